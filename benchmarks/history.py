@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from warehouse.demo import nation
-from warehouse.sqltext import literal
-from warehouse.weeks import Calendar
+from warehouse.dimensions.weeks import Calendar
+from warehouse.store.sqltext import literal
 
 LAST_YEAR = 2024
 MISSED = 0.02

@@ -19,7 +19,7 @@ from benchmarks import peer_svy
 from benchmarks.history import LAST_YEAR, History
 from benchmarks.measure import ROOT, Cost, heading, machine, output_of, python, row, teiten
 from warehouse.demo import cohort
-from warehouse.sqltext import literal
+from warehouse.store.sqltext import literal
 
 GIGABYTES = 2
 

@@ -12,7 +12,7 @@ import typer
 import warehouse
 from warehouse.cli import app
 from warehouse.ingest.layouts import LAYOUTS
-from warehouse.published import RELATIONS
+from warehouse.publish.relations import RELATIONS
 
 DOCS = Path(__file__).resolve().parent
 _MARK = "<!-- Written by docs/generate.py. Change the code, then run it. -->"

@@ -3,7 +3,7 @@
 from alembic import context
 from sqlalchemy import Connection, create_engine
 
-from warehouse.schema.tables import metadata
+from warehouse.store.tables import metadata
 
 
 def _run(connection: Connection) -> None:

@@ -10,18 +10,21 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from warehouse import adhoc, status
-from warehouse.database import DEFAULT_MEMORY_LIMIT, DEFAULT_WAIT, Connection, Location, calendar_of
+from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
+from warehouse.ingest.outcome import raise_if_refused
 from warehouse.messages import log
-from warehouse.session import PathLike, Session, raise_if_refused, to_date, to_list, to_paths, to_texts
-from warehouse.staleness import warn_if_stale
+from warehouse.operations import adhoc, status
+from warehouse.store.database import Connection
+from warehouse.store.location import DEFAULT_MEMORY_LIMIT, DEFAULT_WAIT, Location
+from warehouse.store.session import PathLike, Session, to_date, to_list, to_paths, to_texts
+from warehouse.store.staleness import warn_if_stale
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from warehouse.ingest.load import Outcome
-    from warehouse.weeks import Period
+    from warehouse.dimensions.weeks import Period
+    from warehouse.ingest.outcome import Outcome
 
 When = str | int | date
 OUTCOME_COLUMNS = ("file_name", "outcome", "layout", "load_id", "row_count", "issued")
@@ -120,7 +123,7 @@ class Warehouse:
 
     def retract(self, load_id: int) -> None:
         """Stop a load from counting; what it replaced counts again."""
-        from warehouse.retract import retract
+        from warehouse.operations.retract import retract
 
         with self._session.open(write=self.path.exists()) as connection:
             log.info(f'Retracted load {load_id} ({retract(connection, load_id)}). Run "teiten refresh".')
@@ -146,7 +149,7 @@ class Warehouse:
             return connection.execute(f"from refresh_runs where run_id = {run_id or 0}").df()
 
     def _refresh(self, full: bool, targets: PathLike | Sequence[PathLike]) -> int | None:
-        from warehouse.refresh import refresh
+        from warehouse.operations.refresh import refresh
 
         failures = []
         with self._session.open(write=True) as connection:
@@ -165,7 +168,7 @@ class Warehouse:
         return _outcome_frame(self._update(Path(inbox), publish))
 
     def _update(self, inbox: Path, targets: PathLike | Sequence[PathLike]) -> list[Outcome]:
-        from warehouse.inbox import load_inbox, settled
+        from warehouse.operations.inbox import load_inbox, settled
 
         files = settled(inbox)
         with self._session.open(write=True) as connection:
@@ -177,7 +180,7 @@ class Warehouse:
     def publish(self, target: PathLike, *, file_format: str | None = None, schema: str | None = None) -> None:
         """Copy the results to a .duckdb or .xlsx file, a folder (`parquet` or `csv`), or postgresql://..."""
         from warehouse.publish import publish
-        from warehouse.published import RELATIONS
+        from warehouse.publish.relations import RELATIONS
 
         with self._session.open() as connection:
             warn_if_stale(connection)
@@ -209,7 +212,7 @@ class Warehouse:
         as_of: str | date | None = None,
     ) -> pd.DataFrame:
         """Estimated cases from `start` to `end`, by any of week, region, sex and age_group."""
-        from warehouse.incidence.query import incidence
+        from warehouse.analyses.incidence.query import incidence
 
         with self._session.open(as_of=as_of) as connection:
             return incidence(
@@ -244,7 +247,7 @@ class Warehouse:
         as_of: str | date | None = None,
     ) -> pd.DataFrame:
         """Male-to-female morbidity ratios of a disease or a study by age group, with `all` last."""
-        from warehouse.sex_ratios import on_request
+        from warehouse.analyses.sex_ratios.query import on_request
 
         with self._session.open(as_of=as_of) as connection:
             return on_request(
@@ -275,7 +278,7 @@ class Warehouse:
         level: float = 0.95,
     ) -> pd.DataFrame:
         """Laboratory-adjusted cases and rates of `death`, `sari` or `ili` by age group, with `all` last."""
-        from warehouse.burden import burden
+        from warehouse.analyses.burden.query import burden
 
         with self._session.open() as connection:
             period = _period(connection, start, end)
@@ -293,7 +296,7 @@ class Warehouse:
     def imprinting(self, region: str, year: int) -> pd.DataFrame:
         """For each birth year, the probability that by `year` the first infection was with each subtype."""
         from analytics.imprinting import imprinting
-        from warehouse.circulation import histories
+        from warehouse.analyses.imprinting.circulation import histories
 
         with self._session.open() as connection:
             [[own, *parents]] = histories(connection, [_code(connection, "region", region) or ""]).values()
@@ -311,7 +314,8 @@ class Warehouse:
         seed: int = 0,
     ) -> pd.DataFrame:
         """Fit the age-spline model, store it in the model tables, and return its terms. `attrs["fit"]` names it."""
-        from warehouse.models import Model, fit_and_store
+        from warehouse.analyses.models.model import Model
+        from warehouse.analyses.models.query import fit_and_store
 
         model = Model(study, outcome, subtype, constrained, same_subtype, tuple(sorted(to_list(without))), seed)
         with self._session.open(write=self.path.exists()) as connection:
@@ -347,7 +351,7 @@ class Warehouse:
 
 
 def _code(connection: Connection, kind: str, text: str | None) -> str | None:
-    from warehouse.regions import code_of
+    from warehouse.dimensions.regions import code_of
 
     return None if text is None else code_of(connection, kind, text)
 

@@ -7,7 +7,7 @@ from publishing import Target
 from support import cli, load, rows
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
-from warehouse.published import RELATIONS
+from warehouse.publish.relations import RELATIONS
 
 UNIT_COLUMNS = {"sentinel_id", "institution_id", "reporter_key", "case_id", "address", "onset_date", "file_name"}
 

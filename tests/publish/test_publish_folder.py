@@ -6,7 +6,7 @@ from publishing import RELATIONS, fill, read_csv
 
 from warehouse.errors import TeitenError
 from warehouse.publish import publish
-from warehouse.spreadsheet import as_text
+from warehouse.store.spreadsheet import as_text
 
 FORMULAS = ["=1+1", "+1", "-1", "@A1", "\t=1", "\r=1", "\n=1", "  =1", "＝1", "　＋1"]
 PLAIN = ["", "10-14", "a=b", "東京都", "a\n=b", 'say "a", b']

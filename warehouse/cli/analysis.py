@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from warehouse import adhoc
 from warehouse.api import Warehouse
 from warehouse.cli.app import AsOf, Format, Formats, command
 from warehouse.cli.output import show, show_frame
 from warehouse.errors import TeitenError
+from warehouse.operations import adhoc
 
 _FROM = typer.Option("--from", metavar="WEEK", help="A week (2015-W05), year (2015) or season (2014/15).")
 End = Annotated[

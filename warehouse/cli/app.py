@@ -14,9 +14,9 @@ import typer
 
 from warehouse.api import connect
 from warehouse.cli import console
-from warehouse.database import DEFAULT_WAIT
 from warehouse.errors import LockedError, RefusedError, TeitenError
 from warehouse.messages import log
+from warehouse.store.location import DEFAULT_WAIT
 from warehouse.version import __version__
 
 FAILED, REFUSED, LOCKED = 1, 3, 4

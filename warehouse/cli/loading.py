@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from warehouse import status as checks
 from warehouse.api import OUTCOME_COLUMNS, Warehouse
 from warehouse.cli.app import Format, Formats, command
 from warehouse.cli.console import harmless
 from warehouse.cli.output import show, show_frame
 from warehouse.errors import TeitenError
+from warehouse.ingest.outcome import raise_if_refused
 from warehouse.messages import log
-from warehouse.session import raise_if_refused
+from warehouse.operations import status as checks
 
 _NEXT = """
 All of this is synthetic. The ratio method should land near the true total; expansion overshoots, because the

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from warehouse.cli.console import clear_progress, harmless
 from warehouse.messages import log
-from warehouse.spreadsheet import as_text
+from warehouse.store.spreadsheet import as_text
 
 if TYPE_CHECKING:
     import pandas as pd

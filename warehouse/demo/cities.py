@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analytics import ages
-from warehouse.weeks import Calendar
+from warehouse.dimensions.weeks import Calendar
 
 STUDY = "three_cities"
 COUNTRY = "XA"

@@ -5,7 +5,7 @@ import pandas as pd
 
 from analytics.incidence.design import Floats
 from warehouse.demo.nation import ADULT_SHARES, AGE_GROUPS, CHILD_SHARES, MALE_SHARES
-from warehouse.weeks import Calendar, Period
+from warehouse.dimensions.weeks import Calendar, Period
 
 _INFANT_SHARES = np.array([2, 10, 24, 16, 13, 12, 9, 5, 3, 2, 1.5, 2, 0.2, 0.3])
 _PEDIATRIC_GROUPS = [*AGE_GROUPS[:13], "20+"]

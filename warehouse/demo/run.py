@@ -1,22 +1,20 @@
 """The demo: synthetic input files, loaded and refreshed as anyone's would be."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from warehouse.database import Connection, calendar_of, column
 from warehouse.demo import cities, cohort, history, nation, roster
+from warehouse.dimensions.weeks import Calendar, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.linking.link import LOAD_NAME
 from warehouse.messages import log, silenced
-from warehouse.sqltext import literal
-from warehouse.status import DEMO_PREFIX
-from warehouse.weeks import Calendar
-
-if TYPE_CHECKING:
-    from warehouse.api import Warehouse
+from warehouse.store.database import Connection, column
+from warehouse.store.loads import DEMO_PREFIX
+from warehouse.store.sqltext import literal
 
 SEED = 2015
 YEAR = 2015
@@ -24,6 +22,25 @@ YEAR = 2015
 _COUNTRIES = ("XB", "XC", "XD")
 _FIRST, _REVISED = "reports-2015-1-first", "reports-2015-2-revised"
 _ISSUED = {_FIRST: "2016-01-06", _REVISED: "2016-03-01"}
+
+
+class Verbs(Protocol):
+    """What the demo uses of `Warehouse`, which calls it and so cannot be imported here."""
+
+    @property
+    def path(self) -> Path: ...
+    @property
+    def load(self) -> Callable[..., Any]: ...
+    @property
+    def link(self) -> Callable[..., pd.DataFrame]: ...
+    @property
+    def refresh(self) -> Callable[..., Any]: ...
+    @property
+    def regress(self) -> Callable[..., pd.DataFrame]: ...
+    @property
+    def report(self) -> Callable[..., Any]: ...
+    @property
+    def sql(self) -> Callable[..., pd.DataFrame]: ...
 
 
 def _influenza(
@@ -70,7 +87,7 @@ def _files(calendar: Calendar, prefectures: dict[str, str]) -> tuple[dict[str, p
     }, truth
 
 
-def run(db: "Warehouse", connection: Connection, folder: Path) -> pd.DataFrame:
+def run(db: Verbs, connection: Connection, folder: Path) -> pd.DataFrame:
     others = (
         f"not starts_with(file_name, '{DEMO_PREFIX}') and file_name != {literal(LOAD_NAME)} and retracted_at is null"
     )

@@ -7,7 +7,6 @@ from itertools import count
 from pathlib import Path
 
 from analytics.ages import ALL
-from warehouse.database import Connection
 from warehouse.ingest import limits
 from warehouse.ingest.header import Table
 from warehouse.ingest.layouts import Layout
@@ -15,6 +14,7 @@ from warehouse.ingest.options import Options
 from warehouse.ingest.problems import Problem
 from warehouse.ingest.staging import Part, Stager
 from warehouse.ingest.values.parsers import Parsers
+from warehouse.store.database import Connection
 
 # A position counts rows within a sheet; sheets are this far apart.
 _PART = 1 << 40

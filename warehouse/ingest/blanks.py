@@ -1,11 +1,11 @@
 """A blank sex or age is unknown, unless the figures suggest that such rows are totals."""
 
 from analytics.ages import ALL, UNKNOWN
-from warehouse.database import scalar
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.totals import DIMENSIONS
 from warehouse.messages import count, log
-from warehouse.sqltext import literal
+from warehouse.store.database import scalar
+from warehouse.store.sqltext import literal
 
 
 def name(batch: Batch) -> None:

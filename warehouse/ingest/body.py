@@ -11,14 +11,14 @@ from pathlib import Path
 
 import duckdb
 
+from warehouse.dimensions.text import TOTALS, fold, tidy
 from warehouse.ingest import limits
 from warehouse.ingest.files import CHUNK, scratch_file
 from warehouse.ingest.grids import Row, parquet_source
 from warehouse.ingest.header import Table
 from warehouse.ingest.problems import Problem, quoted
 from warehouse.ingest.values.parsers import NUMERIC
-from warehouse.ingest.values.text import TOTALS, fold, tidy
-from warehouse.sqltext import file_literal, identifier, literal
+from warehouse.store.sqltext import file_literal, identifier, literal
 
 # Above this size, text goes straight to DuckDB, and is tidied row by row only if that shows the need.
 DIRECT_FROM = 1_000_000

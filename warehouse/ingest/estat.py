@@ -2,9 +2,9 @@
 
 import re
 
+from warehouse.dimensions.text import tidy
 from warehouse.ingest.grids import Grid, Row
 from warehouse.ingest.problems import quoted, refusal
-from warehouse.ingest.values.text import tidy
 
 _ITEM = "表章項目"
 _UNITS = {"人": "", "千人": "(千人)", "万人": "(万人)"}

@@ -18,7 +18,7 @@ from warehouse.ingest.files import Content, start
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import quoted, refusal
 from warehouse.messages import log
-from warehouse.sqltext import file_literal
+from warehouse.store.sqltext import file_literal
 
 Row = tuple[int, list[str]]
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons"}

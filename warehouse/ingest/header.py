@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from analytics.ages import ALL, UNKNOWN
+from warehouse.dimensions.text import fold, nearest, tidy
 from warehouse.ingest import limits, units, wide
 from warehouse.ingest.grids import Grid
 from warehouse.ingest.layouts import LAYOUTS, Layout
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import InputError, Problem, quoted, refusal
-from warehouse.ingest.values.text import fold, nearest, tidy
 
 _CUMULATIVE = re.compile(r"累積|累計|cumulative|year.to.date|\bytd\b", re.IGNORECASE)
 

@@ -3,9 +3,9 @@
 import re
 from datetime import date
 
+from warehouse.dimensions.text import tidy
 from warehouse.ingest.grids import Grid, Row
 from warehouse.ingest.problems import refusal
-from warehouse.ingest.values.text import tidy
 
 _WEEK = re.compile(r"(\d{4})年(\d{1,2})週")
 _ISSUED = re.compile(r"(\d{4})年(\d{1,2})月(\d{1,2})日作成")

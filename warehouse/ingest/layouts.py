@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from warehouse.ingest.values.text import fold
+from warehouse.dimensions.text import fold
 
 
 @dataclass(frozen=True)

@@ -11,20 +11,21 @@ from typing import Any
 
 import duckdb
 
-from warehouse.cautions import warn_of_unknown_sentinels
-from warehouse.database import Connection, calendar_of, column, transaction
+from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
+from warehouse.dimensions.weeks import calendar_of
 from warehouse.ingest import files, rules, store, tables
 from warehouse.ingest.batch import Batch, staged
 from warehouse.ingest.files import Content
 from warehouse.ingest.header import Table
 from warehouse.ingest.layouts import LAYOUTS
 from warehouse.ingest.options import Options
+from warehouse.ingest.outcome import CHECKED, LOADED, REFUSED, UNCHANGED, Outcome
 from warehouse.ingest.problems import InputError, quoted, refusal
 from warehouse.messages import count, log, some
-from warehouse.sqltext import literal
-from warehouse.status import DEMO_PREFIX, is_demo
+from warehouse.store.database import Connection, column, transaction
+from warehouse.store.loads import DEMO_PREFIX, Load, is_demo
+from warehouse.store.sqltext import literal
 
-LOADED, UNCHANGED, REFUSED, CHECKED = "loaded", "already loaded", "refused", "would load"
 _PREVIEW_ROWS = 5
 # Besides InputError, what unforeseen content can raise. Unlike a full disk, it must not hold back the other files.
 _OF_THE_FILE = (
@@ -36,19 +37,6 @@ _OF_THE_FILE = (
     duckdb.DataError,
     duckdb.IntegrityError,
 )
-
-
-@dataclass
-class Outcome:
-    file_name: str
-    outcome: str
-    layout: str | None = None
-    load_id: int | None = None
-    row_count: int | None = None
-    issued: date | None = None
-    # Why the file was refused or, in a dry run, how it was understood.
-    note: str | None = None
-    preview: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass
@@ -173,9 +161,7 @@ class Loader:
             if batch.problems:
                 raise InputError(batch.problems)
             _tell_what_was_left(batch)
-            load = store.Load(
-                content.name, content.digest, piece.layout, piece.options.meaning, row_count, *_issued(piece)
-            )
+            load = Load(content.name, content.digest, piece.layout, piece.options.meaning, row_count, *_issued(piece))
             load_id = store.write(self.connection, batch, load)
         if self.dry_run:
             note = "\n".join(map(_description, piece.tables))

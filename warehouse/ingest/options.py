@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
+from warehouse.dimensions.text import nearest
 from warehouse.errors import TeitenError
 from warehouse.ingest.layouts import LAYOUTS
-from warehouse.ingest.values.text import nearest
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from datetime import date
 
-from warehouse.database import Connection, calendar_of, column, scalar
+from warehouse.dimensions.text import fold
+from warehouse.dimensions.weeks import calendar_of
 from warehouse.ingest import blanks, totals
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.problems import quoted
-from warehouse.ingest.values.text import fold
 from warehouse.messages import log
-from warehouse.sqltext import literal, rows_query
-from warehouse.weeks import SEASON_START
+from warehouse.store.database import Connection, column, scalar
+from warehouse.store.sqltext import literal, rows_query
+from warehouse.store.week_table import SEASON_START
 
 
 def apply(batch: Batch, connection: Connection) -> None:

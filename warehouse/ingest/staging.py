@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from warehouse.database import Connection, scalar
+from warehouse.dimensions.text import tidy
 from warehouse.ingest import body as bodies
 from warehouse.ingest import limits
 from warehouse.ingest.header import Table
@@ -18,8 +18,8 @@ from warehouse.ingest.options import Options
 from warehouse.ingest.problems import Problem, quoted, refusal
 from warehouse.ingest.values.numbers import decimal_mark
 from warehouse.ingest.values.parsers import NUMERIC, Conventions, Parsers, sql_type
-from warehouse.ingest.values.text import tidy
-from warehouse.sqltext import literal, rows_query
+from warehouse.store.database import Connection, scalar
+from warehouse.store.sqltext import literal, rows_query
 
 # Identifiers and names are as many as the rows, so the ordinary ones never leave SQL: which they are, and their value.
 _IN_SQL = {

@@ -1,40 +1,22 @@
 """Writing a checked batch to the warehouse."""
 
-from dataclasses import dataclass
-from datetime import date
 from itertools import product
 
 from analytics import ages
 from analytics.ages import UNKNOWN
-from warehouse import age_groups
-from warehouse.database import Connection, column, now, scalar
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.layouts import Layout
 from warehouse.messages import count, log
-from warehouse.sqltext import insertion, literal, rows_query
-
-
-@dataclass(frozen=True)
-class Load:
-    file_name: str
-    content_hash: str
-    layout: str
-    options: str
-    row_count: int
-    issued: date
-    issued_from: str
-
-
-def record(connection: Connection, load: Load) -> int:
-    load_id: int = scalar(connection, "select coalesce(max(load_id), 0) + 1 from loads")
-    connection.execute(insertion("loads", vars(load) | {"load_id": load_id, "loaded_at": now()}))
-    return load_id
+from warehouse.store import age_table
+from warehouse.store.database import Connection, column, scalar
+from warehouse.store.loads import Load, record
+from warehouse.store.sqltext import literal, rows_query
 
 
 def write(connection: Connection, batch: Batch, load: Load) -> int:
     layout, rows = batch.layout, batch.rows
     load_id = record(connection, load)
-    age_groups.register(connection, (str(group) for group in batch.values("age_group") if group))
+    age_table.register(connection, (str(group) for group in batch.values("age_group") if group))
     if layout.name == "reports":
         rows = _numbered(connection, batch, load_id)
     if layout.name == "links":

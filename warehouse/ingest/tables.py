@@ -3,13 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from warehouse.dimensions.weeks import Calendar
 from warehouse.ingest import estat, grids, header, idwr
 from warehouse.ingest.files import Content
 from warehouse.ingest.header import Table
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import InputError, Problem, quoted, refusal
 from warehouse.messages import log, some
-from warehouse.weeks import Calendar
 
 
 def find(content: Content, options: Options, calendar: Calendar, scratch: Path) -> list[Table]:

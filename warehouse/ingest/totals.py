@@ -1,11 +1,14 @@
 """Totals beside their parts: the total stands, and what the parts leave over is of unknown sex or age."""
 
+from pathlib import Path
+
 from analytics import ages
 from analytics.ages import ALL
-from warehouse.database import Connection
 from warehouse.ingest.batch import Batch
-from warehouse.sqltext import query, rows_query
+from warehouse.store.database import Connection
+from warehouse.store.sqltext import query, rows_query
 
+_HERE = Path(__file__).parent
 DIMENSIONS = ("sex", "age_group")
 
 
@@ -90,14 +93,14 @@ def resolve(batch: Batch) -> None:
         f"select report, position, sex, age_group, {measure} as figure from {batch.rows} join {reports} using ({unit})",
         kind="table",
     )
-    margins = batch.define(query("margins", cells=cells), kind="table")
+    margins = batch.define(query(_HERE / "margins.sql", cells=cells), kind="table")
     batch.check(
         measure,
         f"select position, {_exceeds('total', 'parts')} from {margins}"
         f" where parts > total + {_rounding(batch, 'total', 'part_count')}",
     )
     # A population keeps a remainder of 0, as the sign that nobody was left out.
-    resolved = query("remainders", cells=cells, margins=margins, keep_zeros=layout.name == "populations")
+    resolved = query(_HERE / "remainders.sql", cells=cells, margins=margins, keep_zeros=layout.name == "populations")
     batch.rows = batch.define(
         f"""select {reports.split(".")[1]}.* exclude (report), report as position, sex, age_group, figure as {measure}
         from ({resolved}) join {reports} using (report)""",

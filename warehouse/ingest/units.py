@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from warehouse.ingest.values.text import tidy
+from warehouse.dimensions.text import tidy
 
 _PERSONS = "( ?(of )?(persons|people|inhabitants))?"
 _SPELLINGS = {

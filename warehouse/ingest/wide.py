@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from analytics.ages import ALL, UNKNOWN
+from warehouse.dimensions.text import fold, tidy
 from warehouse.ingest.values.ages import age_group
-from warehouse.ingest.values.text import fold, tidy
 from warehouse.ingest.values.words import SEX
 
 # A dimension that a name does not mention is None.

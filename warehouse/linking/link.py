@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from warehouse.database import Connection, column, transaction
 from warehouse.errors import TeitenError
-from warehouse.ingest.store import Load, record
 from warehouse.linking.match import match
 from warehouse.messages import count, log
-from warehouse.results.rows import append
-from warehouse.spreadsheet import as_text
+from warehouse.store.database import Connection, column, transaction
+from warehouse.store.loads import Load, record
+from warehouse.store.rows import append
+from warehouse.store.spreadsheet import as_text
 
 DEFAULT_REVIEW = Path("links-to-review.xlsx")
 LOAD_NAME = "(teiten link)"

@@ -9,7 +9,7 @@ from warehouse.errors import TeitenError
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
 from warehouse.publish.source import Source, Table
 from warehouse.publish.staging import replacing
-from warehouse.sqltext import file_literal, identifier, literal
+from warehouse.store.sqltext import file_literal, identifier, literal
 
 STORAGE_VERSION = "v1.0.0"
 _NOT_OURS = "teiten did not publish this file and will not replace it. Move it, or choose another name."

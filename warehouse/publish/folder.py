@@ -20,8 +20,8 @@ from pathlib import Path
 from warehouse.errors import TeitenError
 from warehouse.publish.source import DESCRIPTION_HEADER, Source, Table
 from warehouse.publish.staging import rename, settle, staging_area
-from warehouse.spreadsheet import FORMULA_START, as_text
-from warehouse.sqltext import identifier, literal
+from warehouse.store.spreadsheet import FORMULA_START, as_text
+from warehouse.store.sqltext import identifier, literal
 
 MANIFEST = "_teiten.json"
 _VERSION = re.compile(r"versions/\d{8}T\d{6}Z-[0-9a-f]{8}")

@@ -9,7 +9,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import TeitenError
-from warehouse.sqltext import identifier, literal
+from warehouse.store.sqltext import identifier, literal
 
 TYPES = ("VARCHAR", "INTEGER", "BIGINT", "DOUBLE", "BOOLEAN", "DATE", "TIMESTAMP")
 DESCRIPTION_HEADER = ("table_name", "column_name", "type", "description")

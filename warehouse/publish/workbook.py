@@ -17,7 +17,7 @@ from xlsxwriter.exceptions import XlsxWriterException
 from warehouse.errors import TeitenError
 from warehouse.publish.source import DESCRIPTION_HEADER, Source, Table
 from warehouse.publish.staging import replacing
-from warehouse.spreadsheet import as_text
+from warehouse.store.spreadsheet import as_text
 
 MAX_ROWS = 1_048_575  # below the header
 MAX_CELL_LENGTH = 32_767

@@ -14,16 +14,16 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from analytics.ages import ALL, UNKNOWN
-from warehouse.database import Connection
+from warehouse.analyses.incidence.notes import NO_POPULATION
+from warehouse.dimensions.weeks import Period
 from warehouse.errors import TeitenError
-from warehouse.incidence.notes import NO_POPULATION
 from warehouse.report import charts
 from warehouse.report.change import change
 from warehouse.report.facts import Facts, choose
-from warehouse.staleness import staleness
-from warehouse.status import is_demo
+from warehouse.store.database import Connection
+from warehouse.store.loads import is_demo
+from warehouse.store.staleness import staleness
 from warehouse.version import __version__
-from warehouse.weeks import Period
 
 Row = dict[Any, Any]
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from analytics import ages
-from warehouse.weeks import SEASON_START
+from warehouse.store.week_table import SEASON_START
 
 Size = tuple[float, float]
 

@@ -8,14 +8,15 @@ import pandas as pd
 
 from analytics.ages import ALL, UNKNOWN
 from analytics.errors import AnalysisError
-from warehouse import sex_ratios
-from warehouse.database import Connection, calendar_of, scalar
+from warehouse.analyses.incidence.query import incidence
+from warehouse.analyses.sex_ratios import query as sex_ratios
+from warehouse.dimensions.populations import Populations
+from warehouse.dimensions.weeks import Calendar, Period, calendar_of
 from warehouse.errors import TeitenError
-from warehouse.incidence.query import incidence
 from warehouse.messages import log
-from warehouse.populations import Populations
-from warehouse.sqltext import literal, within
-from warehouse.weeks import WEEK, Calendar, Period
+from warehouse.store.database import Connection, scalar
+from warehouse.store.sqltext import literal, within
+from warehouse.store.week_table import WEEK
 
 # The studies of burden and of age are of influenza, so other diseases' bulletins leave them out.
 _STUDIED = ("influenza", "ili")

@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import pairwise
 
 from analytics import ages
+from warehouse.dimensions.text import TOTALS, fold, is_missing
 from warehouse.ingest.values.dates import MONTHS
-from warehouse.ingest.values.text import TOTALS, fold, is_missing
 
 OLDEST = 130
 _YEARS = r"歳|才|years? old|years?|yrs?|yo|y"

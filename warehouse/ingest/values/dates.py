@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from warehouse.weeks import FIRST_YEAR, LAST_YEAR, Calendar, season_label
+from warehouse.dimensions.weeks import Calendar
+from warehouse.store.week_table import FIRST_YEAR, LAST_YEAR, season_label
 
 # The year before each era's first, and the era's length.
 _ERAS = {"明治": (1867, 45), "大正": (1911, 15), "昭和": (1925, 64), "平成": (1988, 32), "令和": (2018, 81)}

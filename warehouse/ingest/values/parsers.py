@@ -6,11 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from warehouse.database import Connection, calendar_of, column
-from warehouse.ingest.values import ages, dates, text, words
+from warehouse.dimensions import text
+from warehouse.dimensions.vocabulary import LAYOUT_OF, Vocabulary
+from warehouse.dimensions.weeks import calendar_of
+from warehouse.ingest.values import ages, dates, words
 from warehouse.ingest.values.numbers import Numbers
-from warehouse.ingest.values.vocabulary import LAYOUT_OF, Vocabulary
-from warehouse.sqltext import literal
+from warehouse.store.database import Connection, column
+from warehouse.store.sqltext import literal
 
 NUMERIC = {"count": "bigint", "persons": "bigint", "amount": "double", "number": "double", "share": "double"}
 _TYPES = (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from warehouse.ingest.values.text import TOTALS, fold
+from warehouse.dimensions.text import TOTALS, fold
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,72 @@
+"""A warehouse of every release keeps opening, whole.
+
+At a release, store its warehouse with `PYTHONPATH=.:tests python tests/store/test_releases.py`,
+and add its migrations to RELEASED.
+"""
+
+import gzip
+import hashlib
+import tempfile
+from pathlib import Path
+
+import pytest
+from support import ROOT, load, rows
+
+import warehouse
+
+STORED = ROOT / "tests" / "releases"
+RELEASED = {"0001_first_release.py": "02a5a37cec66f43e9a9cc5814e641f121f361612872242476456135fa1c068fc"}
+# Synthetic, one for each layout, by the view that shows it.
+FILES = {
+    "regions where region = 'XA'": "region,name\nXA,Land",
+    "institution_types where name = 'Ward'": "institution_type,name\nward,Ward",
+    "diseases where name = 'Dengue'": "disease,name\ndengue,Dengue",
+    "alert_levels where disease = 'dengue'": "disease,region,start_level,end_level\ndengue,XA,3,1",
+    "institutions": "institution_id,year,region,type,outpatients\nA,2014,13,ward,1000\nB,2014,13,ward,1500",
+    "strata": "year,region,type,institutions,outpatients\n2014,13,ward,4,5000",
+    "sentinels": "sentinel_id,region,type,institution_id\n01,13,ward,A\n02,13,ward,",
+    "link_decisions": "sentinel_id,survey_year,institution_id,accept\n02,2014,B,yes",
+    "populations": "region,year,male,female\n13,2015,900,1100",
+    "reports": "sentinel_id,disease,week,male,female\n01,dengue,2015-W05,10,12\n02,dengue,2015-W05,20,8",
+    "area_reports": "region,disease,week,cases\nXA,dengue,2015-W05,7",
+    "claims": "disease,region,season,patients,coverage\ndengue,13,2014/15,90,0.9",
+    "vaccination": "disease,region,sex,coverage,efficacy\ndengue,13,all,0.5,0.8",
+    "cases": "study,case_id,region,syndrome,onset_date,age,lab_result\ncity,1,13,sari,2015-02-02,30,h1n1pdm09",
+    "care_surveys": "study,age_group,illnesses,visits\ncity,0+,9,3",
+    "circulation": "region,year,h1n1,h3n2\nXA,2001,40,60",
+}
+
+
+def fill(db):
+    load(db, *FILES.values(), issued="2015-03-01")
+    load(db, "sentinel_id,disease,week,cases\n01,dengue,2015-W05,2", issued="2015-02-04")
+    db.retract(load(db, "sentinel_id,disease,week,cases\n02,dengue,2015-W05,999")["load_id"][0])
+    db.sql("create table mine as select 7 as n", write=True)
+    db.refresh()
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_released_migration_is_never_edited(name):
+    text = (ROOT / "migrations" / "versions" / name).read_text(encoding="utf-8")
+    assert hashlib.sha256(text.encode()).hexdigest() == RELEASED[name]
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("*.duckdb.gz")), ids=lambda path: path.name)
+def test_warehouse_of_a_release_opens_whole(stored, db, tmp_path):
+    (tmp_path / "old.duckdb").write_bytes(gzip.decompress(stored.read_bytes()))
+    old = warehouse.connect(tmp_path / "old.duckdb")
+    old.refresh()
+    fill(db)
+    for view in [*FILES, "mine"]:
+        assert rows(old, f"from {view} order by all") == rows(db, f"from {view} order by all") != []
+    assert rows(old, "select distinct estimate from incidence_estimates where method = 'ratio' and sex = 'all'") == [
+        (100,)
+    ]
+    assert old.sql("select cases from reports", as_of="2015-02-28")["cases"].tolist() == [2]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        fill(new := warehouse.connect(Path(folder, "teiten.duckdb")))
+        STORED.mkdir(exist_ok=True)
+        (STORED / f"{warehouse.__version__}.duckdb.gz").write_bytes(gzip.compress(new.path.read_bytes(), mtime=0))

@@ -1,0 +1,132 @@
+import duckdb
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from support import cli, load, rows
+
+import warehouse
+from warehouse.store import catalog
+from warehouse.store.glossary import GLOSSARY
+from warehouse.store.tables import metadata
+from warehouse.store.upgrade import engine_on
+
+REPORT = "disease period"
+CELL = "sex age_group"
+KEYS = {
+    "active_loads": "load_id",
+    "alert_levels": "disease region from_week",
+    "alerts": f"{REPORT} region",
+    "area_cases": f"{REPORT} region {CELL}",
+    "area_reports": f"disease start_date region {CELL}",
+    "area_sources": "disease start_date region source_region source",
+    "area_weekly": f"{REPORT} region",
+    "care_surveys": "study age_group",
+    "case_weeks": "study region syndrome start_date sex age",
+    "cases": "study case_id",
+    "circulation": "region year",
+    "claims": "disease region season",
+    "claims_check": "disease region season method",
+    "disease_types": "disease institution_type",
+    "diseases": "disease",
+    "frame": "survey_year region institution_type",
+    "institution_types": "institution_type",
+    "institutions": "survey_year institution_id",
+    "known_sentinels": "sentinel_id",
+    "link_decisions": "sentinel_id survey_year institution_id",
+    "method_comparison": f"{REPORT} region {CELL}",
+    "model_cases": "study case_id",
+    "population_sources": "region year source_region",
+    "populations": f"region year {CELL}",
+    "region_ancestors": "region ancestor",
+    "region_populations": f"region year {CELL}",
+    "regions": "region",
+    "report_cells": "reporter_key disease start_date cell",
+    "reporter_sentinels": "reporter_key",
+    "reporting_completeness": f"{REPORT} region",
+    "reports": f"sentinel_id {REPORT} {CELL}",
+    "representativeness": "survey_year region institution_type",
+    "result_files": "result subject period load_id",
+    "revised_reports": "sentinel_key disease start_date",
+    "sentinel_frame": "sentinel_id survey_year",
+    "sentinel_links": "sentinel_id survey_year",
+    "sentinel_weeks": f"sentinel_id {REPORT}",
+    "sentinels": "sentinel_id",
+    "strata": "survey_year region institution_type",
+    "stratum_weeks": f"{REPORT} region institution_type",
+    "surveys_in_force": "top_region year",
+    "vaccination": f"disease region {CELL} year",
+}
+RESULT_KEYS = {
+    "incidence_estimates": f"{REPORT} region {CELL} method",
+    "sex_ratios": "disease year region age_group",
+    "burden_estimates": "study syndrome age_group",
+    "result_inputs": "result subject period",
+}
+
+
+def differences(connection):
+    with engine_on(connection).connect() as bound:
+        return compare_metadata(MigrationContext.configure(bound, opts={"compare_type": True}), metadata)
+
+
+def test_migrations_build_the_tables_as_defined(db):
+    with duckdb.connect(db.path) as connection:
+        assert differences(connection) == []
+        connection.execute("alter table loads drop column issued_from")
+        assert [change[0] for change in differences(connection)] == ["add_column"]
+
+
+def test_every_table_view_and_column_is_described_by_the_glossary(db):
+    ours = "not internal and table_name != 'alembic_version'"
+    described = rows(db, f"select distinct column_name, comment from duckdb_columns() where {ours}")
+    assert sorted(described) == sorted(GLOSSARY.items())
+    relations = rows(db, f"select comment from duckdb_tables() where {ours}")
+    relations += rows(db, "select comment from duckdb_views() where not internal")
+    assert all(comment.startswith("One row per") for (comment,) in relations)
+
+
+def test_every_view_has_its_key_listed_here():
+    assert KEYS.keys() == catalog.definitions().keys()
+
+
+@pytest.mark.parametrize("name", KEYS | RESULT_KEYS)
+def test_one_row_per_key(demo, name):
+    key = ", ".join((KEYS | RESULT_KEYS)[name].split())
+    assert rows(demo, f"select {key} from {name} group by all having count(*) > 1 limit 3") == []
+
+
+def test_seeds_hold_japan(db):
+    assert rows(db, "select count(*) from regions where parent = 'JP'") == [(47,)]
+    assert rows(db, "select name, local_name from regions where region = 'JP-13'") == [("Tokyo", "東京都")]
+    assert rows(db, "select count(*) from disease_types where disease = 'influenza'") == [(5,)]
+    assert rows(db, "select count(*) from disease_types where disease = 'varicella'") == [(3,)]
+
+
+def test_file_opens_in_older_duckdb_drivers(db):
+    [(tags,)] = rows(db, "select tags from duckdb_databases() where database_name = 'teiten'")
+    assert tags["storage_version"] == "v1.2.0+"
+
+
+def test_changed_views_are_recreated_and_the_users_own_are_kept(db):
+    load(db, "region,disease,week,cases\n13,influenza,2015-W05,7")
+    db.sql("create table mine as select 1 as n; create view my_view as select cases from area_weekly", write=True)
+    db.sql(
+        "create or replace view area_weekly as select 0 as cases;"
+        " update settings set value = 'earlier' where setting = 'definition'",
+        write=True,
+    )
+    assert db.sql("from mine, my_view").to_numpy().tolist() == [[1, 7], [1, 7]]
+
+
+def test_warehouse_of_a_later_release_is_refused(db):
+    db.sql("update alembic_version set version_num = '9999'; delete from settings", write=True)
+    with pytest.raises(warehouse.TeitenError, match="later release"):
+        db.status()
+
+
+def test_week_system_is_fixed_at_creation(tmp_path):
+    db = warehouse.connect(tmp_path / "sunday.duckdb")
+    db.init(weeks="mmwr")
+    load(db, "region,disease,date,cases\n13,influenza,2015-01-03,7")
+    assert rows(db, "select distinct period, start_date::varchar from area_weekly") == [("2014-W53", "2014-12-28")]
+    assert "cannot be changed" in cli(db, "init", "--weeks", "iso").stderr

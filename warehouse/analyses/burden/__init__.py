@@ -1,0 +1,1 @@
+"""Laboratory-adjusted burden from a study's cases."""

@@ -1,0 +1,178 @@
+"""A study's cases, notifications, survey and populations, brought into common groups for `analytics.burden`."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analytics import ages
+from analytics.burden import burden as estimate
+from warehouse.analyses import studies
+from warehouse.dimensions.populations import Populations
+from warehouse.dimensions.regions import Regions
+from warehouse.dimensions.weeks import Period, calendar_of
+from warehouse.errors import TeitenError, require_choice
+from warehouse.messages import count
+from warehouse.store.database import Connection
+from warehouse.store.sqltext import literal
+from warehouse.store.week_table import LAST_YEAR, WEEK
+
+SYNDROMES = ("death", "sari", "ili")
+DEFAULT_AGES = ("0-4", "5-44", "45-64", "65+")
+_POSITIVE = {"h1n1pdm09": "positive", "h1n1": "positive_h1n1", "h3n2": "positive_h3n2", "b": "positive_b"}
+# Notifications this near to the study's first and last onset belong to its period.
+_MARGIN = 4 * WEEK
+
+
+def burden(
+    connection: Connection,
+    study: str,
+    syndrome: str,
+    *,
+    age_groups: Sequence[str] | None = None,
+    subtype: str = "h1n1pdm09",
+    period: Period | None = None,
+    interval: str = "default",
+    level: float = 0.95,
+) -> pd.DataFrame:
+    require_choice("--syndrome", syndrome, SYNDROMES)
+    require_choice("--subtype", subtype, _POSITIVE)
+    everyone, tree = studies.rows_of(connection, "case_weeks", study), Regions(connection)
+    rows, remarks = _cases_of(everyone, study, syndrome, period)
+    remarks += _uncounted(connection, study, syndrome)
+    asked = ages.disjoint(age_groups or DEFAULT_AGES)
+    groups, regions = studies.filled_out(asked), tree.outermost(everyone["region"].tolist())
+    onsets = [day.date() for day in everyone["start_date"].dropna()]
+    first = period.first if period else min(onsets, default=None)
+    year = calendar_of(connection).number(first)[0] if first else LAST_YEAR
+    remarks += ["the latest population is used"] * (first is None)
+
+    notices = None
+    if syndrome == "ili":
+        window = period or (Period("range", "", min(onsets) - _MARGIN, max(onsets) + _MARGIN) if onsets else None)
+        notices = _notices(connection, tree, regions, window, remarks)
+    ageless = ["cases"] * bool(rows["age"].isna().all())
+    if notices is not None and len(notices) and not ages.known(notices["age_group"]):
+        ageless.append("notifications")
+    if ageless:
+        asked = groups = [ages.ALL]
+        remarks.append(f"the {' and '.join(ageless)} have no ages, so all ages are taken together")
+
+    rows = rows.assign(
+        age_group=ages.ALL if ageless else studies.age_groups_of(rows["age"], groups),
+        week=rows["period"],
+        positive=rows[_POSITIVE[subtype]],
+        doubtful=_doubtful(rows, subtype),
+    )
+    weeks = rows.groupby(["age_group", "week"], dropna=False)[["cases", "tested", "positive"]].sum().reset_index()
+    populations = Populations(connection)
+    persons = {
+        group: sum(populations.of(region, year, ages.ALL, group) for region in regions) for group in (*groups, ages.ALL)
+    }
+    notified = care = None
+    if notices is not None:
+        placed = ages.ALL if ageless else studies.regrouped(notices["age_group"], groups, "ILI notifications")
+        notified, care = _summed(notices.assign(age_group=placed)), _care(connection, study, groups)
+    result = estimate(weeks, persons, notified=notified, care=care, interval=interval, level=level)
+    return _annotated(result, [*asked, ages.UNKNOWN, ages.ALL], rows, subtype, remarks)
+
+
+def _cases_of(
+    everyone: pd.DataFrame, study: str, syndrome: str, period: Period | None
+) -> tuple[pd.DataFrame, list[str]]:
+    rows = everyone[everyone["syndrome"] == syndrome]
+    if rows.empty:
+        raise TeitenError(
+            f"{study} has no cases whose syndrome is {syndrome}."
+            f" If the file lacks the column, load it with --set syndrome={syndrome}."
+        )
+    if period is None:
+        return rows, []
+    dated = rows["start_date"].notna()
+    within = rows["start_date"].between(pd.Timestamp(period.first), pd.Timestamp(period.last))
+    if not dated.any():
+        return rows, [f"every case is taken to lie in {period.label}"]
+    if within[dated].all():
+        return rows, []
+    if not within.any():
+        raise TeitenError(f"{study} has no {syndrome} cases with onset in {period.label}.")
+    # The period cuts the study, so a case without a date may lie on either side.
+    undated = int(rows["cases"][~dated].sum())
+    return rows[within], [f"too low: {count(undated, 'case')} without an onset date left out"] * bool(undated)
+
+
+def _uncounted(connection: Connection, study: str, syndrome: str) -> list[str]:
+    """Remarks on the study's patients who may have the syndrome but are not listed under it."""
+    [(unlisted, died)] = connection.execute(
+        f"""select count(*) filter (syndrome is null), count(*) filter (died and syndrome != 'death')
+        from cases where study = {literal(study)}"""
+    ).fetchall()
+    remarks = [f"{count(unlisted, 'case')} without a syndrome left out"] * bool(unlisted)
+    return remarks + [f"{count(died, 'death')} listed as SARI or ILI left out"] * bool(died and syndrome == "death")
+
+
+def _doubtful(rows: pd.DataFrame, subtype: str) -> "pd.Series[int]":
+    """Cases whose result is too coarse to tell whether they have the subtype."""
+    untyped = rows["tested"] - rows[["positive_h1n1", "positive_h3n2", "positive_b", "negative"]].sum(axis=1)
+    return untyped * (subtype != "b") + (rows["positive_h1n1"] - rows["positive"]) * (subtype == "h1n1pdm09")
+
+
+def _annotated(
+    result: pd.DataFrame, shown: list[str], rows: pd.DataFrame, subtype: str, remarks: list[str]
+) -> pd.DataFrame:
+    doubtful = rows.groupby("age_group")["doubtful"].sum().to_dict() | {ages.ALL: rows["doubtful"].sum()}
+    coarse = "h1n1 or untyped" if subtype == "h1n1pdm09" else "untyped"
+    said = {group: [note] * bool(note) for group, note in result[["age_group", "note"]].values}
+    for group in [group for group in said if group not in shown]:
+        said[ages.ALL].append(f"includes ages {group}" + "".join(f" ({note})" for note in said.pop(group)))
+    for group, notes in said.items():
+        if doubtful.get(group):
+            notes.append(f"{count(int(doubtful[group]), 'result')} of {coarse} counted as not {subtype}")
+    result = result[result["age_group"].isin(shown)].reset_index(drop=True)
+    result["note"] = pd.Series(["; ".join([*notes, *remarks]) or None for notes in said.values()], dtype=object)
+    return result
+
+
+def _notices(
+    connection: Connection, tree: Regions, regions: list[str], window: Period | None, remarks: list[str]
+) -> pd.DataFrame:
+    inside = [region for region in tree.parents if set(tree.lineage(region)) & set(regions)]
+    rows = connection.execute(
+        f"""select period as week, start_date, region, age_group, cases::double as notified
+        from area_reports join weeks using (start_date) where disease = 'ili' and region in {literal(inside)}"""
+    ).df()
+    # A region's own report includes those of the regions inside it.
+    outermost = {week: tree.outermost(names.tolist()) for week, names in rows.groupby("week")["region"]}
+    rows = rows.loc[[region in outermost[week] for week, region in zip(rows["week"], rows["region"], strict=True)]]
+    if window:
+        within = rows["start_date"].between(pd.Timestamp(window.first), pd.Timestamp(window.last))
+        if (outside := int(rows["notified"][~within].sum())) and not window.label:
+            remarks.append(f"{count(outside, 'notification')} over 4 weeks from any onset left out")
+        rows = rows[within]
+    covered = {leaf for region in rows["region"].unique() for leaf in tree.leaves[region]}
+    if len(rows) and (silent := [region for region in regions if not tree.leaves[region] & covered]):
+        remarks.append(f"too low: no notifications from {', '.join(silent)}")
+    return rows
+
+
+def _summed(notices: pd.DataFrame) -> pd.DataFrame:
+    """By age group and week; missing where any count is blank."""
+    counts = notices.groupby(["age_group", "week"])["notified"]
+    return counts.sum().where(counts.count() == counts.size()).reset_index(name="notified")
+
+
+def _care(connection: Connection, study: str, groups: list[str]) -> pd.DataFrame:
+    """Each group takes the sum of the survey's finer groups, or else the narrowest one that contains it."""
+    survey = {
+        "0+" if group == ages.ALL else group: (illnesses, visits)
+        for group, illnesses, visits in connection.execute(
+            f"""select age_group, illnesses, visits from care_surveys
+            where study = {literal(study)} and age_group != 'unknown'"""
+        ).fetchall()
+    }
+    rows = []
+    for group in groups:
+        span = "0+" if group == ages.ALL else group
+        parts = ages.standing_for(span, survey)
+        if parts:
+            rows.append((group, *(sum(survey[part][place] for part in parts) for place in (0, 1)), "+".join(parts)))
+    return pd.DataFrame(rows, columns=["age_group", "illnesses", "visits", "survey_group"])

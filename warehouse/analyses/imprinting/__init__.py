@@ -1,0 +1,1 @@
+"""Imprinting from the subtypes that circulated in a region."""

@@ -1,0 +1,106 @@
+"""Incidence for any period and domain, computed on request."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analytics.ages import ALL
+from warehouse.analyses.incidence.estimator import METHODS, Estimator, Request
+from warehouse.analyses.incidence.network import Network, Surveys
+from warehouse.analyses.incidence.table import Columns, to_frame
+from warehouse.dimensions.populations import Populations
+from warehouse.dimensions.regions import Regions
+from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
+from warehouse.dimensions.weeks import Period, calendar_of
+from warehouse.errors import TeitenError, require_choice
+from warehouse.messages import log
+from warehouse.store.database import Connection
+from warehouse.store.sqltext import literal, within
+
+BY = ("week", "region", "sex", "age_group")
+
+
+def incidence(
+    connection: Connection,
+    disease: str,
+    period: Period,
+    *,
+    region: str | None,
+    by: Sequence[str],
+    method: str,
+    interval: str,
+    separate_types: bool,
+    age_groups: Sequence[str] | None,
+    level: float,
+) -> pd.DataFrame:
+    for item in by:
+        require_choice("--by", item, BY)
+    require_choice("--method", method, (*METHODS, "both"))
+    require_choice("--interval", interval, ("published", "pooled"))
+    if separate_types and method == "ratio":
+        raise TeitenError("--separate-types is for the expansion method; the ratio method always keeps types apart.")
+    by = [*by, "age_group"] if age_groups else by
+    tree, calendar = Regions(connection), calendar_of(connection)
+    surveys, populations = Surveys(connection, tree), Populations(connection)
+    pieces: list[Columns] = []
+    for top in surveys.tops:
+        network = Network(surveys, disease, top, separate_types=separate_types)
+        if network.sentinels.empty or (region or top) not in network.regions:
+            continue
+        wanted = (
+            [name for name in network.regions if (region or top) in tree.lineage(name)]
+            if "region" in by
+            else [region or top]
+        )
+        split = "sex" in by or "age_group" in by
+        methods = METHODS if method == "both" else [method]
+        request = Request(() if split else wanted, wanted if split else (), methods, age_groups, level=level)
+        estimator = Estimator(connection, network, populations, calendar, request)
+        pieces += estimator.estimate(period, weekly="week" in by, whole="week" not in by)
+        estimator.close()
+    rows = to_frame(pieces) if pieces else pd.DataFrame()
+    if rows.empty:
+        raise TeitenError(_why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))
+    rows = rows[((rows["sex"] != ALL) == ("sex" in by)) & ((rows["age_group"] != ALL) == ("age_group" in by))]
+    if rows.empty:
+        raise TeitenError(
+            f"The reports of {disease} in {period.label} give neither sex nor age. Leave those out of --by."
+        )
+    reports = f"sentinel_weeks where disease = {literal(disease)} and {within(period.first, period.last)}"
+    warn_of_unknown_sentinels(connection, reports)
+    if "week" in by and (absent := set(period.starts) - {day.date() for day in rows["start_date"].unique()}):
+        log.warning(f"There are no reports for {calendar.spans(list(absent))}.")
+    if interval == "pooled":
+        for side in ("lower", "upper"):
+            rows[side], rows[f"rate_per_1000_{side}"] = (
+                rows[f"pooled_{side}"],
+                rows[f"pooled_{side}"] * rows["per_1000"],
+            )
+    # Each block comes method by method; within one, its rows are in order already.
+    place = rows.groupby(["start_date", "region", "method"], sort=False).cumcount()
+    order = rows.assign(place=place).sort_values(["start_date", "region", "place"], kind="stable").index
+    return rows.loc[order].drop(columns="per_1000").reset_index(drop=True)
+
+
+def _why_nothing(connection: Connection, disease: str, period: Period, region: str | None, *, has_frame: bool) -> str:
+    first, last, inside = connection.execute(
+        f"""select min(period), max(period), bool_or({within(period.first, period.last)})
+        from sentinel_weeks where disease = {literal(disease)} and cases is not null"""
+    ).fetchall()[0]
+    if first is None:
+        return (
+            f"There are no reports of {disease} from single sentinels, which estimates need. Totals by area, such as"
+            " the IDWR's, are in the view area_weekly."
+        )
+    if not inside:
+        return f"There are no reports of {disease} in {period.label}. They run from {first} to {last}."
+    if not has_frame:
+        return (
+            "There is no frame to estimate from. Load a file of institutions or strata;"
+            " for --as-of, with its --issued date."
+        )
+    return (
+        f"No sentinel that reported {disease} in {period.label} lies in a"
+        f" frame{f' that covers {region}' if region else ''}."
+        ' "teiten status" lists the sentinels that are not known.'
+    )

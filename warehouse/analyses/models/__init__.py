@@ -1,0 +1,1 @@
+"""Age-spline models of a study's patients."""

@@ -1,0 +1,1 @@
+"""Male-to-female morbidity ratios from reports or from a study."""

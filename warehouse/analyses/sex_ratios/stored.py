@@ -1,0 +1,69 @@
+"""`sex_ratios`: one part for each disease and year, for the top regions whose reports tell the sexes apart."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import pandas as pd
+
+from warehouse.analyses.parts import Inputs, Part, row_digests
+from warehouse.analyses.sex_ratios import query as sex_ratios
+from warehouse.messages import log
+from warehouse.store.database import Connection
+from warehouse.store.rows import append
+from warehouse.store.sqltext import literal, within
+
+RESULT = "sex_ratios"
+
+
+def _tops(inputs: Inputs) -> list[str]:
+    return [region for region, parent in inputs.regions.parents.items() if parent is None]
+
+
+def parts(inputs: Inputs) -> Iterator[Part]:
+    places = inputs.connection.execute(
+        """select reporter_key, load_id, sentinel_key, region
+        from reporter_sentinels join reporters using (reporter_key)
+        join known_sentinels on reporter_sentinels.sentinel_id = known_sentinels.sentinel_id"""
+    ).df()
+    digests, reports = row_digests(places), set(inputs.loads("reports"))
+    beside = inputs.loads("regions", "institutions", "sentinels", "links")
+    for (disease, label), load_ids in inputs.weekly_loads.items():
+        if "/" not in label:
+            last = max(reports.intersection(load_ids), default=0)
+            people = [source for top in _tops(inputs) for source in inputs.populations.provenance(top, int(label))]
+            facts = (inputs.regions.parents, people, int(digests[places["load_id"] <= last].sum()))
+            yield inputs.part(
+                RESULT, disease, label, loads=load_ids, facts=facts, beside=[*beside, *(source[2] for source in people)]
+            )
+
+
+def delete(connection: Connection, _inputs: Inputs, subject: str, label: str) -> None:
+    connection.execute(f"delete from {RESULT} where disease = {literal(subject)} and year = {int(label)}")
+
+
+def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
+    for disease, same in groupby(sorted(stale, key=lambda part: part.key), lambda part: part.subject):
+        log.debug(f"Computing the sex ratios of {disease}")
+        years = [int(part.period) for part in same]
+        first, last = inputs.calendar.year(years[0]).first, inputs.calendar.year(years[-1]).last
+        wanted = f"""disease = {literal(disease)} and region in {literal(_tops(inputs))}
+            and {within(first, last)}"""
+        cells = inputs.connection.execute(
+            f"""select period[:4]::int as year, region, sex, age_group, sum(cases)::bigint as cases
+            from area_cases where {wanted} group by all"""
+        ).df()
+        if (cells["sex"] == "unknown").all():
+            continue
+        places = inputs.connection.execute(
+            f"""select year, region, list(distinct source_region) from area_sources join weeks using (start_date)
+            where {wanted} and cases is not null group by all order by all"""
+        ).fetchall()
+        tables = []
+        for year, region, sources in places:
+            rows = cells[(cells["year"] == year) & (cells["region"] == region)]
+            if year in years and (rows["sex"] != "unknown").any():
+                caution = sex_ratios.partial_cover(inputs.regions, region, sources)
+                table = sex_ratios.ratios(sex_ratios.Side(rows, [region], [year], caution), inputs.populations)
+                tables.append(table.assign(disease=disease, year=year, region=region))
+        if tables:
+            append(connection, RESULT, pd.concat(tables))

@@ -1,0 +1,1 @@
+"""Weeks, regions, ages and populations, and how people spell them."""

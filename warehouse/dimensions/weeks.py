@@ -1,0 +1,119 @@
+"""Weeks, years and seasons in a week system."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+
+from epiweeks import Week
+
+from warehouse.errors import TeitenError
+from warehouse.store.database import Connection, setting
+from warehouse.store.week_table import FIRST_YEAR, LAST_YEAR, SEASON_START, SYSTEMS, WEEK, season_label, weeks_in
+
+
+@dataclass(frozen=True)
+class Period:
+    """Whole weeks, from the one that starts on `first` to the one that starts on `last`."""
+
+    kind: str
+    label: str
+    first: date
+    last: date
+
+    @property
+    def end_date(self) -> date:
+        return self.last + timedelta(days=6)
+
+    @property
+    def starts(self) -> list[date]:
+        return [self.first + index * WEEK for index in range((self.last - self.first).days // 7 + 1)]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    system: str
+
+    def weeks_in(self, year: int) -> int:
+        return weeks_in(year, self.system)
+
+    def start(self, year: int, week: int) -> date:
+        """Raises ValueError, with a sentence for the user, if there is no such week."""
+        if not FIRST_YEAR <= year <= LAST_YEAR:
+            raise ValueError(f"{year} is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
+        if not 1 <= week <= self.weeks_in(year):
+            raise ValueError(f"{year} has no week {week}. Its last week is {self.weeks_in(year)}.")
+        return Week(year, week, SYSTEMS[self.system], validate=False).startdate()
+
+    def number(self, day: date) -> tuple[int, int]:
+        """The year and week that a day falls in."""
+        return _number(day, self.system)
+
+    def label(self, day: date) -> str:
+        return "{}-W{:02}".format(*self.number(day))
+
+    def season_year(self, day: date) -> int:
+        year, week = self.number(day)
+        return year if week >= SEASON_START else year - 1
+
+    def week(self, day: date) -> Period:
+        start = self.start(*self.number(day))
+        return Period("week", self.label(day), start, start)
+
+    def year(self, year: int) -> Period:
+        return Period("year", str(year), self.start(year, 1), self.start(year, self.weeks_in(year)))
+
+    def season(self, year: int) -> Period:
+        """The season that starts in `year`."""
+        return Period(
+            "season", season_label(year), self.start(year, SEASON_START), self.start(year + 1, SEASON_START - 1)
+        )
+
+    def parse(self, text: str | int | date) -> Period:
+        """A week, year or season as a user names it."""
+        written = str(text).strip()
+        try:
+            if match := re.fullmatch(r"(\d{4})-?[Ww](\d{1,2})", written):
+                return self.week(self.start(int(match[1]), int(match[2])))
+            if re.fullmatch(r"\d{4}", written):
+                return self.year(int(written))
+            if re.fullmatch(r"\d{4}/\d\d", written) and written == season_label(int(written[:4])):
+                return self.season(int(written[:4]))
+            if re.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?", written):
+                return self.week(date.fromisoformat(written[:10]))
+        except ValueError as error:
+            raise TeitenError(f'"{written}": {error}') from None
+        raise TeitenError(f'"{written}" is not a period. Write a week (2015-W05), a year (2015) or a season (2014/15).')
+
+    def between(self, start: str | int | date, end: str | int | date | None) -> Period:
+        """From the beginning of `start` to the end of `end`, named as a week, year or season if it is one."""
+        first, last = self.parse(start).first, self.parse(start if end is None else end).last
+        if last < first:
+            raise TeitenError(f"The period ends ({end}) before it starts ({start}). Swap the two.")
+        year, week = self.number(first)
+        named = self.season(year) if week == SEASON_START and year < LAST_YEAR else self.year(year)
+        for period in (self.week(first), named):
+            if (period.first, period.last) == (first, last):
+                return period
+        return Period("range", f"{self.label(first)} to {self.label(last)}", first, last)
+
+    def spans(self, starts: list[date], limit: int = 6) -> str:
+        """Weeks as a short list of runs: `2015-W01 to 2015-W04, 2015-W53`."""
+        runs: list[list[date]] = []
+        for start in sorted(starts):
+            if runs and start - runs[-1][-1] == WEEK:
+                runs[-1][1:] = [start]
+            else:
+                runs.append([start])
+        shown = ", ".join(" to ".join(map(self.label, run)) for run in runs[:limit])
+        return shown + (f" and {len(runs) - limit} more" if len(runs) > limit else "")
+
+
+def calendar_of(connection: Connection) -> Calendar:
+    return Calendar(setting(connection, "week_system") or "iso")
+
+
+@cache
+def _number(day: date, system: str) -> tuple[int, int]:
+    week = Week.fromdate(day, SYSTEMS[system])
+    return week.year, week.week

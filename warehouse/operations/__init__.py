@@ -1,0 +1,1 @@
+"""Running a warehouse: refreshes, the inbox, retractions, status and checks."""

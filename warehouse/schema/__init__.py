@@ -1,1 +1,0 @@
-"""What a warehouse holds: tables, views and seeds, and how a file is brought up to date with them."""

@@ -1,0 +1,156 @@
+"""Opening a warehouse file: creating it, waiting for its lock, and keeping it up to date."""
+
+import hashlib
+import re
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from warehouse.errors import LockedError, TeitenError
+from warehouse.messages import log
+from warehouse.store import resources
+from warehouse.store.database import Connection, scalar, setting
+from warehouse.store.week_table import SYSTEMS
+
+DEFAULT_WAIT = 30.0
+DEFAULT_MEMORY_LIMIT = "1GB"
+_LOCKED = re.compile(r"Could not set lock|used by another process|File is already open|different configuration")
+
+
+@dataclass(frozen=True)
+class Location:
+    """A warehouse file, and how to open it."""
+
+    path: Path
+    wait: float = DEFAULT_WAIT
+    memory_limit: str = DEFAULT_MEMORY_LIMIT
+
+    def open(self, *, write: bool, weeks: str = "iso") -> Connection:
+        if not self.path.exists():
+            if not write:
+                raise TeitenError(
+                    f'There is no warehouse at {self.path}. Start one with "teiten load" or "teiten demo",'
+                    " or point --db at yours."
+                )
+            self._create(weeks)
+        connection = self._connect(self.path, write=write)
+        try:
+            if _stored_definition(connection, self.path) == definition():
+                return connection
+            if write:
+                from warehouse.store.upgrade import upgrade
+
+                upgrade(connection, definition())
+                return connection
+        except BaseException:
+            connection.close()
+            raise
+        connection.close()
+        log.info(f"Bringing {self.path} up to date with this release.")
+        self.open(write=True).close()
+        return self._connect(self.path, write=False)
+
+    def _create(self, week_system: str) -> None:
+        from filelock import FileLock, Timeout
+
+        if week_system not in SYSTEMS:
+            raise TeitenError(f'"{week_system}" is not a week system. Choose iso (from Monday) or mmwr (from Sunday).')
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        turn = self.path.with_name(f".{self.path.name}.lock")
+        try:
+            with FileLock(turn, timeout=self.wait):
+                if not self.path.exists():
+                    self._build(week_system)
+        except Timeout:
+            raise LockedError(
+                f"Another process is creating {self.path}, still after {self.wait:g} seconds. Allow longer with --wait."
+            ) from None
+        with suppress(OSError):  # Safe only now: whoever takes a turn from here on finds the warehouse there.
+            turn.unlink()
+
+    def _build(self, week_system: str) -> None:
+        """Under another name first, so that the path never holds half a warehouse."""
+        from warehouse.store.upgrade import upgrade
+
+        if (orphan := Path(f"{self.path}.wal")).exists():
+            raise TeitenError(
+                f"{orphan} holds the last changes to a warehouse that is no longer there. Move it to where that file"
+                " went, or delete it."
+            )
+        draft = self.path.with_name(f".new-{self.path.name}.draft")
+
+        def clear() -> None:
+            for path in (Path(f"{draft}.wal"), draft):
+                path.unlink(missing_ok=True)
+
+        clear()  # A run that was killed leaves its draft.
+        try:
+            with self._connect(draft, write=True) as connection:
+                upgrade(connection, definition(), week_system)
+                connection.execute("checkpoint")
+            draft.rename(self.path)
+        finally:
+            clear()
+
+    def _connect(self, path: Path, *, write: bool) -> Connection:
+        if not re.fullmatch(r"\d+(\.\d+)?\s*[MGT]i?B", self.memory_limit, re.IGNORECASE):
+            raise TeitenError(f'"{self.memory_limit}" is not a memory limit. Write it like 500MB or 4GB.')
+        config: dict[str, Any] = {
+            "storage_compatibility_version": "v1.2.0",
+            "autoinstall_known_extensions": False,
+            "python_enable_replacements": False,
+            "memory_limit": self.memory_limit,
+        }
+        deadline, waiting = time.monotonic() + self.wait, False
+        while True:
+            try:
+                connection = duckdb.connect(path.absolute(), read_only=not write, config=config)
+                return connection.execute("set enable_progress_bar = false")
+            except duckdb.Error as error:
+                if not _LOCKED.search(str(error)):
+                    raise TeitenError(f"{self.path} cannot be opened as a warehouse. {error}") from None
+                if time.monotonic() >= deadline:
+                    raise LockedError(
+                        f"{self.path} is held by {_holder(str(error))}, still after {self.wait:g} seconds. Close it"
+                        " there, or allow longer with --wait. BI tools should read a published copy."
+                    ) from None
+                if not waiting:
+                    log.info(f"{self.path} is held by {_holder(str(error))}. Waiting up to {self.wait:g} seconds.")
+                waiting = True
+                time.sleep(0.1)
+
+
+def _holder(message: str) -> str:
+    if "different configuration" in message:
+        return "another connection in this process"
+    match = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\)(?: by user [^\s.]+)?|PID \d+)", message, re.DOTALL)
+    return match[1] if match else "another process"
+
+
+def definition() -> str:
+    """A digest of all that `upgrade` installs. While a warehouse's own matches, Alembic need not be imported."""
+    files = [
+        *resources.folder("migrations").glob("versions/*.py"),
+        *resources.folder("seeds").glob("*.csv"),
+        *resources.STORE.glob("views/*/*.sql"),
+        resources.STORE / "glossary.py",
+    ]
+    digest = hashlib.sha256()
+    for file in sorted(files, key=lambda file: file.name):
+        digest.update(file.name.encode() + file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def _stored_definition(connection: Connection, path: Path) -> str | None:
+    try:
+        return setting(connection, "definition")
+    except (duckdb.CatalogException, duckdb.BinderException):
+        if scalar(connection, "select path is null from duckdb_databases() where database_name = current_database()"):
+            raise TeitenError(f"{path} is a data file, not a warehouse. Give --db a .duckdb file.") from None
+        if scalar(connection, "select count(*) from duckdb_tables() where table_name = 'incidence_estimates'"):
+            raise TeitenError(f"{path} is a published copy, not a warehouse. Give --db the warehouse.") from None
+        return None

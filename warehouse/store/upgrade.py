@@ -1,0 +1,55 @@
+"""Migrations, views and seeds, applied in one transaction."""
+
+import duckdb
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from duckdb_sqlalchemy import ConnectionWrapper
+from sqlalchemy import Engine, StaticPool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from warehouse.errors import TeitenError
+from warehouse.store import catalog, resources, seeds, week_table
+from warehouse.store.database import Connection, setting
+from warehouse.store.sqltext import literal
+
+
+def engine_on(connection: Connection) -> Engine:
+    """SQLAlchemy on a connection that is open already, so that both share one transaction."""
+    return create_engine("duckdb://", creator=lambda: ConnectionWrapper(connection), poolclass=StaticPool)
+
+
+def alembic_config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(resources.folder("migrations")).replace("%", "%%"))
+    return config
+
+
+def upgrade(connection: Connection, definition: str, week_system: str = "iso") -> None:
+    config = alembic_config()
+    known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+    try:
+        with engine_on(connection).begin() as bound:
+            revision = MigrationContext.configure(bound).get_current_revision()
+            if revision is not None and revision not in known:
+                raise TeitenError(
+                    f"This warehouse has format {revision}, from a later release. Upgrade teiten to open it."
+                )
+            config.attributes["connection"] = bound
+            command.upgrade(config, "head")
+            if revision is None:
+                _set(connection, "week_system", week_system)
+                week_table.fill_weeks(connection, week_system)
+            seeds.plant(connection)
+            names = catalog.recreate(connection, (setting(connection, "views") or "").split())
+            _set(connection, "views", " ".join(names))
+            _set(connection, "definition", definition)
+    except (DBAPIError, duckdb.Error) as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        raise TeitenError(f"The warehouse could not be brought up to date, and is unchanged. {cause}") from None
+
+
+def _set(connection: Connection, name: str, value: str) -> None:
+    connection.execute(f"delete from settings where setting = {literal(name)}")
+    connection.execute(f"insert into settings values ({literal(name)}, {literal(value)})")
