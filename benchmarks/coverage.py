@@ -1,6 +1,6 @@
 """How often the ratio method's 95% intervals hold the truth. Run `python -m benchmarks.coverage`.
 
-The results are discussed in docs/intervals.md.
+The results are discussed in docs/methods/intervals.md.
 """
 
 import argparse

@@ -13,15 +13,12 @@ import warehouse
 from warehouse.cli import app
 from warehouse.ingest.layouts import LAYOUTS
 from warehouse.publish.relations import RELATIONS
+from warehouse.store import catalog
+from warehouse.store.tables import metadata
 
-DOCS = Path(__file__).resolve().parent
+DOCS = Path(__file__).resolve().parent / "reference"
 _MARK = "<!-- Written by docs/generate.py. Change the code, then run it. -->"
 _SHARED = ("database", "wait", "memory_limit")
-# Steps towards the other views, and bookkeeping.
-_INTERNAL = """
-    active_loads area_sources cells disease_types known_sentinels load_weeks population_sources report_cells
-    reporter_sentinels reporters result_inputs revised_reports settings surveys_in_force
-"""
 
 
 def _table(heading: str, rows: Sequence[tuple[str, ...]]) -> str:
@@ -50,7 +47,7 @@ def commands() -> Iterator[str]:
     yield "# Commands"
     yield (
         "Tables go to standard output; progress and warnings to standard error. Exit codes are in"
-        " [operations](operations.md). Every command takes these:"
+        " [operations](../how-to/operations.md). Every command takes these:"
     )
     yield _parameters([inspect.signature(found["init"]).parameters[name] for name in _SHARED])
     for name in found:
@@ -72,7 +69,9 @@ def dictionary() -> Iterator[str]:
             ) relations join duckdb_columns() columns using (table_name)
             where table_name != 'alembic_version' group by all order by table_name"""
         ).to_numpy()
-    internal = [name for name, *_ in relations if name in _INTERNAL.split() or name.startswith("loaded_")]
+    hidden = {name for name, view in catalog.definitions().items() if view.internal}
+    hidden |= {name for name, table in metadata.tables.items() if table.info["internal"]}
+    internal = [name for name, *_ in relations if name in hidden]
     sections = {
         "Results and dimensions": ("`publish` sends these out.", RELATIONS),
         "Current data": (
@@ -111,7 +110,9 @@ def column_names() -> Iterator[str]:
 
 def python() -> Iterator[str]:
     yield "# Python reference"
-    yield "[Python](python.md) has examples. Arguments mean what the [flags](commands.md) of the same name do."
+    yield (
+        "[Python](../how-to/python.md) has examples. Arguments mean what the [flags](commands.md) of the same name do."
+    )
     named = {"connect": warehouse.connect} | dict(vars(warehouse.Warehouse))
     methods = [each for name, each in named.items() if inspect.isfunction(each) and name[0] != "_"]
     for function in methods:

@@ -18,10 +18,14 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", GENERATOR["PAGES"])
 def test_generated_page_is_current(page):
-    assert (DOCS / page).read_text(encoding="utf-8") == GENERATOR["text_of"](page), "run python docs/generate.py"
+    assert (DOCS / "reference" / page).read_text(encoding="utf-8") == GENERATOR["text_of"](page), (
+        "run python docs/generate.py"
+    )
 
 
-@pytest.mark.parametrize("query", blocks("cookbook.md", "sql"), ids=range(len(blocks("cookbook.md", "sql"))))
+@pytest.mark.parametrize(
+    "query", blocks("how-to/cookbook.md", "sql"), ids=range(len(blocks("how-to/cookbook.md", "sql")))
+)
 def test_cookbook_query_finds_rows(demo, query):
     assert rows(demo, query)
 
@@ -31,19 +35,21 @@ def test_python_examples_run(demo, tmp_path, monkeypatch, capsys):
     shutil.copytree(demo.path.with_name("files"), tmp_path / "teiten-demo")
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec("\n".join(blocks("python.md", "python")), names)
+    exec("\n".join(blocks("how-to/python.md", "python")), names)
     assert len(names["by_prefecture"]) == 48
     assert "no week 53" in capsys.readouterr().out
 
 
 def test_smallest_example_gives_the_stated_estimate(db):
-    load(db, *blocks("layouts.md", "csv"))
+    load(db, *blocks("reference/layouts.md", "csv"))
     assert db.incidence("influenza", "2015-W05", method="ratio")["estimate"].tolist() == [100]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
 def test_layout_is_documented_with_all_its_columns(layout):
-    [line] = re.findall(rf"^\| `{layout.name}` \| (.*?) \|", (DOCS / "layouts.md").read_text(encoding="utf-8"), re.M)
+    [line] = re.findall(
+        rf"^\| `{layout.name}` \| (.*?) \|", (DOCS / "reference/layouts.md").read_text(encoding="utf-8"), re.M
+    )
     assert set(re.findall(r"\w+", line)) - {"or"} == {column.name for column in layout.columns} - {"date"}
 
 

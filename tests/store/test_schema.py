@@ -1,3 +1,5 @@
+import re
+
 import duckdb
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -6,56 +8,13 @@ from support import cli, load, rows
 
 import warehouse
 from warehouse.store import catalog
-from warehouse.store.glossary import GLOSSARY
+from warehouse.store.glossary import ENTRIES, GLOSSARY
 from warehouse.store.tables import metadata
 from warehouse.store.upgrade import engine_on
 
 REPORT = "disease period"
 CELL = "sex age_group"
-KEYS = {
-    "active_loads": "load_id",
-    "alert_levels": "disease region from_week",
-    "alerts": f"{REPORT} region",
-    "area_cases": f"{REPORT} region {CELL}",
-    "area_reports": f"disease start_date region {CELL}",
-    "area_sources": "disease start_date region source_region source",
-    "area_weekly": f"{REPORT} region",
-    "care_surveys": "study age_group",
-    "case_weeks": "study region syndrome start_date sex age",
-    "cases": "study case_id",
-    "circulation": "region year",
-    "claims": "disease region season",
-    "claims_check": "disease region season method",
-    "disease_types": "disease institution_type",
-    "diseases": "disease",
-    "frame": "survey_year region institution_type",
-    "institution_types": "institution_type",
-    "institutions": "survey_year institution_id",
-    "known_sentinels": "sentinel_id",
-    "link_decisions": "sentinel_id survey_year institution_id",
-    "method_comparison": f"{REPORT} region {CELL}",
-    "model_cases": "study case_id",
-    "population_sources": "region year source_region",
-    "populations": f"region year {CELL}",
-    "region_ancestors": "region ancestor",
-    "region_populations": f"region year {CELL}",
-    "regions": "region",
-    "report_cells": "reporter_key disease start_date cell",
-    "reporter_sentinels": "reporter_key",
-    "reporting_completeness": f"{REPORT} region",
-    "reports": f"sentinel_id {REPORT} {CELL}",
-    "representativeness": "survey_year region institution_type",
-    "result_files": "result subject period load_id",
-    "revised_reports": "sentinel_key disease start_date",
-    "sentinel_frame": "sentinel_id survey_year",
-    "sentinel_links": "sentinel_id survey_year",
-    "sentinel_weeks": f"sentinel_id {REPORT}",
-    "sentinels": "sentinel_id",
-    "strata": "survey_year region institution_type",
-    "stratum_weeks": f"{REPORT} region institution_type",
-    "surveys_in_force": "top_region year",
-    "vaccination": f"disease region {CELL} year",
-}
+KEYS = {name: view.key for name, view in catalog.definitions().items() if view.arguments is None}
 RESULT_KEYS = {
     "incidence_estimates": f"{REPORT} region {CELL} method",
     "sex_ratios": "disease year region age_group",
@@ -79,20 +38,27 @@ def test_migrations_build_the_tables_as_defined(db):
 def test_every_table_view_and_column_is_described_by_the_glossary(db):
     ours = "not internal and table_name != 'alembic_version'"
     described = rows(db, f"select distinct column_name, comment from duckdb_columns() where {ours}")
-    assert sorted(described) == sorted(GLOSSARY.items())
+    assert sorted(described) == sorted((name, GLOSSARY[name]) for name, _ in described)
+    of_macros = " ".join(view.text for view in catalog.definitions().values() if view.arguments is not None)
+    assert GLOSSARY.keys() - dict(described).keys() - set(re.findall(r"\w+", of_macros)) == set()
+    assert len(ENTRIES) == len(GLOSSARY)
     relations = rows(db, f"select comment from duckdb_tables() where {ours}")
     relations += rows(db, "select comment from duckdb_views() where not internal")
     assert all(comment.startswith("One row per") for (comment,) in relations)
 
 
-def test_every_view_has_its_key_listed_here():
-    assert KEYS.keys() == catalog.definitions().keys()
-
-
 @pytest.mark.parametrize("name", KEYS | RESULT_KEYS)
 def test_one_row_per_key(demo, name):
-    key = ", ".join((KEYS | RESULT_KEYS)[name].split())
+    key = ", ".join((KEYS | RESULT_KEYS)[name].replace(",", " ").split())
     assert rows(demo, f"select {key} from {name} group by all having count(*) > 1 limit 3") == []
+
+
+def test_a_view_reads_only_its_own_layer_and_those_below():
+    views = catalog.definitions()
+    place = {name: catalog.LAYERS.index(view.layer) for name, view in views.items()}
+    assert [
+        (name, read) for name in views for read in views[name].words & views.keys() if place[read] > place[name]
+    ] == []
 
 
 def test_seeds_hold_japan(db):

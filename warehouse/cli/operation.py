@@ -61,15 +61,3 @@ def update(
 
         raise TeitenError(f"teiten failed unexpectedly.\n{redact(traceback.format_exc())}") from error
     log.info("Finished.", extra={"fields": {"event": "finished", "exit_code": 0}})
-
-
-@command
-def report(
-    db: Warehouse,
-    path: Annotated[Path, typer.Argument(metavar="[FILE.html]", help="The file to write.")] = Path("report.html"),
-    disease: Annotated[str | None, typer.Option(help="Else influenza, or the disease with the most cases.")] = None,
-    region: Annotated[str | None, typer.Option(help="Else the top region.")] = None,
-    week: Annotated[str | None, typer.Option(help="Else the latest.")] = None,
-) -> None:
-    """Write the weekly bulletin as one self-contained HTML file."""
-    log.info(f"Wrote {db.report(path, disease=disease, region=region, week=week)}.")

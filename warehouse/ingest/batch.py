@@ -52,6 +52,13 @@ class Batch:
         self.scratch.execute(f"create {kind} {name} as {query}")
         return name
 
+    def amend(self, columns: str) -> None:
+        self.rows = self.define(f"select {columns} from {self.rows}")
+
+    def refuse(self, column: str | None, condition: str, message: str) -> None:
+        """Both the condition and the message are SQL."""
+        self.check(column, f"select position, {message} from {self.rows} where {condition}")
+
     def check(self, column: str | None, query: str) -> None:
         """`query` gives the offending rows: `position`, `message`, and perhaps an `earlier` position for `{line}`."""
         found = self.scratch.execute(f"from ({query}) order by position limit {limits.PROBLEMS_SHOWN + 1}").fetchall()

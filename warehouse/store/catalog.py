@@ -1,7 +1,14 @@
-"""The views: one SQL file each, created in the order in which they depend on one another."""
+"""The views and table macros: one SQL file each, created in the order in which they depend on one another.
+
+A file opens with a comment that says what one row is. It ends in labelled lines: `Key` names the columns that tell rows
+apart, `Arguments` makes it a table macro, and `Internal` says that it may change in any release.
+"""
 
 import re
+from dataclasses import dataclass
 from graphlib import TopologicalSorter
+from itertools import takewhile
+from pathlib import Path
 
 from warehouse.errors import TeitenError
 from warehouse.store import resources
@@ -9,42 +16,74 @@ from warehouse.store.database import Connection, column
 from warehouse.store.glossary import GLOSSARY
 from warehouse.store.sqltext import identifier, literal
 
-
-def definitions() -> dict[str, str]:
-    texts = {file.stem: file.read_text(encoding="utf-8") for file in sorted(resources.STORE.glob("views/*/*.sql"))}
-    reads = {
-        name: sorted(texts.keys() & re.findall(r"(?:from|join) (\w+)", _code(text))) for name, text in texts.items()
-    }
-    return {name: texts[name] for name in TopologicalSorter(reads).static_order()}
+# A view reads its own layer and those before it.
+LAYERS = ("inputs", "dimensions", "network", "reports", "strata", "areas", "studies", "results", "checks", "bi")
+_LABELLED = re.compile(r"(Key|Arguments|Internal): (.*)")
 
 
-def _code(text: str) -> str:
-    return re.sub(r"--.*", "", text)
+@dataclass(frozen=True)
+class View:
+    layer: str
+    text: str
+    description: str
+    key: str
+    arguments: str | None
+    internal: bool
+
+    @property
+    def words(self) -> set[str]:
+        """The names that it reads from."""
+        return set(re.findall(r"(?:from|join) (\w+)", re.sub(r"--.*", "", self.text)))
 
 
-def _description(text: str) -> str:
-    """The comment that a file opens with."""
-    return " ".join(line[2:].strip() for line in text.split("\n\n")[0].splitlines() if line.startswith("--"))
+def _read(file: Path) -> View:
+    text = file.read_text(encoding="utf-8")
+    comment = [line[2:].strip() for line in takewhile(lambda line: line.startswith("--"), text.splitlines())]
+    labels = {match[1]: match[2] for line in comment if (match := _LABELLED.fullmatch(line))}
+    description = " ".join(line for line in comment if not _LABELLED.fullmatch(line))
+    return View(file.parent.name, text, description, labels["Key"], labels.get("Arguments"), "Internal" in labels)
+
+
+def definitions() -> dict[str, View]:
+    views = {file.stem: _read(file) for file in sorted(resources.STORE.glob("views/*/*.sql"))}
+    reads = {name: sorted(views.keys() & view.words) for name, view in views.items()}
+    return {name: views[name] for name in TopologicalSorter(reads).static_order()}
 
 
 def recreate(connection: Connection, ours: list[str]) -> list[str]:
     """Replace the views named in `ours` with those of this release, and return the new names."""
     for name in ours:
         connection.execute(f"drop view if exists {identifier(name)}")
+    for name in _macros_in(connection).intersection(ours):
+        connection.execute(f"drop macro table {identifier(name)}")
     taken = column(
         connection,
         "select lower(table_name) from information_schema.tables"
         " where table_catalog = current_database() and table_schema = 'main'",
     )
     views = definitions()
-    for name, text in views.items():
+    taken += _macros_in(connection)
+    for name, view in views.items():
         if name in taken:
             raise TeitenError(
                 f'This release needs the name "{name}", which a table or view of yours has.'
                 " Rename yours with any DuckDB client, then try again. Nothing was changed."
             )
-        connection.execute(f"create view {name} as\n{text}")
-        connection.execute(f"comment on view {name} is {literal(_description(text))}")
-        for field in column(connection, f"describe {name}"):
-            connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")
+        _create(connection, name, view)
     return list(views)
+
+
+def _macros_in(connection: Connection) -> set[str]:
+    found = "select function_name from duckdb_functions() where function_type = 'table_macro' and not internal"
+    return set(column(connection, f"{found} and database_name = current_database() and schema_name = 'main'"))
+
+
+def _create(connection: Connection, name: str, view: View) -> None:
+    if view.arguments is not None:
+        connection.execute(f"create macro {name}({view.arguments}) as table\n{view.text}")
+        connection.execute(f"comment on macro table {name} is {literal(view.description)}")
+        return
+    connection.execute(f"create view {name} as\n{view.text}")
+    connection.execute(f"comment on view {name} is {literal(view.description)}")
+    for field in column(connection, f"describe {name}"):
+        connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")

@@ -137,7 +137,8 @@ def definition() -> str:
         *resources.folder("migrations").glob("versions/*.py"),
         *resources.folder("seeds").glob("*.csv"),
         *resources.STORE.glob("views/*/*.sql"),
-        resources.STORE / "glossary.py",
+        *resources.STORE.glob("glossary/*.toml"),
+        *resources.STORE.glob("tables/*.py"),
     ]
     digest = hashlib.sha256()
     for file in sorted(files, key=lambda file: file.name):

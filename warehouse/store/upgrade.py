@@ -12,7 +12,8 @@ from sqlalchemy.exc import DBAPIError
 from warehouse.errors import TeitenError
 from warehouse.store import catalog, resources, seeds, week_table
 from warehouse.store.database import Connection, setting
-from warehouse.store.sqltext import literal
+from warehouse.store.sqltext import identifier, literal
+from warehouse.store.tables import metadata
 
 
 def engine_on(connection: Connection) -> Engine:
@@ -31,16 +32,17 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
     try:
         with engine_on(connection).begin() as bound:
-            revision = MigrationContext.configure(bound).get_current_revision()
+            revision = max(MigrationContext.configure(bound).get_current_heads(), default=None)
             if revision is not None and revision not in known:
                 raise TeitenError(
                     f"This warehouse has format {revision}, from a later release. Upgrade teiten to open it."
                 )
             config.attributes["connection"] = bound
-            command.upgrade(config, "head")
+            command.upgrade(config, "heads")
             if revision is None:
                 _set(connection, "week_system", week_system)
                 week_table.fill_weeks(connection, week_system)
+            _describe_tables(connection)
             seeds.plant(connection)
             names = catalog.recreate(connection, (setting(connection, "views") or "").split())
             _set(connection, "views", " ".join(names))
@@ -48,6 +50,21 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
     except (DBAPIError, duckdb.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
         raise TeitenError(f"The warehouse could not be brought up to date, and is unchanged. {cause}") from None
+
+
+def _describe_tables(connection: Connection) -> None:
+    """Descriptions follow the code, so that rewording one needs no migration."""
+    ours = "where database_name = current_database() and schema_name = 'main'"
+    stored = connection.execute(
+        f"select table_name, column_name, comment from duckdb_columns() {ours}"
+        f" union all select table_name, null, comment from duckdb_tables() {ours}"
+    ).fetchall()
+    for name, field, comment in stored:
+        if (table := metadata.tables.get(name)) is None or (field and field not in table.columns):
+            continue
+        if (wanted := table.columns[field].comment if field else table.comment) != comment:
+            what = f"column {name}.{identifier(field)}" if field else f"table {name}"
+            connection.execute(f"comment on {what} is {literal(wanted)}")
 
 
 def _set(connection: Connection, name: str, value: str) -> None:

@@ -1,5 +1,6 @@
 -- One row per disease with alert levels, week and region. A warning starts at or above the start level and lasts
 -- until a week below the end level, or until more than four weeks pass without a figure.
+-- Key: disease, period, region
 
 with levelled as (
     select

@@ -1,4 +1,5 @@
 -- One row per disease, week, region, sex and age group: the cases of area_weekly, broken down.
+-- Key: disease, period, region, sex, age_group
 
 with places as (
     select

@@ -1,6 +1,8 @@
 -- One row per disease, week, region and source of its cases. A region takes its sentinels' reports if it has any,
 -- else its area report, else the sum of the regions inside it. Unit reports from only some of its parts do not
 -- displace a region's own area report.
+-- Key: disease, start_date, region, source_region, source
+-- Internal: yes
 
 -- Each step is read once, so that a filter on disease or start_date reaches the reports.
 with own as (

@@ -1,5 +1,6 @@
 -- One row per disease, week and region, top regions too: reported cases. Sentinels' reports take priority over area
 -- reports. A region without a report of its own is the sum of the parts that reported.
+-- Key: disease, period, region
 
 with summed as (
     select

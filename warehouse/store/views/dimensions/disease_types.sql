@@ -1,4 +1,6 @@
 -- One row per disease and institution type that reports it.
+-- Key: disease, institution_type
+-- Internal: yes
 select
     diseases.disease,
     institution_types.institution_type

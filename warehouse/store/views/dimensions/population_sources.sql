@@ -1,5 +1,7 @@
 -- One row per region, year and source of its population: the region's own rows, or those of the regions inside it
 -- when all are present and it has none, or only older ones.
+-- Key: region, year, source_region
+-- Internal: yes
 
 with given as (
     select

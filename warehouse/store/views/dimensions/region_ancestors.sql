@@ -1,4 +1,5 @@
 -- One row per region and ancestor, the region itself included. Join it to add regions up.
+-- Key: region, ancestor
 
 with recursive parents as materialized (
     select

@@ -1,4 +1,5 @@
 -- One row per region, year, sex and age group, parent regions included. The cells add up to the region's total.
+-- Key: region, year, sex, age_group
 select
     population_sources.region,
     population_sources.year,

@@ -1,4 +1,6 @@
 -- One row per load that counts, with its rank. Every current view reads this one, and so obeys the variable as_of.
+-- Key: load_id
+-- Internal: yes
 
 with standing as (
     select

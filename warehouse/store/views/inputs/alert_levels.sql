@@ -1,4 +1,5 @@
 -- One row per disease, region and first week: the thresholds for that region and those inside it.
+-- Key: disease, region, from_week
 select
     loaded.disease,
     loaded.region,

@@ -1,5 +1,6 @@
 -- One row per region, disease, week, sex and age group, as last issued. A region's cells add up to its total.
 -- sentinels and cases_per_sentinel belong to the whole report. To add regions or weeks, use area_weekly or area_cases.
+-- Key: disease, start_date, region, sex, age_group
 select
     loaded.region,
     loaded.disease,

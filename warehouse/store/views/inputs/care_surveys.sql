@@ -1,4 +1,5 @@
 -- One row per study and age group.
+-- Key: study, age_group
 select
     loaded.study,
     loaded.age_group,

@@ -1,5 +1,6 @@
 -- One row per study and patient. A file without identifiers replaces earlier such rows of its study and regions.
 -- So does the same file when it is loaded again with other options, whether or not that gives it identifiers.
+-- Key: study, case_id
 select
     loaded.study,
     loaded.case_id,

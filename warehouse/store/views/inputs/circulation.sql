@@ -1,4 +1,5 @@
 -- One row per region and year.
+-- Key: region, year
 select
     loaded.region,
     loaded.year,

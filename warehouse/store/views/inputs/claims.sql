@@ -1,4 +1,5 @@
 -- One row per disease, region and season.
+-- Key: disease, region, season
 select
     loaded.disease,
     loaded.region,

@@ -1,4 +1,5 @@
 -- One row per disease.
+-- Key: disease
 select
     loaded.disease,
     loaded.name,

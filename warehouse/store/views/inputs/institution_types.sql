@@ -1,4 +1,5 @@
 -- One row per institution type.
+-- Key: institution_type
 select
     loaded.institution_type,
     loaded.name,

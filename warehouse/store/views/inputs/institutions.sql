@@ -1,4 +1,5 @@
 -- One row per institution and survey.
+-- Key: survey_year, institution_id
 
 with later_loads as (
     -- Only these can replace a row. Ranking all rows instead would slow every estimate.

@@ -1,5 +1,6 @@
 -- One row per sentinel, survey and institution on which a decision stands. A person's outranks a match.
 -- A match lapses when the roster gives the sentinel both another name and another address.
+-- Key: sentinel_id, survey_year, institution_id
 select
     loaded.sentinel_id,
     loaded.survey_year,

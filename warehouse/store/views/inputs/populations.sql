@@ -1,5 +1,6 @@
 -- One row per region, year, sex and age group, as last issued. A region's cells add up to its total,
 -- so a cell of unknown sex or age is negative where rounded parts exceed it.
+-- Key: region, year, sex, age_group
 select
     loaded.region,
     loaded.year,

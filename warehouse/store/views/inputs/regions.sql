@@ -1,4 +1,5 @@
 -- One row per region.
+-- Key: region
 select
     loaded.region,
     loaded.name,

@@ -1,4 +1,5 @@
 -- One row per sentinel of the roster.
+-- Key: sentinel_id
 select
     loaded.sentinel_id,
     loaded.region,

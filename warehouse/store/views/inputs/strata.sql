@@ -1,4 +1,5 @@
 -- One row per survey, region and institution type: frame totals as they were loaded.
+-- Key: survey_year, region, institution_type
 select
     loaded.survey_year,
     loaded.region,

@@ -1,5 +1,6 @@
 -- One row per survey and stratum (region and institution type): all the institutions that estimates stand for.
 -- Loaded totals take precedence over sums of institutions. A total beside its parts leaves only its remainder.
+-- Key: survey_year, region, institution_type
 
 with totals as (
     select

@@ -1,4 +1,6 @@
 -- One row per sentinel whose region and type are known: from the roster, else from its institution's latest survey.
+-- Key: sentinel_id
+-- Internal: yes
 select
     sentinel_id,
     region,

@@ -1,5 +1,6 @@
 -- One row per sentinel and survey: its stratum and its outpatients. A linked sentinel is in its institution's
 -- stratum. Where the frame is coarser than the roster, the stratum is that of the nearest region above.
+-- Key: sentinel_id, survey_year
 
 with links as (
     select

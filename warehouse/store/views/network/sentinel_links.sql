@@ -1,6 +1,7 @@
 -- One row per sentinel and survey in which its institution is known. A link holds in every survey that has the
 -- institution's identifier, unless that now has both another name and another address: surveys reuse identifiers.
 -- A person's decision outranks the roster, and the roster outranks a match.
+-- Key: sentinel_id, survey_year
 
 with offers as (
     select

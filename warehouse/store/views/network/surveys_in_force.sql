@@ -1,4 +1,6 @@
 -- One row per top region and year: the latest survey not after that year, else the earliest.
+-- Key: top_region, year
+-- Internal: yes
 
 with surveyed as (
     select

@@ -1,4 +1,6 @@
 -- One row per reporter, disease, week and cell: the rows of `reports`, by number, which is quicker to group by.
+-- Key: reporter_key, disease, start_date, cell
+-- Internal: yes
 
 -- Which report stands is decided as in sentinel_weeks. Joining that view would hash every report.
 select

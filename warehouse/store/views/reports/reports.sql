@@ -1,6 +1,7 @@
 -- One row per sentinel, disease, week, sex and age group, from the latest report, unless its total is blank.
 -- The cells add up to the report's total, and an absent cell is 0. Where a report gives totals by sex and by age
 -- but not by both, the cell of unknown sex and age is negative.
+-- Key: sentinel_id, disease, period, sex, age_group
 select
     reporter_sentinels.sentinel_id,
     report_cells.disease,

@@ -1,5 +1,7 @@
 -- One row per sentinel, disease and week in a load that follows another in that week, with the highest such rank.
 -- A report of lower rank has been replaced.
+-- Key: sentinel_key, disease, start_date
+-- Internal: yes
 
 with later_weeks as (
     -- Only a load that follows another in the same week can replace a report, so only those rows are ranked.

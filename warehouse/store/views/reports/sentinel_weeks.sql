@@ -1,5 +1,6 @@
 -- One row per sentinel, disease and week: the total of its latest report, NULL if that was blank.
 -- A sentinel without a row did not report.
+-- Key: sentinel_id, disease, period
 
 -- report_cells applies the same rule to the cells.
 select

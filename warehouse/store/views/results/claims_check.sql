@@ -1,5 +1,6 @@
 -- One row per disease, region, season and method: the estimate against insurance claims, over the weeks that the
 -- claims cover (Table 3 of Kawado et al. 2018), as of the last refresh.
+-- Key: disease, region, season, method
 
 with methods as (
     select unnest(['ratio', 'expansion']) as method

@@ -1,4 +1,5 @@
 -- One row per disease, period, region, sex and age group: the two methods side by side, as of the last refresh.
+-- Key: disease, period, region, sex, age_group
 select
     by_ratio.disease,
     by_ratio.period_type,

@@ -1,6 +1,7 @@
 -- One row per disease, week with unit reports, and region: how many of the expected sentinels reported.
 -- A sentinel is expected while it is active, if its type reports the disease; one known only from its reports,
 -- in each year in which it sent any.
+-- Key: disease, period, region
 
 with members as (
     select

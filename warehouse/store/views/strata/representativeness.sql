@@ -1,5 +1,6 @@
 -- One row per top region, survey and institution type: how the sentinels differ from all institutions in number
 -- and size (Table 1 of Kawado et al. 2018). A sentinel counts if it was active while the survey was in force.
+-- Key: survey_year, region, institution_type
 
 with tops as (
     select

@@ -1,5 +1,6 @@
 -- One row per stratum, disease and week with a report: its frame, and the sums that weekly estimates are made of.
 -- The expansion method uses every sentinel; the ratio method, the linked ones.
+-- Key: disease, period, region, institution_type
 
 with members as (
     select

@@ -1,5 +1,6 @@
 -- One row per study, syndrome, region, onset week, sex and age: cases, and how many were tested and positive.
 -- The week is NULL where the onset is unknown. Age is in whole years, and in whole months under two.
+-- Key: study, region, syndrome, start_date, sex, age
 
 with aged as (
     select

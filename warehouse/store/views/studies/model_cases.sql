@@ -1,4 +1,5 @@
 -- One row per study and patient, with the country and season that the age-spline model uses.
+-- Key: study, case_id
 
 with countries as (
     select

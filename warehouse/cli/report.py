@@ -1,0 +1,22 @@
+"""The command that writes the bulletin."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from warehouse.api import Warehouse
+from warehouse.cli.app import command
+from warehouse.messages import log
+
+
+@command
+def report(
+    db: Warehouse,
+    path: Annotated[Path, typer.Argument(metavar="[FILE.html]", help="The file to write.")] = Path("report.html"),
+    disease: Annotated[str | None, typer.Option(help="Else influenza, or the disease with the most cases.")] = None,
+    region: Annotated[str | None, typer.Option(help="Else the top region.")] = None,
+    week: Annotated[str | None, typer.Option(help="Else the latest.")] = None,
+) -> None:
+    """Write the weekly bulletin as one self-contained HTML file."""
+    log.info(f"Wrote {db.report(path, disease=disease, region=region, week=week)}.")

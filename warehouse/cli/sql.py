@@ -1,0 +1,52 @@
+"""The command that runs SQL."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from warehouse.api import Warehouse
+from warehouse.cli.app import AsOf, Format, Formats, command
+from warehouse.cli.output import show
+from warehouse.errors import TeitenError
+from warehouse.operations import adhoc
+
+
+def _query_text(query: str | None, file: Path | None) -> str:
+    if query and file:
+        raise TeitenError("Give a query or --file, not both.")
+    if query and query.lower().endswith(".sql") and len(query) < 250 and Path(query).is_file():
+        file = Path(query)
+    if file is None and query not in (None, "-"):
+        return str(query)
+    if file is None and sys.stdin.isatty() and query is None:
+        return ""
+    try:
+        content = file.read_bytes() if file else sys.stdin.buffer.read()
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise TeitenError(f"The query cannot be read as UTF-8 text. {error}") from None
+
+
+@command
+def sql(
+    db: Warehouse,
+    query: Annotated[
+        str | None, typer.Argument(metavar="[QUERY]", help="SQL or a .sql file; else standard input.")
+    ] = None,
+    file: Annotated[Path | None, typer.Option("--file", "-f", help="Read the SQL from this file.")] = None,
+    write: Annotated[
+        bool, typer.Option("--write", help="Allow changes, such as tables and views of your own.")
+    ] = False,
+    as_of: AsOf = None,
+    style: Format = Formats.table,
+) -> None:
+    """Run SQL on the warehouse."""
+    text = _query_text(query, file)
+    with (
+        db._session.open(write=write, as_of=as_of) as connection,
+        adhoc.executed(connection, text, None, as_of=as_of is not None) as result,
+    ):
+        rows = (row for batch in iter(lambda: result.fetchmany(10_000), []) for row in batch)
+        show([field[0] for field in result.description], rows, style)

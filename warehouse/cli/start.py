@@ -1,0 +1,53 @@
+"""Commands to begin with."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from warehouse.api import Warehouse
+from warehouse.cli.app import Format, Formats, command
+from warehouse.cli.console import harmless
+from warehouse.cli.output import show_frame
+from warehouse.messages import log
+
+_NEXT = """
+All of this is synthetic. The ratio method should land near the true total; expansion overshoots, because the
+sentinels are volunteers and larger than average. The input files and a bulletin, report.html, are in {folder}.
+
+Try next:
+  teiten status{db}
+  teiten incidence --disease influenza --from 2015-W05 --by region{db}
+  teiten sql "from representativeness"{db}
+  teiten sex-ratio --disease influenza --from 2009/10 --versus-from 2004/05{db}
+  teiten burden --study three_cities --syndrome sari{db}
+  teiten regress --study cohort --outcome infection --constrained{db}
+
+Keep your own data in another warehouse, with --db."""
+
+
+@command
+def demo(
+    db: Warehouse,
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where the input files go.")] = Path("teiten-demo"),
+    style: Format = Formats.table,
+) -> None:
+    """Try teiten on a synthetic nation whose true total is known."""
+    headline = db.demo(folder)
+    if style == Formats.table:
+        print("\nInfluenza in a synthetic Japan, 2015\n")
+    show_frame(headline, style)
+    if style == Formats.table:
+        print(
+            harmless(_NEXT.format(folder=folder, db="" if db.path == Path("teiten.duckdb") else f' --db "{db.path}"'))
+        )
+
+
+@command
+def init(
+    db: Warehouse,
+    weeks: Annotated[str | None, typer.Option(help="iso (from Monday; the default) or mmwr (from Sunday).")] = None,
+) -> None:
+    """Create the warehouse, or bring it up to date with this release."""
+    db.init(weeks=weeks)
+    log.info(f"{db.path} is ready.")

@@ -1,0 +1,114 @@
+"""Commands for sex ratios, burden, imprinting and the age-spline model."""
+
+from typing import Annotated
+
+import typer
+
+from warehouse.api import Warehouse
+from warehouse.cli.app import AsOf, Format, Formats, command
+from warehouse.cli.options import FROM, Ages, End, Level, Region, Study
+from warehouse.cli.output import show_frame
+
+
+@command
+def sex_ratio(
+    db: Warehouse,
+    disease: Annotated[str | None, typer.Option(help="A code or name.")] = None,
+    start: Annotated[str | None, FROM] = None,
+    end: End = None,
+    study: Annotated[str | None, typer.Option(help="Take the cases from a study instead.")] = None,
+    region: Region = None,
+    ages: Ages = None,
+    versus_start: Annotated[
+        str | None, typer.Option("--versus-from", metavar="WEEK", help="Compare with this period.")
+    ] = None,
+    versus_end: Annotated[str | None, typer.Option("--versus-to", metavar="WEEK", help="Its end.")] = None,
+    versus_disease: Annotated[str | None, typer.Option(help="Compare with this disease.")] = None,
+    null_ratio: Annotated[float, typer.Option(help="The ratio to test against.")] = 1.0,
+    exact: Annotated[bool, typer.Option("--exact", help="Exact intervals and tests, for small counts.")] = False,
+    vaccine_adjusted: Annotated[
+        bool, typer.Option("--vaccine-adjusted", help="Add the ratio among susceptibles.")
+    ] = False,
+    level: Level = 0.95,
+    as_of: AsOf = None,
+    style: Format = Formats.table,
+) -> None:
+    """Male-to-female morbidity ratios by age group, with intervals and tests."""
+    rows = db.sex_ratio(
+        disease,
+        start,
+        end,
+        study=study,
+        region=region,
+        ages=ages,
+        versus_start=versus_start,
+        versus_end=versus_end,
+        versus_disease=versus_disease,
+        null_ratio=null_ratio,
+        exact=exact,
+        vaccine_adjusted=vaccine_adjusted,
+        level=level,
+        as_of=as_of,
+    )
+    hidden = {"male_population", "female_population", "unknown_sex_cases", "method", "z_difference"}
+    show_frame(rows, style, [name for name in rows.columns if name not in hidden])
+
+
+@command
+def burden(
+    db: Warehouse,
+    study: Study,
+    syndrome: Annotated[str, typer.Option(help="death, sari or ili.")],
+    ages: Annotated[str | None, typer.Option(help="Age groups; else 0-4,5-44,45-64,65+.")] = None,
+    subtype: Annotated[str, typer.Option(help="h1n1pdm09, h1n1, h3n2 or b.")] = "h1n1pdm09",
+    start: Annotated[str | None, FROM] = None,
+    end: End = None,
+    interval: Annotated[
+        str, typer.Option(help="default, or paper for the limits of the positive fraction alone.")
+    ] = "default",
+    level: Level = 0.95,
+    style: Format = Formats.table,
+) -> None:
+    """Laboratory-adjusted cases and rates per 100,000."""
+    rows = db.burden(study, syndrome, ages=ages, subtype=subtype, start=start, end=end, interval=interval, level=level)
+    show_frame(rows, style, [name for name in rows.columns if not name.startswith("estimate_")])
+
+
+@command
+def imprinting(
+    db: Warehouse,
+    region: Annotated[str, typer.Option(help="A code or name.")],
+    year: Annotated[int, typer.Option(help="The year in which people are seen.")],
+    style: Format = Formats.table,
+) -> None:
+    """Probabilities of a first infection with each subtype, by birth year."""
+    show_frame(db.imprinting(region, year), style)
+
+
+@command
+def regress(
+    db: Warehouse,
+    study: Study,
+    outcome: Annotated[
+        str, typer.Option(help="infection, prolonged_symptoms, icu, died, symptom_days or hospital_days.")
+    ],
+    subtype: Annotated[str | None, typer.Option(help="h1n1 or h3n2.")] = None,
+    constrained: Annotated[bool, typer.Option("--constrained", help="Both subtypes, with shared effects.")] = False,
+    same_subtype: Annotated[
+        bool, typer.Option("--same-subtype", help="Only imprinting by the same subtype protects.")
+    ] = False,
+    without: Annotated[list[str] | None, typer.Option(help="Covariates to leave out.")] = None,
+    seed: Annotated[int, typer.Option(help="For sharing out the negatives in a constrained fit.")] = 0,
+    style: Format = Formats.table,
+) -> None:
+    """Fit the age-spline model of infection or severity, and store the fit."""
+    terms = db.regress(
+        study,
+        outcome,
+        subtype=subtype,
+        constrained=constrained,
+        same_subtype=same_subtype,
+        without=without or (),
+        seed=seed,
+    )
+    show_frame(terms, style, [name for name in terms.columns if terms[name].notna().any()])

@@ -1,0 +1,13 @@
+"""The input layouts: their columns, what each holds, and the other names it goes by."""
+
+from warehouse.ingest.layouts import areas, codes, levels, network, people, reports, studies
+from warehouse.ingest.layouts.columns import Column, Layout
+
+# In the order of loading: each may refer to those before it.
+LAYOUTS = {
+    layout.name: layout
+    for group in (codes, levels, network, people, reports, areas, studies)
+    for layout in group.LAYOUTS
+}
+
+__all__ = ["LAYOUTS", "Column", "Layout"]

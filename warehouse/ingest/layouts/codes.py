@@ -1,0 +1,25 @@
+"""Regions, institution types and diseases."""
+
+from warehouse.ingest.layouts.columns import DISEASE, NAMES, REGION, TYPE, Column, Layout, code_column
+
+LAYOUTS = (
+    Layout(
+        "regions",
+        (
+            code_column(REGION, "region_code").also("地域コード 地域"),
+            *NAMES,
+            Column("parent", "parent", "parent_region parent_code 上位地域 親地域"),
+        ),
+        ("region",),
+    ),
+    Layout(
+        "institution_types",
+        (code_column(TYPE, "code").also("種別 施設種別"), *NAMES, Column("expansion_group", "code")),
+        ("institution_type",),
+    ),
+    Layout(
+        "diseases",
+        (code_column(DISEASE, "code").also("疾病 疾患"), *NAMES, Column("institution_types", "institution_types")),
+        ("disease",),
+    ),
+)

@@ -1,0 +1,120 @@
+"""What a layout is, and the columns that several layouts share, with the other names they go by."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from warehouse.dimensions.text import fold
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: str
+    aliases: str = ""
+    # Whether the file must have the column, and whether each row must fill it.
+    required: bool = False
+    filled: bool = False
+
+    @property
+    def needed(self) -> "Column":
+        return replace(self, required=True, filled=True)
+
+    @property
+    def present(self) -> "Column":
+        return replace(self, required=True)
+
+    @property
+    def complete(self) -> "Column":
+        return replace(self, filled=True)
+
+    def also(self, aliases: str) -> "Column":
+        return replace(self, aliases=f"{self.aliases} {aliases}")
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    columns: tuple[Column, ...]
+    # `key` must be unique in a file. A later issue replaces all rows that share `unit`.
+    key: tuple[str, ...]
+    unit: tuple[str, ...] = ()
+    # The figure that may be broken down by sex and age, down the rows or across the columns.
+    measure: str | None = None
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @cached_property
+    def names(self) -> dict[str, tuple[str, int]]:
+        """From each folded spelling to our column and the spelling's rank, 0 being our own name."""
+        return {
+            fold(spelling): (column.name, rank)
+            for column in self.columns
+            for rank, spelling in reversed(list(enumerate([column.name, *column.aliases.split()])))
+        }
+
+    @property
+    def weekly(self) -> bool:
+        return "start_date" in self.key
+
+    def lacking(self, found: set[str]) -> list[str]:
+        missing = [column.name for column in self.columns if column.required and column.name not in found]
+        if self.name == "reports" and not found & {"sentinel_id", "institution_id"}:
+            missing.insert(0, "sentinel_id")
+        return missing + (["week"] if self.weekly and not found & {"week", "date"} else [])
+
+
+REGION = Column(
+    "region",
+    "region",
+    "region_code prefecture_code pref_code 都道府県コード 都道府県番号 地域コード"
+    " prefecture pref prefecture_name region_name area 都道府県 都道府県名 県名 地域 地域名",
+).needed
+CHECKED_REGION = Column("region", "region_if_known", "prefecture_code 都道府県コード prefecture 都道府県 都道府県名")
+TYPE = Column(
+    "institution_type",
+    "institution_type",
+    "facility_type 医療機関種別 医療機関の種類 医療機関区分 施設種別 施設の種類 type 種別 種類",
+).needed
+DISEASE = Column("disease", "disease", "disease_code disease_name 疾病 疾病名 疾患 疾患名 感染症 感染症名 病名").needed
+SENTINEL = Column("sentinel_id", "identifier", "sentinel_code sentinel_no sentinel site_id 定点ID 定点コード 定点番号")
+INSTITUTION = Column(
+    "institution_id",
+    "identifier",
+    "institution_code facility_id facility_code 医療機関ID 医療機関コード 医療機関番号 施設ID 施設コード 施設番号",
+)
+SURVEY = Column("survey_year", "year", "調査年 調査年次 year 年").needed
+YEAR = Column("year", "year", "iso_year epi_year 西暦（年） 西暦 報告年 年 年次 調査年 和暦")
+WHEN = (
+    YEAR.complete,
+    Column(
+        "week", "week", "iso_week epi_week epiweek year_week week_no week_number period 週 報告週 年週 週番号"
+    ).complete,
+    Column(
+        "date", "day_in_week", "start_date week_start week_starting week_end week_ending 日付 年月日 週開始日"
+    ).complete,
+)
+SEX = Column("sex", "sex", "gender 性別 男女別 性 男女")
+AGE_GROUP = Column(
+    "age_group", "age_group", "age_band age_class age_range 年齢階級 年齢群 年齢区分 年齢層 年齢5歳階級 age 年齢"
+)
+CASES = Column("cases", "count", "case_count reported_cases 報告数 患者数 患者報告数 症例数 報告 count 件数").present
+OUTPATIENTS = Column(
+    "outpatients", "amount", "outpatient_count outpatient_visits 外来患者数 外来患者延数 外来患者延べ数 外来数"
+)
+NAME = Column("name", "text", "名称 名前")
+NAMES = (NAME.present, Column("local_name", "text"), Column("aliases", "text"))
+PLACE = (
+    NAME.also("institution_name facility_name sentinel_name 医療機関名 医療機関名称 施設名 施設名称 定点名"),
+    Column("address", "text", "住所 所在地"),
+)
+STUDY = Column("study", "identifier", "study_id study_name 研究 研究名 調査名").needed
+CELL = ("sex", "age_group")
+
+
+def code_column(column: Column, kind: str) -> Column:
+    return Column(column.name, kind, " ".join(column.aliases.split()[:1]) + " code コード").needed
+
+
+def broken_down(name: str, columns: tuple[Column, ...], unit: tuple[str, ...], measure: Column) -> Layout:
+    return Layout(name, (*columns, SEX, AGE_GROUP, measure), (*unit, *CELL), unit, measure.name)

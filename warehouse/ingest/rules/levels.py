@@ -1,0 +1,11 @@
+"""The rules for alert levels."""
+
+from warehouse.ingest.batch import Batch
+from warehouse.store.database import Connection
+
+
+def _alert_levels(batch: Batch, _connection: Connection) -> None:
+    batch.refuse("end_level", "end_level > start_level", "end_level || ' is above the start level. Swap the two.'")
+
+
+RULES = {"alert_levels": _alert_levels}

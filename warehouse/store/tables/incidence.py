@@ -1,0 +1,18 @@
+"""Stored estimates of incidence."""
+
+from sqlalchemy import BigInteger, Date, Double, Integer, String
+
+from warehouse.store.tables.define import doubles, table, text
+
+table(
+    "incidence_estimates",
+    "One row per disease, period, region, sex, age group and method: estimated cases at all institutions.",
+    text("disease period_type period") | {"start_date": Date, "end_date": Date} | text("region sex age_group method"),
+    **doubles("estimate se lower upper pooled_lower pooled_upper"),
+    **doubles("rate_per_1000 rate_per_1000_lower rate_per_1000_upper"),
+    reported_cases=BigInteger,
+    sentinels=Integer,
+    weeks=Integer,
+    borrowed_share=Double,
+    note=String,
+)
