@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -17,6 +16,7 @@ from warehouse.messages import log
 from warehouse.operations import adhoc, status
 from warehouse.store.database import Connection
 from warehouse.store.location import DEFAULT_MEMORY_LIMIT, DEFAULT_WAIT, Location
+from warehouse.store.scratch import scratch_folder
 from warehouse.store.session import PathLike, Session, to_date, to_list, to_paths, to_texts
 from warehouse.store.staleness import warn_if_stale
 
@@ -110,10 +110,10 @@ class Warehouse:
         )
         if not (files := expand(paths)):
             raise TeitenError(f"There is no data file in {', '.join(map(str, paths)) or 'an empty list of paths'}.")
-        with tempfile.TemporaryDirectory(prefix="teiten-") as folder:
+        with scratch_folder() as folder:
             session = self._session
             if dry_run and not self.path.exists():
-                session = Session(replace(session.location, path=Path(folder) / "trial.duckdb"))
+                session = Session(replace(session.location, path=folder / "trial.duckdb"))
             with session.open(write=True) as connection:
                 return Loader(connection, options, dry_run=dry_run).load(files, add_regions)
 
@@ -144,7 +144,7 @@ class Warehouse:
 
     def refresh(self, *, full: bool = False, publish: PathLike | Sequence[PathLike] = ()) -> pd.DataFrame:
         """Bring the result tables up to date, then publish. Returns the run's record; no row if nothing was new."""
-        with self._session.open(write=True) as connection:
+        with self._session.open(write=self.path.exists()) as connection:
             run_id = self._refresh(full, publish)
             return connection.execute(f"from refresh_runs where run_id = {run_id or 0}").df()
 
@@ -152,7 +152,7 @@ class Warehouse:
         from warehouse.operations.refresh import refresh
 
         failures = []
-        with self._session.open(write=True) as connection:
+        with self._session.open(write=self.path.exists()) as connection:
             run_id = refresh(connection, full=full)
             for target in [targets] if isinstance(targets, str | os.PathLike) else targets:
                 try:

@@ -38,6 +38,7 @@ def contents(folder):
         digests = [
             f"select '{name}', sum(hash({columns}))::varchar from {name}"
             + " where outcome = 'succeeded'" * (name == "refresh_runs")
+            + " where setting != 'warehouse_id'" * (name == "settings")
             for name, columns in tables
         ]
         views = "select view_name, column_count::varchar from duckdb_views() where not internal"

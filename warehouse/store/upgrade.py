@@ -1,5 +1,7 @@
 """Migrations, views and seeds, applied in one transaction."""
 
+import uuid
+
 import duckdb
 from alembic import command
 from alembic.config import Config
@@ -42,6 +44,8 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
             if revision is None:
                 _set(connection, "week_system", week_system)
                 week_table.fill_weeks(connection, week_system)
+            if setting(connection, "warehouse_id") is None:  # Published copies are marked with it.
+                _set(connection, "warehouse_id", str(uuid.uuid4()))
             _describe_tables(connection)
             seeds.plant(connection)
             names = catalog.recreate(connection, (setting(connection, "views") or "").split())

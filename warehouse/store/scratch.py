@@ -1,0 +1,70 @@
+"""Folders for work in progress. They may hold patients' rows, so they are private, and none outlives the next run."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+_PREFIX = ".teiten-scratch-"
+_MARKER = ".in-use"
+
+
+@contextmanager
+def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+    """A new folder in `parent`, else among the system's temporary files."""
+    folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent))
+    try:
+        with (folder / _MARKER).open("wb", buffering=0) as marker:
+            _lock(marker, wait=True)
+            marker.write(b"locked")
+            try:
+                yield folder
+            finally:
+                _empty(folder)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def sweep(parent: Path | None = None) -> None:
+    """Remove the folders of runs that were killed. A living run holds the lock on its folder's marker."""
+    with suppress(OSError):
+        for folder in (parent or Path(tempfile.gettempdir())).glob(f"{_PREFIX}*"):
+            with suppress(OSError):  # It is in use, or another account's.
+                _remove_if_abandoned(folder)
+
+
+def _remove_if_abandoned(folder: Path) -> None:
+    if folder.is_symlink() or (sys.platform != "win32" and folder.stat().st_uid != os.getuid()):
+        return
+    with (folder / _MARKER).open("r+b") as marker:
+        _lock(marker, wait=False)
+        if not marker.read():  # Its run is about to take the lock.
+            return
+        _empty(folder)
+    shutil.rmtree(folder)
+
+
+def _empty(folder: Path) -> None:
+    """The marker goes last, so that a run that is killed meanwhile leaves a folder that is swept."""
+    with suppress(OSError):
+        for path in folder.iterdir():
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.name != _MARKER:
+                path.unlink()
+
+
+def _lock(file: IO[bytes], *, wait: bool) -> None:
+    """Until the file is closed. `filelock` does this too, but importing it would slow every command's start."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_LOCK if wait else msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
