@@ -8,8 +8,17 @@ from functools import cache
 from epiweeks import Week
 
 from warehouse.errors import TeitenError
-from warehouse.store.database import Connection, setting
-from warehouse.store.week_table import FIRST_YEAR, LAST_YEAR, SEASON_START, SYSTEMS, WEEK, season_label, weeks_in
+from warehouse.store.database import Connection, scalar, setting, transaction
+from warehouse.store.week_table import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    SEASON_START,
+    SYSTEMS,
+    WEEK,
+    move_seasons,
+    season_label,
+    weeks_in,
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,7 @@ class Period:
 @dataclass(frozen=True)
 class Calendar:
     system: str
+    season_start: int = SEASON_START
 
     def weeks_in(self, year: int) -> int:
         return weeks_in(year, self.system)
@@ -54,7 +64,7 @@ class Calendar:
 
     def season_year(self, day: date) -> int:
         year, week = self.number(day)
-        return year if week >= SEASON_START else year - 1
+        return year if week >= self.season_start else year - 1
 
     def week(self, day: date) -> Period:
         start = self.start(*self.number(day))
@@ -65,9 +75,8 @@ class Calendar:
 
     def season(self, year: int) -> Period:
         """The season that starts in `year`."""
-        return Period(
-            "season", season_label(year), self.start(year, SEASON_START), self.start(year + 1, SEASON_START - 1)
-        )
+        first, following = self.start(year, self.season_start), self.start(year + 1, self.season_start)
+        return Period("season", season_label(year), first, following - WEEK)
 
     def parse(self, text: str | int | date) -> Period:
         """A week, year or season as a user names it."""
@@ -87,12 +96,13 @@ class Calendar:
 
     def between(self, start: str | int | date, end: str | int | date | None) -> Period:
         """From the beginning of `start` to the end of `end`, named as a week, year or season if it is one."""
-        first, last = self.parse(start).first, self.parse(start if end is None else end).last
+        opening = self.parse(start)
+        first, last = opening.first, self.parse(start if end is None else end).last
         if last < first:
             raise TeitenError(f"The period ends ({end}) before it starts ({start}). Swap the two.")
         year, week = self.number(first)
-        named = self.season(year) if week == SEASON_START and year < LAST_YEAR else self.year(year)
-        for period in (self.week(first), named):
+        seasons = [self.season(year)] if week == self.season_start and year < LAST_YEAR else []
+        for period in (opening, self.year(year), *seasons):
             if (period.first, period.last) == (first, last):
                 return period
         return Period("range", f"{self.label(first)} to {self.label(last)}", first, last)
@@ -110,7 +120,27 @@ class Calendar:
 
 
 def calendar_of(connection: Connection) -> Calendar:
-    return Calendar(setting(connection, "week_system") or "iso")
+    return Calendar(
+        setting(connection, "week_system") or "iso", int(setting(connection, "season_start") or SEASON_START)
+    )
+
+
+def check_season_start(week: int | None) -> None:
+    if week is not None and week not in range(1, 53):
+        raise TeitenError(f"A season cannot start in week {week}. Give --season-start a week from 1 to 52.")
+
+
+def start_seasons_in(connection: Connection, week: int | None) -> None:
+    """Loaded claims and stored results name their seasons, so the first week is fixed by the first load."""
+    if week is None or week == (current := calendar_of(connection).season_start):
+        return
+    if scalar(connection, "select count(*) from loads"):
+        raise TeitenError(
+            f"This warehouse's seasons start in week {current}, which cannot be changed once a file is loaded."
+            " Create another warehouse with --db."
+        )
+    with transaction(connection):
+        move_seasons(connection, int(week))
 
 
 @cache

@@ -10,6 +10,7 @@ from warehouse.store.database import Connection
 from warehouse.store.sqltext import rows_query
 
 FIRST_YEAR, LAST_YEAR = 1900, 2099
+# The first week of a season, unless the warehouse was created with another: read it from `Calendar.season_start`.
 SEASON_START = 36
 WEEK = timedelta(weeks=1)
 SYSTEMS: dict[str, Literal["iso", "cdc"]] = {"iso": "iso", "mmwr": "cdc"}
@@ -34,3 +35,16 @@ def fill_weeks(connection: Connection, system: str) -> None:
             start += WEEK
     columns = {"period": "varchar", "start_date": "date", "end_date": "date", "year": "int", "week": "int"}
     connection.execute(f"insert into weeks by name {rows_query(columns | {'season': 'varchar'}, rows)}")
+
+
+def move_seasons(connection: Connection, first_week: int) -> None:
+    """Let every season begin in another week of the year."""
+    labels = rows_query(
+        {"first_year": "int", "label": "varchar"},
+        ((year, season_label(year)) for year in range(FIRST_YEAR - 1, LAST_YEAR + 1)),
+    )
+    connection.execute(
+        f"update weeks set season = label from ({labels}) where first_year = year - (week < {first_week})::int"
+    )
+    connection.execute("delete from settings where setting = 'season_start'")
+    connection.execute(f"insert into settings values ('season_start', '{first_week}')")

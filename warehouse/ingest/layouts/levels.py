@@ -1,5 +1,7 @@
 """What weekly figures are judged by."""
 
+from dataclasses import replace
+
 from warehouse.ingest.layouts.columns import DISEASE, REGION, Column, Layout
 
 LAYOUTS = (
@@ -12,6 +14,18 @@ LAYOUTS = (
             Column("end_level", "number").needed,
             Column("advisory_level", "number"),
             Column("from_week", "period"),
+        ),
+        ("disease", "region", "from_week"),
+    ),
+    Layout(
+        "exclusions",
+        (
+            # Without a disease, the row holds for all.
+            replace(DISEASE, required=False, filled=False),
+            REGION,
+            Column("from_week", "period").needed,
+            Column("to_week", "period").needed,
+            Column("reason", "text", "理由"),
         ),
         ("disease", "region", "from_week"),
     ),

@@ -1,4 +1,4 @@
-"""The rules for alert levels."""
+"""The rules for alert levels and exclusions."""
 
 from warehouse.ingest.batch import Batch
 from warehouse.store.database import Connection
@@ -8,4 +8,8 @@ def _alert_levels(batch: Batch, _connection: Connection) -> None:
     batch.refuse("end_level", "end_level > start_level", "end_level || ' is above the start level. Swap the two.'")
 
 
-RULES = {"alert_levels": _alert_levels}
+def _exclusions(batch: Batch, _connection: Connection) -> None:
+    batch.refuse("to_week", "to_week < from_week", "to_week || ' is before ' || from_week || '. Swap the two.'")
+
+
+RULES = {"alert_levels": _alert_levels, "exclusions": _exclusions}
