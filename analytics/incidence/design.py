@@ -1,4 +1,4 @@
-"""What the estimators are given: the strata, and the sums over each stratum's reporting sentinels."""
+"""What the estimators work on: the strata, and the sums over each stratum's reporting sentinels."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,7 +38,7 @@ class Weeks:
     """Weeks under one frame. x is a sentinel's outpatients and y its cases."""
 
     institutions: Floats  # By stratum.
-    size: Floats  # By stratum: the frame's sum of x; NaN if unknown.
+    size: Floats  # By stratum, or by week and stratum: the frame's sum of x; NaN if unknown.
     n: Floats  # By week and stratum, as are the sums of x, x² and x³.
     x: Floats
     x2: Floats
@@ -52,9 +52,62 @@ class Weeks:
 class Sentinels:
     """What a period's variance needs to know of each sentinel over those weeks."""
 
-    x: Floats
+    x: Floats  # By sentinel, or by sentinel and week.
     reported: Flags  # By sentinel and week.
     weighted_cases: Floats  # By sentinel and domain: the sum over weeks of y / n.
+
+
+@dataclass
+class Sample:
+    """Each week, or a period, as one sample of n sentinels from v institutions."""
+
+    # By time and stratum.
+    v: Floats
+    size: Floats
+    n: Floats
+    x: Floats
+    x2: Floats
+    x3: Floats
+    empty: Floats  # The share of the time in which no sentinel reported.
+    # What missed reports leave of a period: of its sentinels' exposure, and of the contrasts between them.
+    exposure: Floats
+    contrast: Floats
+    fault: Integers
+    # By time, stratum and domain.
+    cases: Floats
+    rate: Floats  # Estimated cases per unit of size; 0 if no sentinel ever reported.
+    estimate: Floats
+    residuals: Floats  # The sum of (y - rate * x)².
+    borrowed: Floats  # The part of the estimate for the time in which no sentinel reported.
+    alone: Floats  # The level of cases for the time in which only one did.
+
+
+@dataclass(frozen=True)
+class Reports:
+    """Each sentinel's own reports, for callers who have not added them up by stratum."""
+
+    stratum: Integers  # By sentinel.
+    x: Floats  # By sentinel and week: its outpatients; 0 where it sent no report, or is not in the sample.
+    cases: Floats  # By sentinel, week and domain. The first domain is the total.
+
+    def sums(self, institutions: Floats, size: Floats) -> tuple[Weeks, Sentinels]:
+        reported = self.x > 0
+        x, y = self.x, np.where(reported[..., None], self.cases, 0)
+        terms = (reported.astype(float), x, x * x, x * x * x, y, y * y, x[..., None] * y)
+        n, x1, x2, x3, y1, y2, xy = (add_up(self.stratum, term, len(institutions)).swapaxes(0, 1) for term in terms)
+        weighted_cases = np.einsum("swd,sw->sd", y, divide(1.0, n).T[self.stratum])
+        return Weeks(institutions, size, n, x1, x2, x3, y1, y2, xy), Sentinels(x, reported, weighted_cases)
+
+
+def add_up(groups: Integers, values: Floats, count: int) -> Floats:
+    """The sums of the rows of `values` in each of `count` groups."""
+    sums = np.zeros((count, *values.shape[1:]))
+    if (np.diff(groups) < 0).any():
+        order = np.argsort(groups, kind="stable")
+        groups, values = groups[order], values[order]
+    firsts = np.flatnonzero(np.diff(groups, prepend=-1))
+    sums[groups[firsts]] = np.add.reduceat(values, firsts)
+    return sums
 
 
 def membership(groups: Integers) -> Floats:

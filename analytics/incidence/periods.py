@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.incidence import strata
-from analytics.incidence.design import Design, Floats, Integers, Sentinels, divide
-from analytics.incidence.strata import Errors, Sample
+from analytics.incidence.design import Design, Floats, Integers, Sample, Sentinels, add_up, divide
+from analytics.incidence.strata import Errors, Variances
 
 
 @dataclass(frozen=True)
@@ -24,16 +24,12 @@ class Totals:
 
 
 def totals(design: Design, sample: Sample, errors: Errors, sentinels: Sentinels) -> Totals:
-    # Each sentinel's u is the sum, over the weeks in which it reported, of (v / n) * (y - rate * x).
-    u = sentinels.weighted_cases * sample.v[0, design.stratum, None]
-    weights, exposure = divide(sample.v, sample.n), sentinels.reported * sentinels.x[:, None]
-    for stratum, members in enumerate(design.members):
-        u[members] -= (exposure[members] * weights[:, stratum]) @ sample.rate[:, stratum]
+    x = sentinels.reported * (sentinels.x if sentinels.x.ndim == 2 else sentinels.x[:, None])
     # A missed report matters as much as its week does: by the ratio of its type, which is never quite 0.
-    season = errors.pool_rate[:, design.pool, 0] + 1e-12
+    season = errors.pool_ratio[:, design.pool, 0] + 1e-12
     weight = season * (sample.n > 0)
     share = divide(weight, sample.n)
-    over_weeks = {
+    by_week = {
         "season": season,
         "weight": weight,
         "share": share,
@@ -41,44 +37,65 @@ def totals(design: Design, sample: Sample, errors: Errors, sentinels: Sentinels)
         "size": sample.size,
         "empty": sample.empty * sample.size,
         "cases": sample.cases,
+        "estimate": sample.estimate,
         "borrowed": sample.borrowed,
         "alone": sample.alone,
-        "sampling": errors.sampling,
-        "single": errors.single,
-        "prediction": errors.prediction,
+        "sampling variance": errors.sampling,
+        "lone variance": errors.lone,
+        "borrowed variance": errors.borrowed,
     }
-    sums = {name: values.sum(axis=0, keepdims=True) for name, values in over_weeks.items()}
+    sums = {name: values.sum(axis=0, keepdims=True) for name, values in by_week.items()}
     sums |= {
-        "own": sample.size[0, :, None] * sample.rate.sum(axis=0, keepdims=True),
-        "u": u,
-        "x": (exposure * share.T[design.stratum]).sum(axis=1),
+        "u": _residuals(design, sample, sentinels.weighted_cases, x),
+        "x": (x * share.T[design.stratum]).sum(axis=1),
         "reports": sentinels.reported.sum(axis=1),
     }
     return Totals(len(sample.n), sample.v[:1], sample.fault.max(axis=0, keepdims=True), sums)
 
 
+def _residuals(design: Design, sample: Sample, weighted_cases: Floats, x: Floats) -> Floats:
+    """By sentinel and domain: uᵢ = Σ (v / n)·(y − R·x), over the weeks in which sentinel i reported."""
+    u = weighted_cases * sample.v[0, design.stratum, None]
+    weights = divide(sample.v, sample.n)
+    for stratum, members in enumerate(design.members):
+        u[members] -= (x[members] * weights[:, stratum]) @ sample.rate[:, stratum]
+    return u
+
+
 def period(design: Design, whole: Totals) -> tuple[Sample, Errors]:
-    """Across a change of frame each week keeps its own weights, and the larger v gives the sampling fraction."""
+    """The period as one sample of all the sentinels that reported in it, each with the residual uᵢ·n/v.
+
+    Across a change of frame each week keeps its own weights, and the larger v gives the sampling fraction.
+    """
     sums, v = whole.sums, whole.v
 
     def by_stratum(values: Floats) -> Floats:
-        added = np.zeros((1, len(design.pool), *values.shape[1:]))
-        np.add.at(added[0], design.stratum, values)
-        return added
+        return add_up(design.stratum, values, len(design.pool))[None]
 
-    # A sentinel's effective outpatients: its own with complete reports, more or fewer as its part in the estimate is.
     n = by_stratum(np.minimum(sums["reports"], 1))
-    x = sums["x"] * divide(n, sums["weight"])[0, design.stratum]
-    x1, x2, x3 = (by_stratum(x**power) for power in (1, 2, 3))
-    size = sums["size"] / whole.weeks
-    estimate = sums["own"] + sums["borrowed"]
-    rate = divide(estimate, size[..., None]) * (n > 0)[..., None]
     residuals = by_stratum(sums["u"] ** 2) * divide(n, v)[..., None] ** 2
     residuals[residuals < 1e-24 * sums["cases"] ** 2] = 0
-    empty = divide(sums["empty"], sums["size"])
-    exposure = divide(sums["weight"], n * sums["share"])
-    contrast = divide(sums["contrast"], sums["season"] * (1 - divide(x2, x1**2)) * (n > 1))
-    design_sums = (v, size, n, x1, x2, x3, empty, exposure, contrast)
-    sample = Sample(*design_sums, whole.fault, sums["cases"], rate, residuals, sums["borrowed"], sums["alone"])
-    floor = Errors(sums["sampling"], sums["single"], sums["prediction"], np.zeros(0), np.zeros(0))
-    return sample, strata.errors(design, sample, floor)
+    # A sentinel's effective outpatients: its own with complete reports, more or fewer as its part in the estimate is.
+    x = sums["x"] * divide(n, sums["weight"])[0, design.stratum]
+    x1, x2, x3 = (by_stratum(x**power) for power in (1, 2, 3))
+    size, empty = sums["size"] / whole.weeks, divide(sums["empty"], sums["size"])
+    sample = Sample(
+        v=v,
+        size=size,
+        n=n,
+        x=x1,
+        x2=x2,
+        x3=x3,
+        empty=empty,
+        exposure=divide(sums["weight"], n * sums["share"]),
+        contrast=divide(sums["contrast"], sums["season"] * (1 - divide(x2, x1**2)) * (n > 1)),
+        fault=np.maximum(whole.fault, strata.lacks_spread(design, n, v, empty > 0)),
+        cases=sums["cases"],
+        rate=divide(sums["estimate"], size[..., None]) * (n > 0)[..., None],
+        estimate=sums["estimate"],
+        residuals=residuals,
+        borrowed=sums["borrowed"],
+        alone=sums["alone"],
+    )
+    weekly_sum = Variances(sums["sampling variance"], sums["lone variance"], sums["borrowed variance"])
+    return sample, strata.errors(design, sample, weekly_sum)

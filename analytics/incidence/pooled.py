@@ -11,8 +11,7 @@ from functools import cache
 import numpy as np
 from scipy.special import stdtrit
 
-from analytics.incidence.design import Design, Floats, divide, total
-from analytics.incidence.strata import Sample
+from analytics.incidence.design import Design, Floats, Sample, divide, total
 
 # Against a region's own residuals, the pooled dispersions weigh as much as this many sentinels.
 POOLED_WEIGHT = 5

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.confidence import normal_quantile
-from analytics.incidence import pooled
-from analytics.incidence.design import Design, Floats, Integers, divide, total
-from analytics.incidence.strata import Errors, Fault, Sample
+from analytics.incidence import pooled, published, thin
+from analytics.incidence.design import Design, Floats, Integers, Sample, divide, total
+from analytics.incidence.strata import Errors, Fault
 
 MOST_BORROWED = 0.5
 
@@ -41,10 +41,9 @@ def estimates(
     level: float = 0.95,
 ) -> Estimates:
     """`regions` has a row for each region, with 1 for its strata."""
-    rate, borrowed = sample.rate[..., domains], sample.borrowed[..., domains]
-    # A period's rate covers its borrowed weeks already, unless all of them are borrowed.
-    estimate = total(regions, rate, sample.size) + total(regions, borrowed, sample.n == 0)
-    borrowing = _borrowing_variance(design, sample, errors, regions, domains)
+    estimate = total(regions, sample.estimate[..., domains])
+    shared = shared_variances(design, sample, errors, regions, domains)
+    borrowing = sum(shared.values(), total(regions, errors.borrowed[..., domains]))
     se = np.sqrt(total(regions, errors.sampling[..., domains]) + borrowing)
     reported = total(regions, sample.cases[..., domains])
     low, high = pooled.limits(design, sample, model, regions, domains, estimate, borrowing, level)
@@ -57,12 +56,10 @@ def estimates(
     fault[(size == 0) & (fault == Fault.NONE)] = Fault.NO_OUTPATIENTS
     estimate[(fault >= Fault.NO_DONOR) | (borrowed_share > MOST_BORROWED + 1e-12)] = np.nan
     se[np.isnan(estimate) | (fault == Fault.NO_SPREAD)[..., None]] = np.nan
-    margin = normal_quantile(level) * se
     return Estimates(
         estimate,
         se,
-        np.maximum(estimate - margin, 0),
-        estimate + margin,
+        *published.interval(estimate, se, normal_quantile(level)),
         np.where(np.isnan(se), np.nan, low),
         np.where(np.isnan(se), np.nan, high),
         reported,
@@ -75,15 +72,19 @@ def estimates(
     )
 
 
-def _borrowing_variance(design: Design, sample: Sample, errors: Errors, regions: Floats, domains: slice) -> Floats:
-    """A borrower differs from its pool; and the pool's own error is shared by all borrowers and by the lenders."""
-    variance = total(regions, errors.prediction[..., domains])
-    for pool in np.unique(design.pool[sample.empty.any(axis=0)]):
+def shared_variances(
+    design: Design, sample: Sample, errors: Errors, regions: Floats, domains: slice
+) -> dict[int, Floats]:
+    """For each pool that lends its ratio, what the error of that adds to each region's variance."""
+    variances = {}
+    for pool in np.unique(design.pool[sample.empty.any(axis=0)]).tolist():
         members = design.pool == pool
         inside, x = regions[:, members], sample.x[:, members]
-        borrowed = total(inside, sample.borrowed[:, members, domains])
         influence = divide(x, x.sum(axis=1, keepdims=True) * sample.size[:, members])
-        covariance = total(inside, errors.sampling[:, members, domains], influence)
-        variance += borrowed**2 * errors.pool_variance[:, [pool], domains]
-        variance += 2 * borrowed * divide(covariance, errors.pool_rate[:, [pool], domains])
-    return variance
+        variances[pool] = thin.shared_variance(
+            borrowed=total(inside, sample.borrowed[:, members, domains]),
+            pool_error=errors.pool_error[:, [pool], domains],
+            covariance=total(inside, errors.sampling[:, members, domains], influence),
+            pool_ratio=errors.pool_ratio[:, [pool], domains],
+        )
+    return variances

@@ -1,11 +1,14 @@
-"""Estimates and variances in each stratum, for single weeks."""
+"""The estimate and variance of each stratum: the paper's where it has two sentinels, else by the rules in `thin`."""
 
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from analytics.incidence.design import Design, Floats, Integers, Weeks, divide, total
+from analytics.incidence import published, thin
+from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, Weeks, total
+
+__all__ = ["Errors", "Fault", "Sample", "errors", "lacks_spread", "weekly"]
 
 
 class Fault(IntEnum):
@@ -17,112 +20,110 @@ class Fault(IntEnum):
     NO_OUTPATIENTS = 3
     TOO_FEW_OUTPATIENTS = 4
     TOO_MANY_SENTINELS = 5
+    NO_SIZES = 6
 
 
-@dataclass
-class Sample:
-    """Each week, or a period, as one sample of n sentinels from v institutions."""
+@dataclass(frozen=True)
+class Variances:
+    """By time, stratum and domain."""
 
-    v: Floats
-    size: Floats
-    n: Floats
-    x: Floats
-    x2: Floats
-    x3: Floats
-    empty: Floats  # The share of the time in which no sentinel reported.
-    # What missed reports leave of a period: of its sentinels' exposure, and of the contrasts between them.
-    exposure: Floats
-    contrast: Floats
-    fault: Integers
-    cases: Floats
-    rate: Floats  # Estimated cases per unit of size.
-    residuals: Floats  # The sum of (y - rate * x)².
-    borrowed: Floats  # The estimate for the time in which no sentinel reported.
-    alone: Floats  # The level of cases for the time in which only one did.
+    sampling: Floats  # Of the estimate from the stratum's own sentinels.
+    lone: Floats  # The part of that which was borrowed for want of a second sentinel.
+    borrowed: Floats  # Of the estimate for the time without any, apart from the error of the pool's ratio.
 
 
-@dataclass
-class Errors:
-    sampling: Floats  # The variance of a stratum's own estimate, `single` included.
-    single: Floats  # The part of it that was borrowed for want of a second sentinel.
-    prediction: Floats  # The variance of a stratum without sentinels about its pool's ratio.
-    # By pool: its ratio, and the relative variance of that.
-    pool_rate: Floats
-    pool_variance: Floats
+@dataclass(frozen=True)
+class Errors(Variances):
+    # By time, pool and domain: the pool's ratio, and the relative variance of that.
+    pool_ratio: Floats
+    pool_error: Floats
 
 
 def weekly(design: Design, weeks: Weeks) -> Sample:
-    n, pools = weeks.n, design.pools
+    n = weeks.n
     v, size = (np.broadcast_to(values, n.shape) for values in (weeks.institutions, np.nan_to_num(weeks.size)))
-    empty = (n == 0) & (size > 0)
-    fault = np.select(
-        [
-            n > v,
-            np.isnan(weeks.size) & (v > 0),
-            weeks.x > size * (1 + 1e-9),
-            empty & ((n @ pools.T)[:, design.pool] == 0),
-        ],
-        [Fault.TOO_MANY_SENTINELS, Fault.NO_OUTPATIENTS, Fault.TOO_FEW_OUTPATIENTS, Fault.NO_DONOR],
-    )
-    rate = weeks.y * divide(1.0, weeks.x)[..., None]
-    residuals = weeks.y2 - rate * (2 * weeks.xy - rate * weeks.x2[..., None])
+    rate = published.ratio(weeks.y, weeks.x[..., None])
+    estimate = published.estimate(size[..., None], rate)
+    residuals = published.squared_residuals(rate, weeks.y2, weeks.xy, weeks.x2[..., None])
     residuals[residuals < 1e-13 * weeks.y2] = 0  # What is left of a perfect fit is rounding, and may be negative.
-    pool_rate = divide(total(pools, weeks.y), (weeks.x @ pools.T)[..., None])
 
+    pool_ratio = published.ratio(total(design.pools, weeks.y), (weeks.x @ design.pools.T)[..., None])
     borrowed, alone = np.zeros(rate.shape), np.zeros(rate.shape)
-    week, stratum = np.nonzero(empty)
-    borrowed[week, stratum] = size[week, stratum, None] * pool_rate[week, design.pool[stratum]]
-    # A lone sentinel that saw few cases, or none, is no evidence of a small error.
-    week, stratum = np.nonzero((n == 1) & (v > 1))
-    level = np.maximum(rate[week, stratum], pool_rate[week, design.pool[stratum]])
-    alone[week, stratum] = size[week, stratum, None] * level
-    design_sums = (v, size, n, weeks.x, weeks.x2, weeks.x3, empty.astype(float), np.ones(n.shape), np.ones(n.shape))
-    return Sample(*design_sums, fault, weeks.y, rate, residuals, borrowed, alone)
+    empty = (n == 0) & (size > 0)
+    here, its_pool = _places(design, empty)
+    borrowed[here] = estimate[here] = thin.borrowed_estimate(size[here][:, None], pool_ratio[its_pool])
+    here, its_pool = _places(design, (n == 1) & (v > 1))
+    alone[here] = thin.lone_level(size[here][:, None], rate[here], pool_ratio[its_pool])
 
-
-def _variance_factor(method: str, n: Floats, v: Floats) -> Floats:
-    """From the sum of squared residuals to the variance of the stratum's total."""
-    correction = divide(n, n - 1) if method == "ratio" else divide(v, v - 1)
-    return divide(v, n) ** 2 * np.maximum(1 - divide(n, v), 0) * correction
-
-
-def errors(design: Design, sample: Sample, floor: Errors | None = None) -> Errors:
-    """`floor` holds the sums of a period's weekly errors, which are its errors if weeks are unrelated."""
-    n, v, x, pools = sample.n, sample.v, sample.x, design.pools
-    sampling = sample.residuals * _variance_factor(design.method, n, v)[..., None]
-    if floor is not None:
-        # Where every institution is a sentinel, missed reports are the only source of error.
-        sampling = np.where((n >= v)[..., None], np.maximum(floor.sampling - floor.single, 0), sampling)
-
-    pool_x, donors = (x @ pools.T)[..., None], ((n > 0) @ pools.T)[..., None]
-    pool_rate = divide(total(pools, sample.rate, x), pool_x)
-    squares = sample.rate**2
-    scatter = total(pools, squares, n > 0) - 2 * pool_rate * total(pools, sample.rate, n > 0) + donors * pool_rate**2
-    between = divide(np.maximum(scatter, 0), (donors - 1) * pool_rate**2)
-    level = total(pools, squares, np.maximum(n - 1, 0) * divide(x, n) ** 2)
-    within = np.where(level > 0, divide(total(pools, sample.residuals), level), between)
-
-    single = np.zeros(sampling.shape)
-    time, stratum = np.nonzero(sample.alone[..., 0])
-    single[time, stratum] = (
-        sample.alone[time, stratum] ** 2 * within[time, design.pool[stratum]] * (1 - 1 / v[time, stratum, None])
+    return Sample(
+        v=v,
+        size=size,
+        n=n,
+        x=weeks.x,
+        x2=weeks.x2,
+        x3=weeks.x3,
+        empty=empty.astype(float),
+        exposure=np.ones(n.shape),
+        contrast=np.ones(n.shape),
+        fault=np.maximum(_faults(design, weeks, empty), lacks_spread(design, n, v, empty)),
+        cases=weeks.y,
+        rate=rate,
+        estimate=estimate,
+        residuals=residuals,
+        borrowed=borrowed,
+        alone=alone,
     )
-    if floor is not None:
-        single = np.maximum(single, floor.single)
+
+
+def errors(design: Design, sample: Sample, weekly_sum: Variances | None = None) -> Errors:
+    """For a period, `weekly_sum` adds up its weeks' variances. They are its own if weeks are unrelated, and a floor."""
+    v, n = sample.v[..., None], sample.n[..., None]
+    variance = published.expansion_variance if design.method == "expansion" else published.ratio_variance
+    sampling = variance(v, n, sample.residuals)
+    if weekly_sum:
+        # Where every institution is a sentinel, missed reports are the only source of error.
+        sampling = np.where(n >= v, np.maximum(weekly_sum.sampling - weekly_sum.lone, 0), sampling)
+
+    pools = thin.Pools.of(design, sample)
+    lone, borrowed = np.zeros(sampling.shape), np.zeros(sampling.shape)
+    here, its_pool = _places(design, sample.alone[..., 0] != 0)
+    lone[here] = thin.lone_variance(sample.alone[here], pools.within[its_pool], v[here])
+    if weekly_sum:
+        lone = np.maximum(lone, weekly_sum.lone)
     # The lone sentinel is also one of the stratum's own in other weeks, so the two errors go together.
-    sampling[time, stratum] = (np.sqrt(sampling[time, stratum]) + np.sqrt(single[time, stratum])) ** 2
+    sampling[here] = (np.sqrt(sampling[here]) + np.sqrt(lone[here])) ** 2
 
-    noise = divide(total(pools, sampling, divide(np.minimum(n, 1), sample.size**2)), donors * pool_rate**2)
-    spread = np.where(donors > 1, np.maximum(between - noise, 0), within)
-    prediction = np.zeros(sampling.shape)
-    time, stratum = np.nonzero(sample.empty)
-    pool = design.pool[stratum]
-    relative = spread[time, pool] + divide(within[time, pool], v[time, stratum, None])
-    prediction[time, stratum] = sample.borrowed[time, stratum] ** 2 * relative
-    if floor is not None:
-        prediction = np.maximum(prediction, floor.prediction)
+    between = pools.between(design, sample, sampling)
+    here, its_pool = _places(design, sample.empty > 0)
+    borrowed[here] = thin.borrowed_variance(sample.borrowed[here], between[its_pool], pools.within[its_pool], v[here])
+    if weekly_sum:
+        borrowed = np.maximum(borrowed, weekly_sum.borrowed)
+    return Errors(sampling, lone, borrowed, pools.ratio, pools.error(design, sample, sampling))
 
-    lacks_spread = ((n @ pools.T)[:, design.pool] < 2) & ((sample.empty > 0) | ((n == 1) & (v > 1)))
-    sample.fault = np.maximum(sample.fault, lacks_spread * Fault.NO_SPREAD)
-    pool_variance = divide(total(pools, sampling, divide(x, sample.size) ** 2), (pool_x * pool_rate) ** 2)
-    return Errors(sampling, single, prediction, pool_rate, pool_variance)
+
+def lacks_spread(design: Design, n: Floats, v: Floats, empty: Flags) -> Integers:
+    """A thin stratum has no variance if its whole pool has just one sentinel."""
+    is_thin = empty | ((n == 1) & (v > 1))
+    return np.where(is_thin & (_in_pool(design, n) < 2), Fault.NO_SPREAD, Fault.NONE)
+
+
+def _faults(design: Design, weeks: Weeks, empty: Flags) -> Integers:
+    no_size = Fault.NO_SIZES if design.method == "power" else Fault.NO_OUTPATIENTS
+    faults = {
+        Fault.TOO_MANY_SENTINELS: weeks.n > weeks.institutions,
+        no_size: np.isnan(weeks.size) & (weeks.institutions > 0),
+        Fault.TOO_FEW_OUTPATIENTS: weeks.x > np.nan_to_num(weeks.size) * (1 + 1e-9),
+        Fault.NO_DONOR: empty & (_in_pool(design, weeks.n) == 0),
+    }
+    return np.select(list(faults.values()), list(faults))
+
+
+def _in_pool(design: Design, n: Floats) -> Floats:
+    """For each stratum, the sentinels of its whole pool."""
+    return (n @ design.pools.T)[:, design.pool]
+
+
+def _places(design: Design, chosen: Flags) -> tuple[tuple[Integers, Integers], tuple[Integers, Integers]]:
+    """Indexes of the chosen times and strata, and of the same times and those strata's pools."""
+    time, stratum = np.nonzero(chosen)
+    return (time, stratum), (time, design.pool[stratum])

@@ -1,0 +1,124 @@
+"""Incidence from a frame of strata and a frame of sentinels, without a warehouse."""
+
+import numpy as np
+import pandas as pd
+
+from analytics._columns import amounts, require
+from analytics.confidence import normal_quantile
+from analytics.errors import AnalysisError
+from analytics.incidence import cautions
+from analytics.incidence.design import Design, Floats, Integers, Reports
+from analytics.incidence.fit import Estimates, Fit
+
+METHODS = ("ratio", "expansion")
+ALL = "all"
+_STRATUM = ["region", "institution_type"]
+_FIGURES = ("estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper", "reported_cases")
+
+
+def incidence(
+    strata: pd.DataFrame,
+    sentinels: pd.DataFrame,
+    *,
+    method: str = "ratio",
+    by_week: bool = False,
+    level: float = 0.95,
+) -> pd.DataFrame:
+    """The estimated cases in each region, and last in `all`.
+
+    `strata` has a row for each region and institution_type, with its institutions and their outpatients. `sentinels`
+    has a row for each sentinel, with its region, institution_type, outpatients and cases. With sentinel_id and week
+    as well it has a row for each report, and the estimate is for all the weeks together unless `by_week` is set.
+    An empty count of cases is a missed report. The expansion method needs no outpatients.
+    """
+    normal_quantile(level)
+    if method not in METHODS:
+        raise AnalysisError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
+    sizes = [] if method == "expansion" else ["outpatients"]
+    require(strata, "strata", [*_STRATUM, "institutions", *sizes])
+    require(sentinels, "sentinels", [*_STRATUM, "cases", *sizes, *["week"] * by_week])
+    names = _names(strata)
+    reports, weeks = _reports(sentinels, names, method)
+    area, regions = pd.factorize(names.get_level_values("region"))
+    design = Design(method, area, pd.factorize(names.get_level_values("institution_type"))[0], reports.stratum)
+
+    _refuse_blanks(strata, "strata", ["institutions"])
+    v = amounts(strata, "institutions", whole=True)
+    if method == "expansion":
+        sums, members = reports.sums(v, v)
+    else:
+        sums, members = reports.sums(v, amounts(strata, "outpatients"))
+    fit = Fit.of_weeks(design, sums)
+    if len(weeks) > 1 and not by_week:
+        fit = Fit.of_period(design, fit.totals(members))
+    found = fit.estimates(np.vstack([design.areas, np.ones(len(names))]), level=level)
+    table = _table(found, [*regions, ALL], names, method)
+    if by_week:
+        table.insert(0, "week", weeks.repeat(len(regions) + 1))
+    return table
+
+
+def _refuse_blanks(rows: pd.DataFrame, name: str, columns: list[str]) -> None:
+    for column in columns:
+        if (blank := rows[column].isna()).any():
+            raise AnalysisError(f"`{name}` has no {column} in row {rows.index[blank][0]}. Fill it in, or drop the row.")
+
+
+def _names(strata: pd.DataFrame) -> pd.MultiIndex:
+    _refuse_blanks(strata, "strata", _STRATUM)
+    names = pd.MultiIndex.from_frame(strata[_STRATUM].astype(str))
+    if names.has_duplicates:
+        raise AnalysisError(f"`strata` has {' '.join(names[names.duplicated()][0])} twice. Give each one row.")
+    if ALL in names.get_level_values("region"):
+        raise AnalysisError(f'`strata` has a region "{ALL}", which is the name of the total. Drop or rename it.')
+    return names
+
+
+def _strata_of(rows: pd.DataFrame, name: str, names: pd.MultiIndex) -> Integers:
+    _refuse_blanks(rows, name, _STRATUM)
+    theirs = pd.MultiIndex.from_frame(rows[_STRATUM].astype(str))
+    stratum = names.get_indexer(theirs).astype(np.int64)
+    if (stratum < 0).any():
+        raise AnalysisError(f"`{name}` has {' '.join(theirs[stratum < 0][0])}, which `strata` lacks. Add it there.")
+    return stratum
+
+
+def _reports(sentinels: pd.DataFrame, names: pd.MultiIndex, method: str) -> tuple[Reports, pd.Index]:
+    """Weeks are in the order of their labels. One without any report is left out."""
+    rows = sentinels[~np.isnan(amounts(sentinels, "cases"))]
+    if rows.empty:
+        raise AnalysisError("`sentinels` has no count of cases. Give at least one.")
+    if "week" in rows.columns:
+        require(rows, "sentinels", ["sentinel_id"])
+    keys = [column for column in ("sentinel_id", "week") if column in rows.columns]
+    _refuse_blanks(rows, "sentinels", keys)
+    if keys and (again := rows.duplicated(keys)).any():
+        twice = " in week ".join(str(rows[key][again].iloc[0]) for key in keys)
+        raise AnalysisError(f"`sentinels` has sentinel {twice} twice. Add up its cases, or drop one row.")
+
+    stratum = _strata_of(rows, "sentinels", names)
+    identifier = pd.factorize(rows["sentinel_id"])[0] if keys else np.arange(len(rows))
+    week, weeks = pd.factorize(rows["week"] if "week" in keys else pd.Series(0, rows.index), sort=True)
+    # A sentinel that moves to another stratum counts as one sentinel in each.
+    members, member = np.unique(stratum * len(rows) + identifier, return_inverse=True)
+    x: Floats = np.zeros((len(members), len(weeks)))
+    cases = np.zeros((*x.shape, 1))
+    x[member, week] = 1 if method == "expansion" else np.nan_to_num(amounts(rows, "outpatients"))
+    cases[member, week, 0] = amounts(rows, "cases")
+    return Reports(members // len(rows), x, cases), pd.Index(weeks)
+
+
+def _table(found: Estimates, regions: list[str], names: pd.MultiIndex, method: str) -> pd.DataFrame:
+    table = pd.DataFrame({"region": regions * len(found.estimate), "method": method})
+    for name in _FIGURES:
+        table[name] = getattr(found, name).ravel()
+    table["sentinels"] = found.sentinels.ravel().astype(np.int64)
+    table["borrowed_share"] = found.borrowed_share.ravel()
+    notes = []
+    for at in np.ndindex(found.fault.shape):
+        thin = (found.borrowed_share[at], found.lone_strata[at], found.census_strata[at])
+        sentences = [cautions.of_strata(found.fault[at], names[found.faulty_stratum[at]], *thin)]
+        if found.upper[at][0] == 0 < found.pooled_upper[at][0]:
+            sentences.append(cautions.NO_CASES)
+        notes.append(" ".join(filter(None, sentences)) or None)
+    return table.assign(note=pd.Series(notes, dtype=object))

@@ -1,0 +1,77 @@
+"""The terms behind one figure: one for each stratum, and one for each error that strata share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.incidence.design import Design, Floats, Integers, Sample
+from analytics.incidence.regions import shared_variances
+from analytics.incidence.strata import Errors, Fault
+
+SHARED_RATIO = "shared: error of the borrowed ratio"
+_FAULTS = {
+    Fault.NO_SPREAD: "no variance to borrow",
+    Fault.NO_DONOR: "no ratio to borrow",
+    Fault.NO_OUTPATIENTS: "no outpatient total",
+    Fault.TOO_FEW_OUTPATIENTS: "more outpatients than the frame",
+    Fault.TOO_MANY_SENTINELS: "more sentinels than institutions",
+    Fault.NO_SIZES: "no size for each institution",
+}
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Parallel arrays. `estimate` and `variance` add up to the figure's; they are NaN where a fault leaves none."""
+
+    stratum: Integers  # -1 for a shared term.
+    pool: Integers  # -1 for a term that all pools share.
+    rule: list[str]
+    # NaN in a shared term. Sizes are in the method's own unit, and in a period are means over its weeks.
+    institutions: Floats
+    size: Floats
+    sentinels: Floats
+    sentinel_size: Floats
+    cases: Floats
+    estimate: Floats
+    variance: Floats
+
+
+def explain(design: Design, sample: Sample, errors: Errors, region: Floats, time: int, domain: int) -> Terms:
+    """`region` has 1 for each of its strata."""
+    strata = np.flatnonzero((region > 0) & (sample.v[time] + sample.n[time] > 0))
+    by_pool = shared_variances(design, sample, errors, region[None], slice(domain, domain + 1))
+    borrowers = strata[sample.empty[time, strata] > 0]
+    shared = [(pool, SHARED_RATIO, by_pool[pool][time, 0, 0]) for pool in np.unique(design.pool[borrowers]).tolist()]
+
+    def column(of_strata: Floats, of_shared: float = np.nan) -> Floats:
+        return np.append(of_strata[strata], np.full(len(shared), of_shared))
+
+    fault, here = sample.fault[time], (time, slice(None), domain)
+    variance = np.where(fault == Fault.NONE, errors.sampling[here] + errors.borrowed[here], np.nan)
+    return Terms(
+        stratum=np.array([*strata, *[-1] * len(shared)], dtype=np.int64),
+        pool=np.array([*design.pool[strata], *(pool for pool, _, _ in shared)], dtype=np.int64),
+        rule=[_rule(sample, time, stratum) for stratum in strata] + [rule for _, rule, _ in shared],
+        institutions=column(sample.v[time]),
+        size=column(sample.size[time]),
+        sentinels=column(sample.n[time]),
+        sentinel_size=column(sample.x[time]),
+        cases=column(sample.cases[here]),
+        estimate=column(np.where(fault < Fault.NO_DONOR, sample.estimate[here], np.nan), 0),
+        variance=np.append(variance[strata], [value for _, _, value in shared]),
+    )
+
+
+def _rule(sample: Sample, time: int, stratum: int) -> str:
+    here = (time, stratum)
+    n, v = sample.n[here], sample.v[here]
+    if sample.fault[here]:
+        return _FAULTS[Fault(sample.fault[here])]
+    if n == 0:
+        return "borrowed" if sample.empty[here] else "no outpatients"
+    rules = ["census" if n >= v else "lone sentinel" if n == 1 else "own sentinels"]
+    if n > 1 and sample.alone[time, stratum, 0] > 0:
+        rules.append("lone sentinel in some weeks")
+    if sample.empty[here]:
+        rules.append("borrowed in some weeks")
+    return "; ".join(rules)
