@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / "python")
-OLDEST = (3, 11)
+OLDEST, NEWEST = (3, 11), (3, 14)
 
 
 def install(task: str) -> None:
@@ -34,6 +34,8 @@ def install(task: str) -> None:
 def main(task: str = "", *arguments: str) -> int:
     if sys.version_info < OLDEST:
         sys.exit(f"teiten needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if sys.version_info[:2] > NEWEST:
+        sys.exit(f"teiten needs Python 3.11 to 3.14, since DuckDB 1.x is not built for {sys.version.split()[0]}.")
     if task not in ("demo", "test"):
         sys.exit(__doc__)
     install(task)

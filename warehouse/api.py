@@ -177,6 +177,16 @@ class Warehouse:
         raise_if_refused(outcomes)
         return outcomes
 
+    def backup(self, path: PathLike) -> Path:
+        """Copy the warehouse to a new file, and verify the copy. It is not upgraded first."""
+        from warehouse.operations.backup import backup
+
+        target = Path(path).expanduser()
+        with self._session.open(as_it_is=True) as connection:
+            rows = backup(connection, self._session.location, target)
+        log.info(f"Wrote {target}, and found its {rows:,} rows equal to the warehouse's.")
+        return target
+
     def publish(self, target: PathLike, *, file_format: str | None = None, schema: str | None = None) -> None:
         """Copy the results to a .duckdb or .xlsx file, a folder (`parquet` or `csv`), or postgresql://..."""
         from warehouse.publish import publish

@@ -4,11 +4,12 @@ import functools
 import inspect
 import io
 import os
+import signal
 import sys
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -20,6 +21,7 @@ from warehouse.store.location import DEFAULT_WAIT
 from warehouse.version import __version__
 
 FAILED, REFUSED, LOCKED = 1, 3, 4
+_stopped_by = [signal.SIGINT]
 
 app = typer.Typer(
     help="A warehouse for sentinel surveillance: weekly reports in, national estimates with intervals out.",
@@ -67,6 +69,17 @@ def _before(
     context.obj = database
 
 
+def _fail(message: str, code: int) -> NoReturn:
+    log.error(message, extra={"fields": {"event": "finished", "exit_code": code}})
+    raise typer.Exit(code) from None
+
+
+def _stop(number: int, _frame: object) -> None:
+    """As Ctrl-C does, so that scratch folders are removed on the way out."""
+    _stopped_by.append(signal.Signals(number))
+    raise KeyboardInterrupt
+
+
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Register a command whose first parameter is the warehouse."""
 
@@ -79,8 +92,10 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 function(connect(database or context.obj, wait=wait, memory_limit=memory_limit), **given)
             except TeitenError as error:
                 code = {RefusedError: REFUSED, LockedError: LOCKED}.get(type(error), FAILED)
-                log.error(str(error), extra={"fields": {"event": "finished", "exit_code": code}})
-                raise typer.Exit(code) from None
+                _fail(str(error), code)
+            except KeyboardInterrupt:
+                number = _stopped_by[-1]
+                _fail(f"Stopped by {number.name}. The step that was under way is undone.", 128 + number)
 
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
     own = [
@@ -99,4 +114,8 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     # The matrices are small, and idle BLAS threads would spin on the cores that DuckDB needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="teiten")
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _stop)
+    # Typer would take [1] in a query for a wildcard, and $$ for a variable.
+    app(prog_name="teiten", windows_expand_args=False)

@@ -9,6 +9,7 @@ import duckdb
 
 from warehouse.errors import TeitenError
 from warehouse.messages import log
+from warehouse.operations.overwriting import refuse_overwriting, statements
 from warehouse.store.database import Connection
 from warehouse.store.staleness import staleness
 
@@ -32,7 +33,12 @@ def executed(connection: Connection, text: str, parameters: Parameters, *, as_of
                 )
             elif reason := staleness(connection):
                 log.warning(f'{result[0]} may be stale ({reason}). Run "teiten refresh".')
-        yield connection.execute(text, parameters)
+        *earlier, last = statements(text)
+        for statement in earlier:
+            refuse_overwriting(connection, statement, None)
+            connection.execute(statement)
+        refuse_overwriting(connection, last, parameters)
+        yield connection.execute(last, parameters)
     except duckdb.Error as error:
         raise TeitenError(
             str(error) + " Add --write to change the warehouse." * ("read-only mode" in str(error))

@@ -13,7 +13,8 @@ import duckdb
 from warehouse.errors import LockedError, TeitenError
 from warehouse.messages import log
 from warehouse.store import resources
-from warehouse.store.database import Connection, scalar, setting
+from warehouse.store.damage import require_whole
+from warehouse.store.database import Connection, file_of, log_of, scalar, setting
 from warehouse.store.week_table import SYSTEMS
 
 DEFAULT_WAIT = 30.0
@@ -29,7 +30,8 @@ class Location:
     wait: float = DEFAULT_WAIT
     memory_limit: str = DEFAULT_MEMORY_LIMIT
 
-    def open(self, *, write: bool, weeks: str = "iso") -> Connection:
+    def open(self, *, write: bool, weeks: str = "iso", as_it_is: bool = False) -> Connection:
+        """A warehouse of an earlier release is brought up to date, unless it is wanted `as_it_is`."""
         if not self.path.exists():
             if not write:
                 raise TeitenError(
@@ -37,9 +39,10 @@ class Location:
                     " or point --db at yours."
                 )
             self._create(weeks)
-        connection = self._connect(self.path, write=write)
+        connection = self.connect(self.path, write=write)
         try:
-            if _stored_definition(connection, self.path) == definition():
+            require_whole(connection, self.path)
+            if _stored_definition(connection, self.path) == definition() or as_it_is:
                 return connection
             if write:
                 from warehouse.store.upgrade import upgrade
@@ -52,7 +55,7 @@ class Location:
         connection.close()
         log.info(f"Bringing {self.path} up to date with this release.")
         self.open(write=True).close()
-        return self._connect(self.path, write=False)
+        return self.connect(self.path, write=False)
 
     def _create(self, week_system: str) -> None:
         from filelock import FileLock, Timeout
@@ -76,7 +79,7 @@ class Location:
         """Under another name first, so that the path never holds half a warehouse."""
         from warehouse.store.upgrade import upgrade
 
-        if (orphan := Path(f"{self.path}.wal")).exists():
+        if (orphan := log_of(self.path)).exists():
             raise TeitenError(
                 f"{orphan} holds the last changes to a warehouse that is no longer there. Move it to where that file"
                 " went, or delete it."
@@ -84,19 +87,20 @@ class Location:
         draft = self.path.with_name(f".new-{self.path.name}.draft")
 
         def clear() -> None:
-            for path in (Path(f"{draft}.wal"), draft):
+            for path in (log_of(draft), draft):
                 path.unlink(missing_ok=True)
 
         clear()  # A run that was killed leaves its draft.
         try:
-            with self._connect(draft, write=True) as connection:
+            with self.connect(draft, write=True) as connection:
+                draft.chmod(0o600)  # It will hold patients' rows.
                 upgrade(connection, definition(), week_system)
                 connection.execute("checkpoint")
             draft.rename(self.path)
         finally:
             clear()
 
-    def _connect(self, path: Path, *, write: bool) -> Connection:
+    def connect(self, path: Path, *, write: bool) -> Connection:
         if not re.fullmatch(r"\d+(\.\d+)?\s*[MGT]i?B", self.memory_limit, re.IGNORECASE):
             raise TeitenError(f'"{self.memory_limit}" is not a memory limit. Write it like 500MB or 4GB.')
         config: dict[str, Any] = {
@@ -150,7 +154,7 @@ def _stored_definition(connection: Connection, path: Path) -> str | None:
     try:
         return setting(connection, "definition")
     except (duckdb.CatalogException, duckdb.BinderException):
-        if scalar(connection, "select path is null from duckdb_databases() where database_name = current_database()"):
+        if file_of(connection) is None:
             raise TeitenError(f"{path} is a data file, not a warehouse. Give --db a .duckdb file.") from None
         if scalar(connection, "select count(*) from duckdb_tables() where table_name = 'incidence_estimates'"):
             raise TeitenError(f"{path} is a published copy, not a warehouse. Give --db the warehouse.") from None

@@ -12,6 +12,7 @@ from analytics.errors import AnalysisError
 from warehouse.errors import TeitenError
 from warehouse.store.database import Connection, view_as_of
 from warehouse.store.location import Location
+from warehouse.store.spill import spilling_privately
 
 PathLike = str | os.PathLike[str]
 
@@ -24,13 +25,16 @@ class Session:
         self._connection: Connection | None = None
 
     @contextmanager
-    def open(self, *, write: bool = False, as_of: str | date | None = None, weeks: str = "iso") -> Iterator[Connection]:
+    def open(
+        self, *, write: bool = False, as_of: str | date | None = None, weeks: str = "iso", as_it_is: bool = False
+    ) -> Iterator[Connection]:
         if self._connection is not None:
             yield self._connection
             return
         day = to_date(as_of, "--as-of")
         try:
-            with self.location.open(write=write, weeks=weeks) as self._connection:
+            self._connection = self.location.open(write=write, weeks=weeks, as_it_is=as_it_is)
+            with spilling_privately(self._connection, self.location.path), _interruptible(self._connection):
                 view_as_of(self._connection, day)
                 yield self._connection
         except AnalysisError as error:
@@ -48,6 +52,18 @@ class Session:
             ) from error
         finally:
             self._connection = None
+
+
+@contextmanager
+def _interruptible(connection: Connection) -> Iterator[None]:
+    """DuckDB turns Ctrl-C into an error of its own, and leaves the query running."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) != "Query interrupted":
+            raise
+        connection.interrupt()
+        raise KeyboardInterrupt from None
 
 
 def to_date(value: str | date | None, option: str) -> date | None:
