@@ -5,10 +5,19 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 
 from warehouse.dimensions.text import nearest
 from warehouse.errors import TeitenError
 from warehouse.ingest.layouts import LAYOUTS
+
+# The options that take one of a few words.
+CHOICES = {
+    "decimal": ("point", "comma"),
+    "dates": ("day-first", "month-first"),
+    "weeks": ("iso", "mmwr"),
+    "absent": ("zero",),
+}
 
 
 @dataclass(frozen=True)
@@ -22,16 +31,29 @@ class Options:
     decimal: str | None = None
     dates: str | None = None
     sheet: str | None = None
+    # By column, the values of the rows to keep.
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    country: str | None = None
+    weeks: str | None = None
+    replaces: tuple[int, ...] = ()
+    days: bool = False
+    absent: str | None = None
+    # The recipe that every file must fit, and an inbox's recipes, each for the files that fit it.
+    recipe: Path | None = None
+    recipes: tuple[Path, ...] = ()
+    # A digest of what the user's recipe says beyond the options above.
+    recipe_digest: str | None = None
+    # What a built-in recipe adds follows from the file's bytes, so `meaning` stays as the user's options gave it.
+    given_meaning: str | None = None
 
     def __post_init__(self) -> None:
         if self.layout is not None and self.layout not in LAYOUTS:
             raise TeitenError(
                 f'"{self.layout}" is not a layout.{nearest(self.layout, LAYOUTS)} The layouts: {", ".join(LAYOUTS)}.'
             )
-        if self.decimal not in (None, "point", "comma"):
-            raise TeitenError(f'--decimal is point or comma, not "{self.decimal}".')
-        if self.dates not in (None, "day-first", "month-first"):
-            raise TeitenError(f'--dates is day-first or month-first, not "{self.dates}".')
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise TeitenError(f'--{name} is {" or ".join(choices)}, not "{value}".')
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError:
@@ -43,9 +65,12 @@ class Options:
         named = {
             "map": dict(self.mapping),
             "set": dict(self.constants),
-            "encoding": self.encoding,
-            "decimal": self.decimal,
-            "dates": self.dates,
-            "sheet": self.sheet,
+            "where": {column: sorted(values) for column, values in self.where.items()},
+            "recipe": self.recipe_digest,
         }
-        return json.dumps({name: value for name, value in named.items() if value}, sort_keys=True, ensure_ascii=False)
+        given = named | {
+            name: getattr(self, name) for name in ("encoding", "decimal", "dates", "sheet", "country", "days", "absent")
+        }
+        return self.given_meaning or json.dumps(
+            {name: value for name, value in given.items() if value}, sort_keys=True, ensure_ascii=False
+        )
