@@ -97,7 +97,7 @@ def test_terms_add_up_to_the_figure(seed):
     area, pool = np.divmod(np.arange(12), 2)
     quota = np.r_[6, 6, 0, 1, rng.integers(1, 4, 8)]
     stratum = np.repeat(np.arange(12), quota)
-    x = rng.integers(50, 150, (len(stratum), 1)) * (rng.random((len(stratum), 4)) < 0.7)
+    x = rng.integers(50, 150, (len(stratum), 1)) * (rng.random((len(stratum), 4)) < 0.85)
     cases = rng.poisson(5, (*x.shape, 1)).astype(float)
     weeks, sentinels = Reports(stratum, x.astype(float), cases).sums(quota + 9.0, (quota + 9.0) * 150)
     design = Design("ratio", area, pool, stratum)
