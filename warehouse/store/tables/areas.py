@@ -1,6 +1,6 @@
 """Every issue of the figures for whole regions."""
 
-from sqlalchemy import BigInteger, Date, Double, String
+from sqlalchemy import BigInteger, Boolean, Date, Double, String
 
 from warehouse.store.tables.define import doubles, loaded, text
 
@@ -10,6 +10,7 @@ loaded(
     text("disease region") | doubles("start_level end_level"),
     advisory_level=Double,
     from_week=String,
+    rate_unit=String,
 )
 loaded(
     "area_reports",
@@ -18,4 +19,22 @@ loaded(
     cases=BigInteger,
     sentinels=BigInteger,
     cases_per_sentinel=Double,
+)
+loaded(
+    "area_rates",
+    "region, disease, week, sex and age group with a rate or a denominator",
+    text("region disease") | {"start_date": Date} | text("sex age_group") | {"has_count": Boolean},
+    cases=BigInteger,
+    sentinels=BigInteger,
+    visits=BigInteger,
+    catchment=BigInteger,
+    rate=Double,
+    rate_unit=String,
+)
+loaded(
+    "lab_reports",
+    "source, region, week, age group and subtype",
+    text("source region") | {"start_date": Date} | text("pathogen age_group subtype"),
+    tested=BigInteger,
+    positive=BigInteger,
 )

@@ -11,15 +11,21 @@ with levelled as (
         area_weekly.cases_per_sentinel,
         alert_levels.start_level,
         alert_levels.end_level,
-        alert_levels.advisory_level
+        alert_levels.advisory_level,
+        case
+            when alert_levels.rate_unit = 'per_sentinel' then area_weekly.cases_per_sentinel
+            when alert_levels.rate_unit = area_weekly.rate_unit then area_weekly.rate
+        end as rate,
+        alert_levels.rate_unit
     from area_weekly
-    inner join region_ancestors on area_weekly.region = region_ancestors.region
+    inner join region_ancestor_terms as terms
+        on area_weekly.region = terms.region and area_weekly.start_date between terms.first_week and terms.last_week
     inner join alert_levels
-        on area_weekly.disease = alert_levels.disease and region_ancestors.ancestor = alert_levels.region
+        on area_weekly.disease = alert_levels.disease and terms.ancestor = alert_levels.region
     where area_weekly.period >= coalesce(alert_levels.from_week, '0')
     qualify row_number() over (
         partition by area_weekly.disease, area_weekly.region, area_weekly.start_date
-        order by region_ancestors.distance asc, alert_levels.from_week desc nulls last
+        order by terms.distance asc, alert_levels.from_week desc nulls last
     ) = 1
 ),
 
@@ -27,9 +33,9 @@ switched as (
     select
         *,
         case
-            when cases_per_sentinel >= start_level then true
-            when cases_per_sentinel < end_level then false
-            when start_date - max(start_date) filter (where cases_per_sentinel is not null) over (
+            when rate >= start_level then true
+            when rate < end_level then false
+            when start_date - max(start_date) filter (where rate is not null) over (
                 partition by disease, region order by start_date rows between unbounded preceding and 1 preceding
             ) > 35 then false
         end as switches_to
@@ -37,11 +43,13 @@ switched as (
 )
 
 select
-    * exclude (switches_to),
+    * exclude (switches_to, rate, rate_unit),
     case
-        when cases_per_sentinel is null then null
+        when rate is null then null
         when last_value(switches_to ignore nulls) over (partition by disease, region order by start_date) then 'warning'
-        when cases_per_sentinel >= advisory_level then 'advisory'
+        when rate >= advisory_level then 'advisory'
         else 'none'
-    end as alert
+    end as alert,
+    rate,
+    rate_unit
 from switched

@@ -4,9 +4,11 @@
 with places as (
     select
         reporter_sentinels.reporter_key,
-        known_sentinels.region
+        sentinel_places.region,
+        sentinel_places.first_week,
+        sentinel_places.last_week
     from reporter_sentinels
-    inner join known_sentinels on reporter_sentinels.sentinel_id = known_sentinels.sentinel_id
+    inner join sentinel_places on reporter_sentinels.sentinel_id = sentinel_places.sentinel_id
 ),
 
 units as (
@@ -17,7 +19,10 @@ units as (
         report_cells.cell,
         sum(report_cells.cases) as cases
     from report_cells
-    inner join places on report_cells.reporter_key = places.reporter_key
+    inner join places
+        on
+            report_cells.reporter_key = places.reporter_key
+            and report_cells.start_date between places.first_week and places.last_week
     group by all
 ),
 

@@ -7,7 +7,8 @@ select
     loaded.start_level,
     loaded.end_level,
     loaded.advisory_level,
-    loaded.load_id
+    loaded.load_id,
+    coalesce(loaded.rate_unit, 'per_sentinel') as rate_unit
 from loaded_alert_levels as loaded
 inner join active_loads on loaded.load_id = active_loads.load_id
 qualify active_loads.precedence = max(active_loads.precedence) over (
