@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import duckdb
 
 from warehouse.errors import TeitenError
 from warehouse.publish import publish
+from warehouse.publish.marks import Claim
 
 RELATIONS = ["estimates", "regions", "totals", "nothing"]
 FILE_KINDS = ["duckdb", "xlsx", "parquet", "csv", "folder without links"]
@@ -41,8 +43,8 @@ class Target:
         self.kind, self.location = kind, location
         self.options = {"file_format": "csv"} if kind == "csv" else {}
 
-    def publish(self, connection, relations=RELATIONS):
-        return publish(connection, relations, self.location, **self.options)
+    def publish(self, connection, relations=RELATIONS, **claim):
+        return publish(connection, relations, self.location, claim=Claim(**claim), **self.options)
 
     def read(self, *tables):
         """The rows of each table as dictionaries, read the way that the manual tells a reader to."""
@@ -106,7 +108,7 @@ def process(function, *arguments):
 
 def publish_until_killed(pipe, target, edition, fatal_step):
     """Die before the given step that touches a file or the server. A survivor sends the names of all steps."""
-    touching = {"execute", "commit", "write_row", "close", "write_bytes", "write_text", "mkdir", "symlink_to"}
+    touching = {"execute", "commit", "write", "close", "write_bytes", "write_text", "mkdir", "symlink_to"}
     touching |= {"fsync", "copystat", "copytree", "copyfile", "rename", "rmtree", "unlink", "__exit__"}
     steps = []
 
@@ -145,6 +147,21 @@ def publish_on_cue(pipe, target, edition):
     pipe.send("ready")
     pipe.recv()
     pipe.send([target.publish(connection) for _ in range(2)])
+
+
+def publish_as(pipe, target, edition, account, group):
+    """Publish as an ordinary account, whose own files nobody else may write to."""
+    connection = fill(duckdb.connect(), edition)
+    with tempfile.TemporaryDirectory() as trial:  # The account may not be able to read what is yet to be imported.
+        Target(target.kind, Path(trial, target.location.name)).publish(connection)
+    os.setgroups([group])
+    os.setgid(account)
+    os.setuid(account)
+    os.umask(0o022)
+    try:
+        pipe.send(target.publish(connection))
+    except TeitenError as error:
+        pipe.send(str(error))
 
 
 def hold_open(pipe, path, read_only, statement=None):

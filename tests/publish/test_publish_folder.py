@@ -77,7 +77,7 @@ def test_text_that_begins_like_a_formula_stays_text_in_csv(source, tmp_path):
     source.execute(f"create table texts as from (values {values}) as t (text, number)")
     publish(source, ["texts"], tmp_path, file_format="csv")
     path = tmp_path / "current" / "texts" / "texts.csv"
-    expected = [f"'{text}" for text in FORMULAS] + PLAIN
-    assert [row["text"] for row in read_csv(path)] == [as_text(text) for text in FORMULAS + PLAIN] == expected
+    expected = [f"'{text}" if text in FORMULAS else text for text in sorted(FORMULAS + PLAIN)]
+    assert [row["text"] for row in read_csv(path)] == [as_text(text) for text in sorted(FORMULAS + PLAIN)] == expected
     assert {float(row["number"]) for row in read_csv(path)} == {-1 / 3}
     assert path.read_bytes().startswith(b"\xef\xbb\xbftext,number")

@@ -18,8 +18,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from warehouse.errors import TeitenError
-from warehouse.publish.source import DESCRIPTION_HEADER, Source, Table
-from warehouse.publish.staging import rename, settle, staging_area
+from warehouse.publish.marks import Mark
+from warehouse.publish.source import DESCRIPTION_HEADER, Offer, Source, Table
+from warehouse.publish.staging import rename, settle, share, staging_area
 from warehouse.store.spreadsheet import FORMULA_START, as_text
 from warehouse.store.sqltext import identifier, literal
 
@@ -29,7 +30,7 @@ _VERSION = re.compile(r"versions/\d{8}T\d{6}Z-[0-9a-f]{8}")
 _THUMBNAIL_CACHES = {".DS_Store", "Thumbs.db"}
 
 
-def write(source: Source, folder: Path, file_format: str) -> str:
+def write(offer: Offer, folder: Path, file_format: str) -> str:
     if file_format not in ("parquet", "csv"):
         raise TeitenError(f'"{file_format}" is not a file format. Use parquet or csv.')
     if folder.exists() and not folder.is_dir():
@@ -38,24 +39,31 @@ def write(source: Source, folder: Path, file_format: str) -> str:
     with staging_area(current) as area:
         in_use = _versions_in_use(folder)
         previous = current if current.exists() or not in_use else folder / in_use[0]
+        source = offer(_mark_of(previous))
         version = f"versions/{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(4)}"
 
         # Everything that needs disk space comes first. After it there are only renames.
         _write_version(source, area / "version", file_format)
-        _settle_tree(area / "version", like=previous)
+        _settle_tree(area / "version", folder, like=previous)
         if not _link(area / "current", version, current):
             shutil.copytree(area / "version", area / "current")
-            _settle_tree(area / "current", like=previous)
+            _settle_tree(area / "current", folder, like=previous)
         (area / pointer.name).write_bytes(version.encode())
         settle(area / pointer.name, like=pointer)
         (folder / "versions").mkdir(exist_ok=True)
+        share(folder / "versions", folder)
         _versions_in_use(folder)  # again, for a file that was put there meanwhile
 
         rename(area / "version", folder / version)
         _switch(current, area)
         rename(area / pointer.name, pointer)
-        _retire(folder, area, keep={version, *in_use})
+        _retire(folder, area, keep={version, *in_use}, mark=source.mark)
     return str(current)
+
+
+def _mark_of(version: Path) -> Mark | None:
+    manifest = version / MANIFEST
+    return Mark.read(json.loads(manifest.read_bytes()).get("mark")) if manifest.exists() else None
 
 
 def _versions_in_use(folder: Path) -> list[str]:
@@ -102,7 +110,7 @@ def _write_version(source: Source, version: Path, file_format: str) -> None:
         writer.writerow(DESCRIPTION_HEADER)
         writer.writerows([as_text(cell or "") for cell in row] for t in source.tables for row in t.descriptions())
     paths = sorted(path.relative_to(version).as_posix() for path in version.rglob("*"))
-    (version / MANIFEST).write_text(json.dumps({"paths": paths}, indent=1), encoding="utf-8")
+    (version / MANIFEST).write_text(json.dumps({"mark": source.mark.text, "paths": paths}, indent=1), encoding="utf-8")
 
 
 def _write_csv(source: Source, table: Table, path: Path) -> None:
@@ -123,12 +131,14 @@ def _write_csv(source: Source, table: Table, path: Path) -> None:
     unmarked.unlink()
 
 
-def _settle_tree(new: Path, like: Path) -> None:
+def _settle_tree(new: Path, folder: Path, like: Path) -> None:
     for path in [*new.rglob("*"), new]:
         old = like / path.relative_to(new)
         if path.suffix in (".csv", ".parquet") and not old.exists():  # the format may have changed
             old = old.with_suffix(".csv" if path.suffix == ".parquet" else ".parquet")
         settle(path, like=old)
+        if path.is_dir():
+            share(path, folder)
 
 
 def _link(link: Path, version: str, current: Path) -> bool:
@@ -159,10 +169,21 @@ def _switch(current: Path, area: Path) -> None:
             rename(old, current)
 
 
-def _retire(folder: Path, area: Path, keep: set[str]) -> None:
-    """Move old versions into the staging area, which is about to be cleared. The last stays for its readers."""
+def _retire(folder: Path, area: Path, keep: set[str], mark: Mark) -> None:
+    """Move old versions into the staging area, which is about to be cleared.
+
+    The last stays for its readers, unless it shows what a public copy withholds.
+    """
     for path in sorted((folder / "versions").iterdir()):
-        version = f"versions/{path.name}"
-        with suppress(OSError):  # one that is still open on Windows goes next time
-            if _VERSION.fullmatch(version) and version not in keep and not _foreign_files(path):
+        if not _VERSION.fullmatch(version := f"versions/{path.name}"):
+            continue
+        shows_more = False
+        with suppress(OSError, ValueError):  # one that is still open on Windows goes next time
+            shows_more = mark.limits is not None and (_mark_of(path) or mark).limits != mark.limits
+            if (shows_more or version not in keep) and not _foreign_files(path):
                 path.rename(area / path.name)
+        if shows_more and path.exists():
+            raise TeitenError(
+                f"the public copy is in place, but {path} holds an earlier one that may show more, "
+                "and could not be removed. Remove it before you hand the folder out."
+            )

@@ -14,8 +14,12 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.sql import SQL, Composed, Identifier, Literal
 
 from warehouse.errors import TeitenError
+from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
-from warehouse.publish.source import Column, Source, Table
+from warehouse.publish.passwords import redact
+from warehouse.publish.source import Column, Offer, Source, Table
+from warehouse.store.scratch import scratch_folder
+from warehouse.store.sqltext import literal
 
 CONNECT_WAIT_SECONDS = 20
 LOCK_WAIT_SECONDS = 120
@@ -34,7 +38,7 @@ _TYPES = {
 Connection = psycopg.Connection[tuple[Any, ...]]
 
 
-def write(source: Source, url: str, schema: str) -> str:
+def write(offer: Offer, url: str, schema: str) -> str:
     if not 0 < len(schema.encode()) <= 63 or "\0" in schema:
         raise TeitenError(f'"{schema}" cannot name a schema. PostgreSQL takes 1 to 63 bytes.')
     try:
@@ -44,12 +48,14 @@ def write(source: Source, url: str, schema: str) -> str:
             wait_seconds = _take_turn(server, schema)
             present = _read_catalogue(server, schema)
             owned = _read_register(server, schema, present)
+            source = offer(_read_mark(server, schema) if REGISTER in present else None)
             _refuse_harm(server, schema, source.tables, present, owned)
             _reshape(server, schema, source.tables, present, owned, wait_seconds)
+            _allow_replicated_deletes(server, schema, source.tables, wait_seconds)
             _describe(server, schema, source.tables)
             for table in source.tables:
                 _replace_rows(server, schema, source, table)
-            _register(server, schema, source.tables)
+            _register(server, schema, source)
             at = server.info
             return f"PostgreSQL database {at.dbname} at {at.host}:{at.port}, schema {schema}"
     except psycopg.errors.LockNotAvailable:
@@ -63,7 +69,7 @@ def write(source: Source, url: str, schema: str) -> str:
             "Change or drop what depends on it."
         ) from None
     except psycopg.Error as error:
-        raise TeitenError(" ".join(str(error).split())) from None
+        raise TeitenError(redact(" ".join(str(error).split()))) from None
 
 
 def _parameters(url: str) -> dict[str, Any]:
@@ -131,6 +137,8 @@ def _read_register(server: Connection, schema: str, present: dict[str, Table]) -
             )
         )
         server.execute(SQL("comment on table {} is {}").format(register, REGISTER_DESCRIPTION))
+    if REGISTER not in present or "mark" not in present[REGISTER].column_names:
+        server.execute(SQL("alter table {} add column mark text").format(register))
     query = SQL(
         """
         select r.table_name, r.column_names from {} r
@@ -139,6 +147,11 @@ def _read_register(server: Connection, schema: str, present: dict[str, Table]) -
         """
     )
     return dict(server.execute(query.format(register, schema)).fetchall())
+
+
+def _read_mark(server: Connection, schema: str) -> Mark:
+    [(text,)] = server.execute(SQL("select max(mark) from {}").format(Identifier(schema, REGISTER)))
+    return Mark.read(text)
 
 
 def _refuse_harm(
@@ -217,10 +230,30 @@ def _lock_between_readers(server: Connection, schema: str, names: list[str], wai
         except (psycopg.errors.QueryCanceled, psycopg.errors.LockNotAvailable, psycopg.errors.DeadlockDetected):
             if time.monotonic() > deadline:
                 raise TeitenError(
-                    f"the columns of {', '.join(names)} have to change, but a session kept a transaction open on them "
+                    f"the definition of {', '.join(names)} has to change, but a session kept a transaction open there "
                     f"for {wait_seconds:g} s. Find it in pg_stat_activity and end it, or try again later."
                 ) from None
             time.sleep(LOCK_ATTEMPT_MILLISECONDS / 1000)
+
+
+def _allow_replicated_deletes(server: Connection, schema: str, tables: tuple[Table, ...], wait_seconds: float) -> None:
+    """PostgreSQL deletes from a table in a publication only if it has a replica identity. One that is set stays."""
+    lacking = server.execute(
+        """
+        select c.relname from pg_class c join pg_namespace n on n.oid = c.relnamespace
+        where n.nspname = %s and c.relname = any(%s) and c.relreplident != 'f'
+        and (n.nspname, c.relname) in (select schemaname, tablename from pg_publication_tables)
+        and not exists (
+            select from pg_index i where i.indrelid = c.oid
+            and (i.indisreplident or i.indisprimary and c.relreplident = 'd')
+        )
+        """,
+        [schema, [table.name for table in tables]],
+    )
+    if names := sorted(name for (name,) in lacking):
+        _lock_between_readers(server, schema, names, wait_seconds)
+    for name in names:
+        server.execute(SQL("alter table {} replica identity full").format(Identifier(schema, name)))
 
 
 def _describe(server: Connection, schema: str, tables: tuple[Table, ...]) -> None:
@@ -240,16 +273,18 @@ def _replace_rows(server: Connection, schema: str, source: Source, table: Table)
     name = Identifier(schema, table.name)
     server.execute(SQL("delete from only {}").format(name))
     columns = SQL(", ").join(map(Identifier, table.column_names))
-    with server.cursor() as cursor, cursor.copy(SQL("copy {} ({}) from stdin").format(name, columns)) as copy:
-        for row in source.rows(table):
-            copy.write_row(row)
+    statement = SQL("copy {} ({}) from stdin (format csv)").format(name, columns)
+    with scratch_folder() as folder:
+        path = folder / "rows.csv"  # Through a file, the rows never become Python objects.
+        source.cursor.execute(f"copy ({table.query}) to {literal(path)} (format csv, header false, force_quote *)")
+        with path.open("rb") as rows, server.cursor() as cursor, cursor.copy(statement) as copy:
+            while block := rows.read(1 << 20):
+                copy.write(block)
 
 
-def _register(server: Connection, schema: str, tables: tuple[Table, ...]) -> None:
+def _register(server: Connection, schema: str, source: Source) -> None:
     register = Identifier(schema, REGISTER)
     server.execute(SQL("delete from {}").format(register))
-    for table in tables:
-        relation = Identifier(schema, table.name).as_string(server)
-        server.execute(
-            SQL("insert into {} values ({}, {}, {})").format(register, relation, table.name, table.column_names)
-        )
+    for table in source.tables:
+        row = (Identifier(schema, table.name).as_string(server), table.name, table.column_names, source.mark.text)
+        server.execute(SQL("insert into {} values ({}, {}, {}, {})").format(register, *row))

@@ -1,6 +1,6 @@
 """What is published: the relations' columns, descriptions and rows, all from one moment of the warehouse."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +9,8 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import TeitenError
+from warehouse.publish.marks import Mark
+from warehouse.store.database import scalar
 from warehouse.store.sqltext import identifier, literal
 
 TYPES = ("VARCHAR", "INTEGER", "BIGINT", "DOUBLE", "BOOLEAN", "DATE", "TIMESTAMP")
@@ -27,15 +29,22 @@ class Table:
     name: str
     description: str | None
     columns: tuple[Column, ...]
+    # A relation or subquery that stands in for the warehouse's own rows.
+    substitute: str | None = None
 
     @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
     @property
+    def relation(self) -> str:
+        return self.substitute or identifier(self.name)
+
+    @property
     def query(self) -> str:
+        """The rows in a fixed order: by the first column, then the second, and so on."""
         casts = (f"cast({identifier(c.name)} as {c.type}) as {identifier(c.name)}" for c in self.columns)
-        return f"select {', '.join(casts)} from {identifier(self.name)}"
+        return f"select {', '.join(casts)} from {self.relation} order by all"
 
     def descriptions(self) -> Iterator[tuple[str, str | None, str | None, str | None]]:
         """Rows under DESCRIPTION_HEADER: one for the table, then one for each column."""
@@ -48,10 +57,10 @@ class Table:
 class Source:
     cursor: DuckDBPyConnection
     tables: tuple[Table, ...]
-    warehouse: Path | None
+    mark: Mark
 
     def count(self, table: Table) -> int:
-        return int(self.cursor.execute(f"select count(*) from {identifier(table.name)}").fetchall()[0][0])
+        return int(self.cursor.execute(f"select count(*) from {table.relation}").fetchall()[0][0])
 
     def rows(self, table: Table) -> Iterator[tuple[Any, ...]]:
         self.cursor.execute(table.query)
@@ -64,22 +73,24 @@ class Source:
         self.cursor.execute(f"copy ({table.query}) to {literal(path)} (format parquet, kv_metadata {{{metadata}}})")
 
 
+# What goes out depends on the mark of the copy that is there, or None. A writer asks once it has its turn.
+Offer = Callable[[Mark | None], Source]
+
+
 @contextmanager
-def snapshot(connection: DuckDBPyConnection, relations: Sequence[str]) -> Iterator[Source]:
+def snapshot(connection: DuckDBPyConnection) -> Iterator[DuckDBPyConnection]:
     """Read in a transaction of our own, which leaves the caller's as it is."""
-    if not relations:
-        raise TeitenError("there are no tables to publish.")
-    [(database, path)] = connection.execute(
-        "select database_name, path from duckdb_databases() where database_name = current_database()"
-    ).fetchall()
+    database = scalar(connection, "select current_database()")
     with connection.cursor() as cursor:
         cursor.execute(f"use {identifier(database)}")
+        cursor.execute("set enable_progress_bar = false")
         cursor.begin()
-        tables = tuple(_describe(cursor, list(dict.fromkeys(relations))))
-        yield Source(cursor, tables, Path(path) if path else None)
+        yield cursor
 
 
-def _describe(cursor: DuckDBPyConnection, relations: list[str]) -> Iterator[Table]:
+def describe(cursor: DuckDBPyConnection, relations: Sequence[str]) -> Iterator[Table]:
+    if not relations:
+        raise TeitenError("there are no tables to publish.")
     here = "where database_name = current_database() and schema_name = current_schema()"
     described = dict(
         cursor.execute(
@@ -89,7 +100,7 @@ def _describe(cursor: DuckDBPyConnection, relations: list[str]) -> Iterator[Tabl
     )
     comments = cursor.execute(f"select table_name, column_name, comment from duckdb_columns() {here}").fetchall()
     column_descriptions = {(table, column): comment for table, column, comment in comments}
-    for relation in relations:
+    for relation in dict.fromkeys(relations):
         if relation not in described:
             raise TeitenError(f'the warehouse has no table or view "{relation}".')
         columns = []

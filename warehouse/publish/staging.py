@@ -1,6 +1,8 @@
 """Build beside the target, then rename into place: the steps that all file targets share."""
 
+import glob
 import os
+import secrets
 import shutil
 import stat
 import sys
@@ -20,22 +22,54 @@ WINDOWS_WAIT_SECONDS = 30
 @contextmanager
 def staging_area(path: Path) -> Iterator[Path]:
     """Take the only turn at `path`, and yield an empty folder on its file system."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    _make_folder(path.parent)
     area = path.with_name(f".{path.name}.teiten-staging")
-    lock = FileLock(path.with_name(f".{path.name}.teiten-lock"), timeout=LOCK_WAIT_SECONDS)
+    turn = path.with_name(f".{path.name}.teiten-lock")
+    lock = FileLock(turn, timeout=LOCK_WAIT_SECONDS)
     try:
         lock.acquire()
     except Timeout:
         raise TeitenError(f"another publish has held it for {LOCK_WAIT_SECONDS} s. Try again when it ends.") from None
     try:
-        if area.exists():  # left by a run that was killed
-            shutil.rmtree(area)
+        share(turn, path.parent)
+        _clear_leftovers(area)
         # On Windows a private folder would hand its access list to the files that are published from it.
         area.mkdir(mode=0o777 if sys.platform == "win32" else 0o700)
         yield area
     finally:
         shutil.rmtree(area, ignore_errors=True)
         lock.release()
+
+
+def _make_folder(folder: Path) -> None:
+    if not folder.exists():
+        _make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
+        share(folder, folder.parent)
+
+
+def _clear_leftovers(area: Path) -> None:
+    """Remove what a killed run left. Another account's can only be moved aside, for its own next publish to remove."""
+    if area.exists():
+        area.rename(f"{area}-{secrets.token_hex(4)}")
+    for leftover in area.parent.glob(f"{glob.escape(area.name)}-*"):
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+def share(path: Path, folder: Path) -> None:
+    """Let every account that may write in `folder` write to `path`, a lock or a directory, and so publish next.
+
+    That gives nobody a new power: they could replace it anyway, unless the folder has the sticky bit.
+    """
+    outer = folder.stat()
+    writers = outer.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    if sys.platform == "win32" or not writers or outer.st_mode & stat.S_ISVTX or path.is_symlink():
+        return
+    readers, visitors = writers << 1, writers >> 1
+    with suppress(OSError):  # it is another account's, or this one is not in the folder's group
+        if not writers & stat.S_IWOTH:
+            os.chown(path, -1, outer.st_gid)
+        path.chmod(stat.S_IMODE(path.stat().st_mode) | writers | readers | visitors * path.is_dir())
 
 
 @contextmanager

@@ -10,14 +10,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from warehouse.errors import TeitenError
+from warehouse.publish.marks import Claim, Mark
 from warehouse.publish.passwords import redact
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-    from warehouse.publish.source import Source
+    from warehouse.publish.source import Offer
 
 KINDS = "A target is a *.duckdb file, a *.xlsx file, a folder or postgresql://user@host/database."
+_SHARING = (
+    "This account needs write access there. If another account published before, make the folder writable by a group"
+    " of both, without the sticky bit, and let that account publish once more."
+)
 _CONNECTION_STRING = re.compile(r"^\s*[a-z][a-z0-9+.:-]+:/|(^|\s)(host|dbname|password)\s*=", re.IGNORECASE)
 _FILE_SUFFIXES = {".csv", ".tsv", ".parquet", ".json", ".xls", ".xlsm", ".ods", ".db", ".ddb", ".sqlite", ".zip"}
 
@@ -29,6 +34,7 @@ def publish(
     *,
     file_format: str | None = None,
     schema: str | None = None,
+    claim: Claim | None = None,
 ) -> str:
     """Replace the copy at `target` with the committed contents of `relations`, whole or not at all.
 
@@ -36,21 +42,31 @@ def publish(
     """
     import duckdb
 
-    from warehouse.publish.source import snapshot
+    from warehouse.publish.source import Source, describe, snapshot
 
     target = os.fspath(target)
-    shown = redact(target)
+
+    def offer(found: Mark | None) -> Source:
+        mark = (claim or Claim()).mark_after(found)
+        return Source(cursor, tuple(describe(cursor, relations)), mark)
+
     try:
-        write = _writer(target, file_format, schema)
-        with snapshot(connection, relations) as source:
-            return write(source)
-    except (TeitenError, OSError, duckdb.Error) as error:
+        write = _writer(connection, target, file_format, schema)
+        with snapshot(connection) as cursor:
+            return write(offer)
+    except TeitenError as error:  # Our own words hold no password, and hiding would mangle their advice on URLs.
+        reason = str(error)
+    except PermissionError as error:
+        reason = f"{redact(str(error))}. {_SHARING}"
+    except (OSError, duckdb.Error) as error:
         reason = redact(str(error).strip())
     # Raised outside the handler, so that a driver's exception, which may quote the URL, is not chained to it.
-    raise TeitenError(f"Cannot publish to {shown}: {reason}")
+    raise TeitenError(f"Cannot publish to {redact(target)}: {reason}")
 
 
-def _writer(target: str, file_format: str | None, schema: str | None) -> Callable[[Source], str]:
+def _writer(
+    connection: DuckDBPyConnection, target: str, file_format: str | None, schema: str | None
+) -> Callable[[Offer], str]:
     kind = _kind(target)
     if file_format is not None and kind != "folder":
         raise TeitenError("--file-format applies only to a folder. Leave it out.")
@@ -73,6 +89,7 @@ def _writer(target: str, file_format: str | None, schema: str | None) -> Callabl
     if kind == "duckdb":
         from warehouse.publish import duckdb_file
 
+        duckdb_file.refuse_warehouse(connection, path)
         return partial(duckdb_file.write, path=path)
     if kind == "xlsx":
         from warehouse.publish import workbook

@@ -15,7 +15,8 @@ import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
 
 from warehouse.errors import TeitenError
-from warehouse.publish.source import DESCRIPTION_HEADER, Source, Table
+from warehouse.publish.marks import Mark
+from warehouse.publish.source import DESCRIPTION_HEADER, Offer, Source, Table
 from warehouse.publish.staging import replacing
 from warehouse.store.spreadsheet import as_text
 
@@ -32,22 +33,18 @@ _FORMATS: dict[str, dict[str, object]] = {
 }
 
 
-def write(source: Source, path: Path) -> str:
-    for table in source.tables:
-        if (rows := source.count(table)) > MAX_ROWS:
-            raise TeitenError(
-                f"{table.name} has {rows:,} rows, and an Excel sheet holds {MAX_ROWS:,} below its header. "
-                "Publish to a folder, a DuckDB file or PostgreSQL."
-            )
+def write(offer: Offer, path: Path) -> str:
     with replacing(path) as staged:
-        if path.exists() and not _is_as_published(path):
-            raise TeitenError(
-                "teiten did not publish this workbook, or someone has saved it since, so it may hold their work. "
-                "Move it, or choose another name."
-            )
+        source = offer(_mark_of(path) if path.exists() else None)
+        for table in source.tables:
+            if (rows := source.count(table)) > MAX_ROWS:
+                raise TeitenError(
+                    f"{table.name} has {rows:,} rows, and an Excel sheet holds {MAX_ROWS:,} below its header. "
+                    "Publish to a folder, a DuckDB file or PostgreSQL."
+                )
         content = _build(source, scratch=staged.parent)
         with zipfile.ZipFile(content, "a") as archive:
-            archive.comment = _seal(archive)
+            archive.comment = _seal(archive) + b"\n" + source.mark.text.encode()
         staged.write_bytes(content.getvalue())
     return str(path)
 
@@ -58,12 +55,16 @@ def _seal(archive: zipfile.ZipFile) -> bytes:
     return b"teiten " + hashlib.sha256(repr(parts).encode()).hexdigest().encode()
 
 
-def _is_as_published(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return archive.comment == _seal(archive)
-    except zipfile.BadZipFile:
-        return False
+def _mark_of(path: Path) -> Mark:
+    """The mark follows the seal. Refuses a workbook that is not as it was published."""
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        seal, _, mark = archive.comment.partition(b"\n")
+        if seal == _seal(archive):
+            return Mark.read(mark.decode(errors="replace"))
+    raise TeitenError(
+        "teiten did not publish this workbook, or someone has saved it since, so it may hold their work. "
+        "Move it, or choose another name."
+    )
 
 
 def _build(source: Source, scratch: Path) -> io.BytesIO:
