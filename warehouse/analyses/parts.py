@@ -70,12 +70,24 @@ class Inputs:
             found[disease, period].append(load_id)
         return dict(found)
 
+    @cached_property
+    def _in_progress(self) -> dict[tuple[str, str], list[str]]:
+        """By disease and year or season, the layouts with a week in progress, which a load for another year can end."""
+        found = self.connection.execute(
+            """select disease, period, list(layout order by layout) from (
+                select disease, layout, unnest([year::varchar, season]) as period
+                from weeks_in_progress join weeks using (start_date)
+            ) group by all"""
+        ).fetchall()
+        return {(disease, period): layouts for disease, period, layouts in found}
+
     def part(
         self, result: str, subject: str, period: str, *, loads: Iterable[int], facts: object, beside: Iterable[int] = ()
     ) -> Part:
         """The part depends on `loads` and `facts`. The facts were drawn from the loads `beside`."""
         own = list(loads)
-        fingerprint = hashlib.sha256(repr((self._release, own, facts)).encode()).hexdigest()
+        in_progress = self._in_progress.get((subject, period))
+        fingerprint = hashlib.sha256(repr((self._release, own, facts, in_progress)).encode()).hexdigest()
         return Part(result, subject, period, fingerprint, tuple(sorted({*own, *beside})))
 
 

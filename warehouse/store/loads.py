@@ -7,6 +7,8 @@ from warehouse.store.database import Connection, column, now, scalar
 from warehouse.store.sqltext import insertion
 
 DEMO_PREFIX = "synthetic-demo-"
+# The condition for the rows of `loads` that count today.
+STANDS = "retracted_at is null and replaced_on is null"
 
 
 @dataclass(frozen=True)

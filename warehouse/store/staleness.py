@@ -2,11 +2,12 @@
 
 from warehouse.messages import count, log
 from warehouse.store.database import Connection, column, setting
+from warehouse.store.loads import STANDS
 from warehouse.version import __version__
 
 
 def standing_loads(connection: Connection) -> list[int]:
-    return column(connection, "select load_id from loads where retracted_at is null order by load_id")
+    return column(connection, f"select load_id from loads where {STANDS} order by load_id")
 
 
 def staleness(connection: Connection) -> str | None:
@@ -20,7 +21,7 @@ def staleness(connection: Connection) -> str | None:
     standing = set(standing_loads(connection))
     reasons = [
         f"{count(len(changed), 'load')} {what} since the last refresh" if last else "never refreshed"
-        for what, changed in (("added", standing - set(seen)), ("retracted", set(seen) - standing))
+        for what, changed in (("added", standing - set(seen)), ("retracted or replaced", set(seen) - standing))
         if changed
     ]
     return "; ".join(reasons + ["teiten has changed since the last refresh"] * (computed_by != release)) or None

@@ -12,11 +12,17 @@ table(
     | text("file_name content_hash layout options")
     | {"row_count": BigInteger, "loaded_at": DateTime, "issued": Date, "issued_from": String},
     retracted_at=DateTime,
+    replaces=ARRAY(Integer),
+    replaced_on=Date,
+    issue_dates=ARRAY(Date),
+    has_pieces=Boolean,
 )
 table(
     "load_weeks",
-    "One row per load of reports or area reports, disease and week in it.",
+    "One row per load of reports or area reports, issue date, disease and week in it.",
     {"load_id": Integer, "disease": String, "start_date": Date},
+    issued=Date,
+    last_day=Date,
     internal=True,
 )
 table(

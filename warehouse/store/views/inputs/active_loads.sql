@@ -1,4 +1,5 @@
--- One row per load that counts, with its rank. Every current view reads this one, and so obeys the variable as_of.
+-- One row per load that counts, with its rank. Every current view reads this one or known_issues, and so obeys
+-- the variable as_of.
 -- Key: load_id
 -- Internal: yes
 
@@ -8,13 +9,15 @@ with standing as (
         layout,
         issued,
         row_number() over (order by issued, load_id)::integer as place,
-        issued <= coalesce(getvariable('as_of')::date, issued) as was_issued,
+        coalesce(issue_dates[1], issued) <= coalesce(getvariable('as_of')::date, issued) as was_issued,
         -- The undated frame, roster and populations that a warehouse began with describe the time before it too.
         issued_from = 'load'
-        and layout not in ('reports', 'area_reports', 'cases')
+        and replaces is null
+        and layout not in ('reports', 'area_reports', 'lab_reports', 'cases')
         and loaded_at::date = min(loaded_at::date) over () as is_founding
     from loads
     where retracted_at is null
+    qualify replaced_on is null or replaced_on > getvariable('as_of')::date
 )
 
 select

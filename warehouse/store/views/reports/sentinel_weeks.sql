@@ -1,23 +1,49 @@
 -- One row per sentinel, disease and week: the total of its latest report, NULL if that was blank.
--- A sentinel without a row did not report.
+-- A sentinel without a row did not report. A report made of days or parts has the load of the latest.
 -- Key: sentinel_id, disease, period
 
--- report_cells applies the same rule to the cells.
+-- Only loads with days or parts are added up, which spares all others a costly step.
+with totals as (
+    select
+        sentinel_id,
+        disease,
+        start_date,
+        cases,
+        load_id,
+        reporter_key,
+        coalesce(is_suppressed, false) as is_suppressed,
+        false as in_progress
+    from standing_reports
+    where not has_pieces
+    union all
+    select
+        pieces.sentinel_id,
+        pieces.disease,
+        pieces.start_date,
+        case when count(pieces.cases) = count(*) then sum(pieces.cases)::bigint end as cases,
+        arg_max(pieces.load_id, pieces.precedence) as load_id,
+        min(pieces.reporter_key) as reporter_key,
+        bool_or(coalesce(pieces.is_suppressed, false)) as is_suppressed,
+        count(pieces.day) > 0 and count(unfinished.start_date) > 0 as in_progress
+    from standing_reports as pieces
+    left join weeks_in_progress as unfinished
+        on
+            unfinished.layout = 'reports'
+            and pieces.disease = unfinished.disease
+            and pieces.start_date = unfinished.start_date
+    where pieces.has_pieces
+    group by pieces.sentinel_id, pieces.disease, pieces.start_date
+)
+
 select
-    reporter_sentinels.sentinel_id,
+    totals.sentinel_id,
     totals.disease,
     weeks.period,
     totals.start_date,
     totals.cases,
     totals.load_id,
-    totals.reporter_key
-from loaded_report_totals as totals
-inner join active_loads on totals.load_id = active_loads.load_id
-inner join reporter_sentinels on totals.reporter_key = reporter_sentinels.reporter_key
+    totals.reporter_key,
+    totals.is_suppressed,
+    totals.in_progress
+from totals
 inner join weeks on totals.start_date = weeks.start_date
-left join revised_reports as latest
-    on
-        reporter_sentinels.sentinel_key = latest.sentinel_key
-        and totals.disease = latest.disease
-        and totals.start_date = latest.start_date
-where active_loads.precedence >= coalesce(latest.precedence, 0)
