@@ -73,7 +73,7 @@ def test_report_sent_under_both_identifiers_counts_once(db):
 
 
 def test_unit_reports_displace_the_area_report_of_their_region(db):
-    load(db, ROSTER, FIRST, "region,disease,week,cases\n13,influenza,2015-W05,99\n27,influenza,2015-W05,5")
+    load(db, ROSTER, FIRST, "region,disease,week,cases\n13,influenza,2015-W05,16\n27,influenza,2015-W05,5")
     assert dict(rows(db, "select region, cases from area_weekly")) == {"JP": 13, "JP-13": 8, "JP-27": 5}
 
 

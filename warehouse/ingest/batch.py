@@ -33,6 +33,8 @@ class Batch:
     database: str
     rows: str
     problems: list[Problem] = field(default_factory=list)
+    # For area reports, the relation of their rates and denominators, if they have any.
+    rates: str | None = None
     _steps: int = 0
 
     def values(self, name: str) -> set[object]:

@@ -37,11 +37,12 @@ def write(connection: Connection, batch: Batch, load: Load) -> int:
             order by disease, start_date"""
         )
         table = "loaded_report_totals"
-    if layout.weekly:
-        connection.execute(
-            f"insert into load_weeks select distinct load_id, disease, start_date from {table}"
-            f" where load_id = {load_id}"
-        )
+    weeks = f"select load_id, disease, start_date from {table} where load_id = {load_id}"
+    if batch.rates:
+        connection.execute(f"insert into loaded_area_rates by name select {load_id} as load_id, * from {batch.rates}")
+        weeks += f" union all select {load_id}, disease, start_date from {batch.rates}"
+    if "disease" in layout.unit:
+        connection.execute(f"insert into load_weeks by name select distinct * from ({weeks})")
     _warn_of_blanks(connection, layout, table, load, load_id)
     _tell_of_revisions(connection, layout, table, load, load_id)
     return load_id
@@ -99,7 +100,7 @@ def _tell_of_revisions(connection: Connection, layout: Layout, table: str, load:
         f"select load_id from loads where layout = {literal(layout.name)} and retracted_at is null"
         f" and load_id != {load_id}"
     )
-    if layout.weekly:
+    if "disease" in layout.unit:
         own_weeks = f"(select disease, start_date from load_weeks where load_id = {load_id})"
         others = (
             f"select distinct load_id from load_weeks join {own_weeks} using (disease, start_date)"

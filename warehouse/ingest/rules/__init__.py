@@ -19,7 +19,10 @@ def apply(batch: Batch, connection: Connection) -> None:
         studies.one_spelling_of_each_study(batch, connection)
     if layout.measure:
         blanks.name(batch)
-    _unique(batch)
+    if layout.name != "lab_reports":  # Its own rule merges rows, and refuses those that conflict.
+        _unique(batch)
+    if layout.name == "area_reports" and not batch.problems:
+        areas.set_rates_aside(batch)
     if layout.measure and not batch.problems:
         totals.resolve(batch)
     if layout.name in ("area_reports", "populations", "strata") and not batch.problems:

@@ -13,7 +13,8 @@ select
     cases_per_sentinel,
     load_id,
     coalesce(is_suppressed, false) as is_suppressed,
-    false as in_progress
+    false as in_progress,
+    issued
 from standing_area_pieces
 where not has_pieces
 union all
@@ -31,7 +32,8 @@ select
     end as cases_per_sentinel,
     arg_max(arg_max(pieces.load_id, pieces.precedence), max(pieces.precedence)) over report as load_id,
     bool_or(bool_or(coalesce(pieces.is_suppressed, false))) over report as is_suppressed,
-    count(pieces.day) > 0 and count(unfinished.start_date) > 0 as in_progress
+    count(pieces.day) > 0 and count(unfinished.start_date) > 0 as in_progress,
+    max(max(pieces.issued)) over report as issued
 from standing_area_pieces as pieces
 left join weeks_in_progress as unfinished
     on
