@@ -113,7 +113,7 @@ def _tell_of_revisions(connection: Connection, layout: Layout, table: str, load:
     same = f"hash({', '.join(key)})"
     earlier, later = connection.execute(
         f"""select count(*) filter (not is_later), count(*) filter (is_later) from (
-            select max(issued) > {literal(load.issued)} as is_later from {table} join loads using (load_id)
+            select max(loads.issued) > {literal(load.issued)} as is_later from {table} join loads using (load_id)
             where load_id in ({", ".join(map(str, other_ids))}) and load_id between {min(other_ids)}
             and {max(other_ids)}
                 and {same} in (select {same} from {table} where load_id = {load_id})

@@ -13,6 +13,14 @@ loaded(
     rate_unit=String,
 )
 loaded(
+    "area_reports",
+    "region, disease, week, sex and age group",
+    text("region disease") | {"start_date": Date} | text("sex age_group"),
+    cases=BigInteger,
+    sentinels=BigInteger,
+    cases_per_sentinel=Double,
+)
+loaded(
     "area_rates",
     "region, disease, week, sex and age group with a rate or a denominator",
     text("region disease") | {"start_date": Date} | text("sex age_group") | {"has_count": Boolean},
