@@ -2,15 +2,21 @@
 
 from collections import defaultdict
 
+from warehouse.dimensions.iso3166 import key
 from warehouse.dimensions.text import fold, nearest
 from warehouse.store.database import Connection
 
 LAYOUT_OF = {"region": "regions", "institution_type": "institution_types", "disease": "diseases"}
 
 
-def _key(text: str) -> str:
-    """Spreadsheets drop leading zeros, and some programs add a decimal."""
-    return fold(text.removesuffix(".0")).lstrip("0") or "0"
+def _without_check_digit(text: str) -> str:
+    """Japan's code of a local government, such as 130001, is its area code and a check digit."""
+    digits = text.zfill(6)
+    if len(text) in (5, 6) and text.isdecimal() and digits[2:5] == "000":
+        weighted = sum(int(digit) * weight for digit, weight in zip(digits, (6, 5, 4, 3, 2), strict=False))
+        if int(digits[5]) == (11 - weighted % 11) % 10:
+            return digits[:5]
+    return text
 
 
 class Vocabulary:
@@ -21,36 +27,48 @@ class Vocabulary:
         self._spellings: dict[str, str] = {}
         # Earlier issues count too: renaming a prefecture must not make the official files unreadable.
         rows = connection.execute(
-            f"select {kind}, name, local_name, aliases from loaded_{LAYOUT_OF[kind]}"
+            f"select {kind}, name, local_name, aliases, load_id from loaded_{LAYOUT_OF[kind]}"
             " where load_id not in (select load_id from loads where retracted_at is not null) order by load_id"
         ).fetchall()
-        for code, name, local_name, aliases in rows:
+        # A disease that the user has defined keeps its spellings, even if a seeded one has them too.
+        self._own = {code for code, *_, load_id in rows if load_id and kind == "disease"}
+        for code, name, local_name, aliases, _ in rows:
             self._codes[fold(code)].add(code)
             for spelling in filter(None, (code, name, local_name, *(aliases or "").split(";"))):
-                self._names[_key(spelling)].add(code)
+                self._names[key(spelling)].add(code)
                 self._spellings.setdefault(spelling.strip(), code)
 
-    def _matches(self, text: str) -> set[str]:
-        codes = self._codes.get(fold(text)) or (self._names.get(_key(text), set()) if fold(text) else set())
-        if text in codes:
-            return {text}
+    def matches(self, text: str) -> set[str]:
+        coded, named = self._codes.get(fold(text), set()), self._names.get(key(text), set()) if fold(text) else set()
+        if codes := coded & self._own or named & self._own or coded or named:
+            return {text} if text in coded else set(codes)
+        if self.kind == "region" and (area_code := _without_check_digit(text)) != text:
+            return self.matches(area_code)
         number, _, name = text.partition(" ")
-        return codes or (self._matches(number) & self._matches(name) if name else set())
+        return self.matches(number) & self.matches(name) if name else set()
+
+    def is_named_in(self, code: str, text: str) -> bool:
+        return any(
+            code in codes and not spelling.isdigit() and spelling in fold(text)
+            for spelling, codes in self._names.items()
+        )
 
     def find(self, text: str) -> str | None:
-        codes = self._matches(text)
+        codes = self.matches(text)
         return next(iter(codes)) if len(codes) == 1 else None
 
     def read(self, text: str) -> str:
-        codes = self._matches(text)
+        codes = self.matches(text)
         if len(codes) == 1:
             return next(iter(codes))
-        if codes:
-            raise ValueError(f"could be {' or '.join(sorted(codes))}. Use the code.")
+        raise ValueError(f"could be {' or '.join(sorted(codes))}. Use the code." if codes else self.unknown(text))
+
+    def unknown(self, text: str) -> str:
+        """What to say of a text that is no known spelling."""
         hint = nearest(text, self._spellings)
         code = self._spellings.get(hint.partition('"')[2].rpartition('"')[0])
         hint = hint if code is None or f'"{code}"' in hint else f"{hint[:-1]} ({code})."
-        raise ValueError(
+        return (
             f"is not a known {self.kind.replace('_', ' ')}.{hint} Correct it, translate it with"
             f' --map "{self.kind}:{text}=CODE", or load a file of {LAYOUT_OF[self.kind]} that has it.'
         )

@@ -1,0 +1,151 @@
+"""The regions that files name: those of the warehouse, and those of ISO 3166, which join it when first used."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from warehouse.dimensions import iso3166
+from warehouse.dimensions.iso3166 import country_of
+from warehouse.dimensions.text import fold
+from warehouse.dimensions.vocabulary import Vocabulary
+from warehouse.errors import TeitenError
+from warehouse.messages import count, log, some
+from warehouse.store.database import Connection, column
+from warehouse.store.sqltext import rows_query
+
+# As a file's country: its regions are countries.
+WORLD = "world"
+# Between a code and the name beside it.
+BESIDE = " / "
+_SEEDED = "JP"
+
+
+def country_code(text: str) -> str:
+    if text.casefold() == WORLD:
+        return WORLD
+    codes = iso3166.anywhere(text.upper()) & iso3166.countries().keys()
+    if len(codes) != 1:
+        raise TeitenError(f'"{text}" is not a country. Give its ISO 3166 code, such as DE, or "{WORLD}" for countries.')
+    return codes.pop()
+
+
+def _is_number(text: str) -> bool:
+    return text.removesuffix(".0").isdigit()
+
+
+class Places:
+    """Reads the cells of a column of regions, within `country` if one is given."""
+
+    def __init__(self, connection: Connection, country: str | None = None) -> None:
+        self.country = country
+        self.vocabulary = Vocabulary(connection, "region")
+        rows = connection.execute("select region, parent, load_id from regions").fetchall()
+        self._parents = {region: parent for region, parent, _ in rows}
+        # These came from ISO 3166. The others are Japan's and the user's own, whose spellings come first.
+        self._adopted = {region for region, _, load_id in rows if not load_id and country_of(region) != _SEEDED}
+
+    def read(self, text: str, others: Sequence[str] = ()) -> str:
+        """`others` are the column's distinct texts: Georgia is a country among countries, and a state among states."""
+        codes = self._candidates(text)
+        if len(codes) > 1:
+            settled = {self._scope(*found) for found in self._each_candidates(others) if len(found) == 1}
+            codes = {code for code in codes if {self._scope(code)} == settled} or codes
+        if len(codes) == 1:
+            return codes.pop()
+        if codes:
+            raise ValueError(f"could be {' or '.join(sorted(codes))}. Use the code, or give --country.")
+        raise ValueError(self._why_not(text))
+
+    def _each_candidates(self, texts: Sequence[str]) -> Iterable[set[str]]:
+        for text in texts:
+            with suppress(ValueError):
+                yield self._candidates(text)
+
+    def _top(self, code: str) -> str:
+        seen = {code}
+        while (parent := self._parents.get(code)) and parent not in seen:
+            seen.add(code := parent)
+        return code if code in self._parents and code not in self._adopted else country_of(code)
+
+    def _scope(self, code: str) -> str:
+        return WORLD if self._top(code) == code else self._top(code)
+
+    def _candidates(self, text: str) -> set[str]:
+        code, beside, name = text.partition(BESIDE)
+        if not beside or not (by_code := self._named(code)):
+            return self._named(text) or (self._named(name) if self.country == WORLD else set())
+        by_name = self._named(name)
+        if both := by_code & by_name:
+            return both
+        # An unknown name, such as Tokyo Metropolis, may still bear a number out.
+        borne_out = {each for each in by_code if not _is_number(code) or self.vocabulary.is_named_in(each, name)}
+        if borne_out and not by_name:
+            return borne_out
+        raise ValueError(
+            f'has a code and a name that disagree: {code} is {" or ".join(sorted(by_code))}, and "{name}" is not.'
+            f" {self._which_country(name) or 'Correct one, or give the country of the codes with --country.'}"
+        )
+
+    def _named(self, text: str) -> set[str]:
+        known = self.vocabulary.matches(text)
+        own = {code for code in known - self._adopted if self._is_in_country(code, text)}
+        if own:
+            is_bare_number = _is_number(text) and not self.country and text not in own
+            return own | (self._adopted_as(text) if is_bare_number else set())
+        if self.country == WORLD:
+            found = iso3166.anywhere(text)
+        elif self.country:
+            found = iso3166.within(self.country, text)
+        elif text == "NA" and "NA" not in known:  # Far more often it is R's mark for a missing value.
+            found = set()
+        else:
+            found = known | iso3166.anywhere(text) | ({"US-GA"} if fold(text) == "georgia" else set())
+            found |= self._adopted_as(text) if found and text.isupper() else set()
+        # A user's own region DE, inside another, is not Germany.
+        return {code for code in found if not self._parents.get(country_of(code))}
+
+    def _is_in_country(self, code: str, text: str) -> bool:
+        is_its_code = code == text and not _is_number(text)
+        return is_its_code or self.country in (None, self._top(code), self._scope(code))
+
+    def _adopted_as(self, text: str) -> set[str]:
+        """The subdivisions in the warehouse for which this stands within their country, as 13 does for US-GA."""
+        countries = {country_of(code) for code in self._adopted if "-" in code}
+        return {code for country in countries for code in iso3166.within(country, text)}
+
+    def _which_country(self, name: str) -> str:
+        countries = [] if self.country else iso3166.countries_with(name)
+        return f"If it is the one in {some(countries)}, add --country {countries[0]}." if countries else ""
+
+    def _why_not(self, text: str) -> str:
+        if text == "NA" and not self.country:
+            return 'may be a missing value or Namibia. Fill it in, or add --map "region:NA=NAM".'
+        if self.country:
+            what = "a country" if self.country == WORLD else f"a region of {self.country}"
+            return f'is not {what}. Correct it, translate it with --map "region:{text}=CODE", or load it as a region.'
+        return f"{self.vocabulary.unknown(text)} {self._which_country(text.rpartition(BESIDE)[2])}".strip()
+
+
+def register(connection: Connection, codes: Iterable[object]) -> None:
+    """Add those of the codes that are ISO 3166's and new, as seeds: no retraction removes them.
+
+    A subdivision brings those beside it, or its figures would pass for the whole of its parent's.
+    """
+    foreign = {code for code in codes if isinstance(code, str) and country_of(code) != _SEEDED}
+    known = set(column(connection, "select region from regions")) if foreign else set()
+    new: dict[str, iso3166.Place] = {}
+    for code in foreign - known:
+        place = iso3166.place(code)
+        while place and place.region not in known:
+            beside = iso3166.subdivisions(country_of(code)).values() if place.parent else ()
+            for each in (place, *(other for other in beside if other.parent == place.parent)):
+                if each.region not in known:
+                    new[each.region] = each
+            place = iso3166.place(place.parent) if place.parent else None
+    if new:
+        rows = rows_query(
+            dict.fromkeys(("region", "name", "local_name", "parent", "aliases"), "varchar"),
+            ((code, each.name, each.local_name, each.parent, ";".join(each.aliases)) for code, each in new.items()),
+        )
+        connection.execute(f"insert into loaded_regions by name select 0 as load_id, * from ({rows})")
+        names = [f"{new[code].name} ({code})" for code in sorted(new)]
+        log.info(f"Added {count(len(new), 'region')}: {some(names, 3)}.")
