@@ -1,0 +1,185 @@
+"""What a recent week's count will be once late reports and corrections are in, learnt from earlier revisions.
+
+N(t, d) is a region's count for week t after the last issue at lag d, in whole weeks since the week ended. Week t at
+lag d belongs to the round of issues t + d.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics._columns import Floats, amounts, require
+from analytics.confidence import normal_quantile
+from analytics.errors import AnalysisError
+
+# Lags 0 to 7 are nowcast. Links and errors come from the latest 26 weeks that have them.
+LAGS, RECENT_WEEKS = 8, 26
+# A past nowcast is judged once its week has aged this much more.
+AGEING_WEEKS, FEWEST_ERRORS, ERROR_POWER = 4, 40, 0.75
+Days = NDArray[np.datetime64]
+Link = Callable[[Floats, Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Triangle:
+    regions: "pd.Index[Any]"
+    first_ending: np.datetime64
+    # N by region, week and lag, and the latest count by region and week. NaN is unknown.
+    counts: Floats
+    latest: Floats
+    # The latest round of issues. Week t now has the lag `now` - t.
+    now: int
+
+
+def nowcast(
+    revisions: pd.DataFrame,
+    as_of: str | date | None = None,
+    *,
+    level: float = 0.95,
+    link: str = "median",
+    issue_days: Iterable[date] = (),
+    sums: Collection[str] = (),
+) -> pd.DataFrame:
+    """One row per region and week at lags 0 to 7 of the latest issue: reported, nowcast, lower, upper and note.
+
+    `revisions` has region, week_ending, issued and cases: a week's whole count when first issued and whenever it
+    changed. Only issues up to `as_of` are used. `issue_days` are days of further issues that changed none of these
+    rows. `sums` are regions that only add up others, and so bring no errors of their own to the interval.
+    `link` is `median`, or `chain_ladder` for the classical ratio of sums.
+    """
+    normal_quantile(level)
+    if link not in _LINKS:
+        raise AnalysisError(f'"{link}" is not a link. Choose median or chain_ladder.')
+    triangle = _triangle(revisions, as_of, issue_days)
+    factors = _factors(triangle, _LINKS[link])
+    is_revised = bool((np.abs(np.diff(triangle.counts, axis=2)) > 0).any())
+    pooled = ~triangle.regions.isin(sums)
+    tables = []
+    for week in range(max(triangle.now - LAGS + 1, 0), min(triangle.now + 1, triangle.latest.shape[1])):
+        lag, reported = triangle.now - week, triangle.latest[:, week]
+        errors = _past_errors(triangle, factors, lag, pooled) if is_revised else np.empty(0)
+        table = {"region": triangle.regions, "week_ending": triangle.first_ending + 7 * week, "lag": lag}
+        if len(errors) < FEWEST_ERRORS:
+            figures: dict[str, Any] = {"note": _TOO_FEW if is_revised else NEVER_REVISED}
+        else:
+            figures = _with_interval(reported * factors(triangle.now)[:, lag], errors, level)
+            figures["note"] = np.where(np.isnan(reported), NOT_REPORTED, np.array(None))
+        tables.append(pd.DataFrame(table | {"reported": reported} | figures))
+    columns = ["region", "week_ending", "lag", "reported", "nowcast", "lower", "upper", "note"]
+    rows = (pd.concat(tables) if tables else pd.DataFrame()).reindex(columns=columns)
+    return rows.sort_values(["region", "week_ending"], ignore_index=True)
+
+
+NEVER_REVISED = (
+    f"No nowcast: no week has been revised within {LAGS} weeks of its end, so there is nothing to learn from."
+)
+NOT_REPORTED = "No nowcast: nothing has been reported for the week."
+_TOO_FEW = f"No nowcast: too little history of revisions. It takes {FEWEST_ERRORS} earlier nowcasts to judge one by."
+
+
+def weighted_median(before: Floats, after: Floats) -> Floats:
+    """For each region, the median of its ratios N(t, d + 1)/N(t, d), with the weights √N(t, d)."""
+    usable = (before > 0) & ~np.isnan(after)
+    ratios = np.divide(after, before, out=np.full(before.shape, np.inf), where=usable)
+    order = ratios.argsort(axis=1)
+    running = np.take_along_axis(np.sqrt(np.where(usable, before, 0)), order, axis=1).cumsum(axis=1)
+    middle = (running >= running[:, -1:] / 2).argmax(axis=1)
+    regions = np.arange(len(before))
+    return np.where(usable.any(axis=1), ratios[regions, order[regions, middle]], 1)
+
+
+def chain_ladder(before: Floats, after: Floats) -> Floats:
+    """For each region, ΣN(t, d + 1)/ΣN(t, d). One bulk correction inflates it for half a year."""
+    known = ~np.isnan(before + after)
+    total = before.sum(axis=1, where=known)
+    return np.asarray(np.divide(after.sum(axis=1, where=known), total, out=np.ones(len(before)), where=total > 0))
+
+
+_LINKS: dict[str, Link] = {"median": weighted_median, "chain_ladder": chain_ladder}
+
+
+def _factors(triangle: Triangle, link: Link) -> Callable[[int], Floats]:
+    """For a round of issues, f(d)·…·f(7) by region and lag d, from what was known in that round."""
+    counts = triangle.counts
+    linked = [np.flatnonzero((~np.isnan(counts[:, :, d] + counts[:, :, d + 1])).any(axis=0)) for d in range(LAGS)]
+
+    @cache
+    def factors(now: int) -> Floats:
+        links = np.ones((len(counts), LAGS))
+        for lag, weeks in enumerate(linked):
+            if len(weeks := weeks[weeks + lag + 1 <= now][-RECENT_WEEKS:]):
+                links[:, lag] = link(counts[:, weeks, lag], counts[:, weeks, lag + 1])
+        return links[:, ::-1].cumprod(axis=1)[:, ::-1]
+
+    return factors
+
+
+def _past_errors(triangle: Triangle, factors: Callable[[int], Floats], lag: int, pooled: NDArray[np.bool_]) -> Floats:
+    """The scaled errors of the nowcasts made at this lag in the latest 26 weeks, or in as many as give 40 errors."""
+    counts = triangle.counts[:, :, lag]
+    weeks = np.flatnonzero((~np.isnan(counts)).any(axis=0))
+    errors: list[Floats] = []
+    for week in weeks[weeks + lag + AGEING_WEEKS <= triangle.now][::-1].tolist():
+        if len(errors) >= RECENT_WEEKS and sum(map(len, errors)) >= FEWEST_ERRORS:
+            break
+        made = counts[:, week] * factors(week + lag)[:, lag]
+        scaled = (triangle.latest[:, week] - made) / (made + 1) ** ERROR_POWER
+        errors.append(scaled[pooled & ~np.isnan(scaled)])
+    return np.concatenate([np.empty(0), *errors])
+
+
+def _with_interval(point: Floats, errors: Floats, level: float) -> dict[str, Any]:
+    lower, upper = (
+        np.round(np.maximum(point + (point + 1) ** ERROR_POWER * np.quantile(errors, share), 0))
+        for share in ((1 - level) / 2, (1 + level) / 2)
+    )
+    # If nearly all past errors had one sign, the interval would leave out the nowcast itself.
+    return {"nowcast": point, "lower": np.minimum(lower, np.floor(point)), "upper": np.maximum(upper, np.ceil(point))}
+
+
+def _days(revisions: pd.DataFrame, column: str) -> Days:
+    try:
+        days: Days = pd.to_datetime(revisions[column], format="ISO8601").to_numpy("datetime64[D]")
+    except (TypeError, ValueError) as error:
+        raise AnalysisError(f"{column} must hold dates ({error}).") from None
+    if np.isnat(days).any():
+        raise AnalysisError(f"{column} is blank in some rows. Fill it in.")
+    return days
+
+
+def _triangle(revisions: pd.DataFrame, as_of: str | date | None, issue_days: Iterable[date]) -> Triangle:
+    require(revisions, "revisions", ("region", "week_ending", "issued", "cases"))
+    last_day = np.datetime64(as_of or date.max, "D")
+    revisions = revisions[_days(revisions, "issued") <= last_day]
+    if revisions.empty:
+        raise AnalysisError(f"Nothing had been issued by {as_of}." if as_of else "`revisions` has no rows.")
+    ending, issued, cases = _days(revisions, "week_ending"), _days(revisions, "issued"), amounts(revisions, "cases")
+    week, rest = np.divmod((ending - ending.min()).astype(int), 7)
+    if rest.any():
+        raise AnalysisError("week_ending must fall on the same day of the week in every row.")
+    region, regions = pd.factorize(revisions["region"], sort=True, use_na_sentinel=False)
+    rows = pd.DataFrame({"region": region, "week": week, "issued": issued, "cases": cases})
+    if rows.duplicated(["region", "week", "issued"]).any():
+        raise AnalysisError("`revisions` has several rows for one region, week and issue. Pass one disease's totals.")
+
+    # Each step holds the count after that lag's last issue. The one past the last lag takes all later issues.
+    rows["step"] = np.clip((issued - ending).astype(int) // 7, 0, LAGS + 1)
+    rows = rows.sort_values("issued").drop_duplicates(["region", "week", "step"], keep="last")
+    shape = (len(regions), week.max() + 1, LAGS + 2)
+    stood, changed = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
+    cell = (rows["region"].to_numpy(), rows["week"].to_numpy(), rows["step"].to_numpy())
+    stood[cell], changed[cell] = rows["cases"], True
+    for step in range(1, LAGS + 2):
+        stood[:, :, step] = np.where(changed[:, :, step], stood[:, :, step], stood[:, :, step - 1])
+
+    days = np.concatenate([issued, np.array(list(issue_days), dtype="datetime64[D]")])
+    rounds = np.unique((days[days <= last_day] - ending.min()).astype(int) // 7)
+    had_issue = np.isin(np.add.outer(np.arange(shape[1]), np.arange(LAGS + 1)), rounds)
+    counts = np.where(had_issue, stood[:, :, :-1], np.nan)
+    return Triangle(pd.Index(regions), ending.min(), counts, stood[:, :, -1], int(rounds[-1]))

@@ -1,0 +1,5 @@
+"""Whether a week's count is unusually high: the improved Farrington method, and EARS C1 to C3."""
+
+from analytics.signals.choice import METHODS, signals
+
+__all__ = ["METHODS", "signals"]
