@@ -14,6 +14,7 @@ LAYOUTS = (
             Column("end_level", "number").needed,
             Column("advisory_level", "number"),
             Column("from_week", "period"),
+            Column("rate_unit", "code"),
         ),
         ("disease", "region", "from_week"),
     ),

@@ -6,6 +6,11 @@ from warehouse.store.database import Connection
 
 def _alert_levels(batch: Batch, _connection: Connection) -> None:
     batch.refuse("end_level", "end_level > start_level", "end_level || ' is above the start level. Swap the two.'")
+    batch.refuse(
+        "rate_unit",
+        "rate_unit not in ('per_sentinel', 'per_100_visits', 'per_100000')",
+        "rate_unit || ' is not a unit. Use per_sentinel, per_100_visits or per_100000.'",
+    )
 
 
 def _exclusions(batch: Batch, _connection: Connection) -> None:
