@@ -3,6 +3,7 @@
 from sqlalchemy import BigInteger, Boolean, Date, Double, String
 
 from warehouse.store.tables.define import doubles, loaded, text
+from warehouse.store.tables.reports import MARKS, PIECE
 
 loaded(
     "alert_levels",
@@ -14,11 +15,13 @@ loaded(
 )
 loaded(
     "area_reports",
-    "region, disease, week, sex and age group",
+    "issue date, region, disease, week or day, sex and age group",
     text("region disease") | {"start_date": Date} | text("sex age_group"),
     cases=BigInteger,
     sentinels=BigInteger,
     cases_per_sentinel=Double,
+    **PIECE,
+    **MARKS,
 )
 loaded(
     "area_rates",
