@@ -70,7 +70,7 @@ def of_disease(connection: Connection, disease: str, region: str, period: Period
     if (weeks := cells["start_date"].nunique()) < len(period.starts):
         log.warning(f"{disease} has reports in {weeks} of the {len(period.starts)} weeks of {period.label}.")
     sources = column(
-        connection, f"select distinct source_region from area_sources where {wanted} and cases is not null"
+        connection, f"select distinct source_region from area_sources where {wanted}"
     )
     return Side(cells, [region], _years(connection, period), partial_cover(Regions(connection), region, sources))
 

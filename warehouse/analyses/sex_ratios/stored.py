@@ -56,7 +56,7 @@ def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
             continue
         places = inputs.connection.execute(
             f"""select year, region, list(distinct source_region) from area_sources join weeks using (start_date)
-            where {wanted} and cases is not null group by all order by all"""
+            where {wanted} group by all order by all"""
         ).fetchall()
         tables = []
         for year, region, sources in places:

@@ -65,5 +65,4 @@ inner join area_sources
         and own.region = area_sources.source_region
         and own.source = area_sources.source
 inner join weeks on own.start_date = weeks.start_date
-where area_sources.cases is not null
 group by all

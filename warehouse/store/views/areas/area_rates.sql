@@ -4,10 +4,11 @@
 
 with given as (
     select loaded.*
-    from loaded_area_rates as loaded
+    from rate_issues as loaded
     semi join area_reports
         on
             loaded.load_id = area_reports.load_id
+            and loaded.issued = area_reports.issued
             and loaded.disease = area_reports.disease
             and loaded.start_date = area_reports.start_date
             and loaded.region = area_reports.region

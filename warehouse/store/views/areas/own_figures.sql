@@ -9,16 +9,18 @@ with published as (
         start_date,
         region,
         case when count(cases) = count(*) then sum(cases)::bigint end as cases,
-        max(sentinels) as sentinels,
+        case when count(cases) = count(*) then max(sentinels) end as sentinels,
         max(cases_per_sentinel) as cases_per_sentinel,
-        -- The rate of one file is not that of a report made of several.
-        case when min(load_id) = max(load_id) then min(load_id) end as load_id
+        bool_or(is_suppressed) as is_suppressed,
+        bool_or(in_progress) as in_progress,
+        max(load_id) as load_id,
+        max(issued) as issued
     from area_reports
     group by disease, start_date, region
 ),
 
 measures as (
-    select * from loaded_area_rates
+    select * from rate_issues
     where has_count and sex = 'all' and age_group = 'all'
 )
 
@@ -28,7 +30,9 @@ select
     sentinel_places.region,
     'reports' as source,
     sum(sentinel_weeks.cases)::bigint as cases,
-    count(*) as sentinels
+    count(*) as sentinels,
+    bool_or(sentinel_weeks.is_suppressed) as is_suppressed,
+    bool_or(sentinel_weeks.in_progress) as in_progress
 from sentinel_weeks
 inner join sentinel_places
     on
@@ -45,6 +49,8 @@ select
     published.cases,
     published.sentinels,
     published.cases_per_sentinel,
+    published.is_suppressed,
+    published.in_progress,
     measures.visits,
     measures.catchment,
     measures.rate,
@@ -53,6 +59,7 @@ from published
 left join measures
     on
         published.load_id = measures.load_id
+        and published.issued = measures.issued
         and published.disease = measures.disease
         and published.start_date = measures.start_date
         and published.region = measures.region

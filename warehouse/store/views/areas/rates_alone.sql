@@ -2,10 +2,6 @@
 -- Such reports revise one another, and never a count.
 -- Key: disease, start_date, region, sex, age_group
 -- Internal: yes
-select loaded.*
-from loaded_area_rates as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
-where not loaded.has_count
-qualify active_loads.precedence = max(active_loads.precedence) over (
-    partition by loaded.region, loaded.disease, loaded.start_date
-)
+select * from rate_issues
+where not has_count
+qualify precedence = max(precedence) over (partition by region, disease, start_date)

@@ -1,4 +1,4 @@
--- One row per region, ancestor and span of weeks: how many parts the ancestor has, and which of them holds the region.
+-- One row per region, ancestor and span of weeks without a change of boundaries: the way from the one up to the other.
 -- Key: region, ancestor, first_week
 -- Internal: yes
 
@@ -7,35 +7,40 @@ with terms as materialized (
 ),
 
 changes as (
-    select
-        ancestor,
-        unnest([first_week, last_week + 1]) as first_week,
-        unnest([1, -1]) as step
+    select distinct
+        top_region,
+        unnest([first_week, last_week + 1]) as first_week
     from terms
-    where distance = 1
 ),
 
-part_counts as (
+spans as (
     select
-        ancestor,
+        top_region,
         first_week,
-        lead(first_week) over (partition by ancestor order by first_week) - 1 as last_week,
-        sum(sum(step)) over (partition by ancestor order by first_week)::integer as parts
+        lead(first_week) over (partition by top_region order by first_week) - 1 as last_week
     from changes
-    group by ancestor, first_week
+),
+
+steps as (
+    select
+        terms.region,
+        terms.ancestor,
+        terms.distance,
+        spans.first_week,
+        spans.last_week,
+        case
+            when terms.distance > 0
+                then count(*) filter (where terms.distance = 1) over (partition by terms.ancestor, spans.first_week)
+        end as parts
+    from terms
+    inner join spans
+        on terms.top_region = spans.top_region and spans.first_week between terms.first_week and terms.last_week
 )
 
 select
-    terms.region,
-    terms.ancestor,
-    terms.distance,
-    below.ancestor as part,
-    part_counts.parts,
-    greatest(terms.first_week, below.first_week, part_counts.first_week) as first_week,
-    least(terms.last_week, below.last_week, part_counts.last_week) as last_week
-from terms
-left join terms as below on terms.region = below.region and terms.distance = below.distance + 1
-left join part_counts on terms.ancestor = part_counts.ancestor and terms.distance > 0 and part_counts.parts > 0
-where
-    greatest(terms.first_week, below.first_week, part_counts.first_week)
-    <= least(terms.last_week, below.last_week, part_counts.last_week)
+    *,
+    lag(ancestor) over upwards as part,
+    list(ancestor) filter (where distance > 0) over upwards as way,
+    product(1 / coalesce(parts, 1)) over upwards as cover
+from steps
+window upwards as (partition by region, first_week order by distance)

@@ -1,0 +1,83 @@
+"""The stored rows of `area_weekly` and `alerts`.
+
+The views read them while the macro `areas_are_stored()` is true, and otherwise work everything out from the reports.
+A transaction that changes which loads count makes it false, so the views are right whenever a process dies.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from warehouse.store.database import Connection, column, scalar, transaction
+from warehouse.store.sqltext import literal, within
+
+_ALL_TIME = (date(1800, 1, 1), date(2200, 1, 1))
+# Besides reports, the layouts that the views read: those that bear on any week, and those that place sentinels.
+EVERYWHERE = {"regions", "alert_levels"}
+PLACING = {"sentinels", "institutions", "strata", "links", "institution_types"}
+
+
+def _mark(connection: Connection, *, stored: bool) -> None:
+    connection.execute(f"create or replace macro areas_are_stored() as {stored}")
+
+
+def outdate(connection: Connection) -> None:
+    """Call it in each transaction that records or retracts a load."""
+    if scalar(connection, "select areas_are_stored()"):
+        _mark(connection, stored=False)
+
+
+def catch_up(connection: Connection, *, full: bool = False) -> None:
+    """Store the diseases and weeks that have changed, in a transaction of its own."""
+    if full or not scalar(connection, "select areas_are_stored()"):
+        with transaction(connection):
+            _store(connection, full=full)
+
+
+@contextmanager
+def redefined(connection: Connection) -> Iterator[None]:
+    """Goes around the creation of the views, in the same transaction."""
+    _mark(connection, stored=True)
+    yield
+    _store(connection, full=True)
+
+
+def _store(connection: Connection, *, full: bool) -> None:
+    _mark(connection, stored=True)
+    diseases, first, last = (None, *_ALL_TIME) if full else _changed(connection)
+    if first:
+        chosen = "true" if diseases is None else f"list_contains({literal(diseases)}, disease)"
+        arguments = f"{literal(diseases)}, {literal(first)}"
+        # A warning carries on into later weeks.
+        connection.execute(
+            f"""delete from stored_area_weeks where {chosen} and {within(first, last)};
+            insert into stored_area_weeks from area_weeks_in({arguments}, {literal(last)}) order by start_date, disease;
+            delete from stored_alerts where {chosen} and start_date >= {literal(first)};
+            insert into stored_alerts from alerts_in({arguments}) order by start_date, disease"""
+        )
+    connection.execute("delete from stored_area_loads; insert into stored_area_loads select load_id from active_loads")
+
+
+def _changed(connection: Connection) -> tuple[list[str] | None, date, date]:
+    """The diseases (None for all) and the first and last week that the loads added or withdrawn may have changed."""
+    loads = dict(
+        connection.execute(
+            """select load_id, layout from loads
+            where (load_id in (from stored_area_loads)) != (load_id in (select load_id from active_loads))"""
+        ).fetchall()
+    )
+    if EVERYWHERE.intersection(loads.values()):
+        return None, *_ALL_TIME
+    load_ids = list(loads)
+    if PLACING.intersection(loads.values()):
+        load_ids += column(connection, "select load_id from active_loads where layout = 'reports'")
+    # A week stops being in progress when a later one is loaded.
+    diseases, first, last = connection.execute(
+        f"""with touched as (select disease, start_date from load_weeks where load_id in {literal(load_ids)})
+        select list(distinct disease), min(start_date), max(start_date) from (
+            from touched
+            union all select disease, start_date from weeks_in_progress
+            union all select disease, start_date from stored_area_weeks where in_progress
+        ) semi join touched using (disease)"""
+    ).fetchall()[0]
+    return diseases, first, last
