@@ -1,7 +1,7 @@
 -- One row per disease with alert levels, week and region, for some diseases (NULL for all) and from some week on:
 -- the definition of alerts.
 -- Key: disease, period, region
--- Arguments: diseases, first_day
+-- Arguments: diseases, from_date
 -- Internal: yes
 
 -- The levels of a region, in the order in which they are tried: the nearest region's first, and of those the latest.
@@ -65,8 +65,8 @@ levelled as (
             area_weekly.disease = levels.disease
             and area_weekly.region = levels.region
             and area_weekly.start_date between levels.first_week and levels.last_week
-    where (diseases is null or list_contains(diseases, area_weekly.disease)) and area_weekly.start_date >= first_day
-    -- A warning lapses after five weeks, so those before first_day say all that matters of the past.
+    where (diseases is null or list_contains(diseases, area_weekly.disease)) and area_weekly.start_date >= from_date
+    -- A warning lapses after five weeks, so those before from_date say all that matters of the past.
     union all by name
     select
         disease,
@@ -75,7 +75,7 @@ levelled as (
         rate,
         alert = 'warning' as was_warning
     from stored_alerts
-    where start_date between first_day - 35 and first_day - 1 and alert is not null
+    where start_date between from_date - 35 and from_date - 1 and alert is not null
 ),
 
 switched as (

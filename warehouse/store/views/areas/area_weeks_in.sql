@@ -1,13 +1,13 @@
 -- One row per disease, week and region, for some diseases (NULL for all) and weeks: the definition of area_weekly.
 -- Key: disease, period, region
--- Arguments: diseases, first_day, last_day
+-- Arguments: diseases, from_date, to_date
 -- Internal: yes
 
 with figures as (
     select
         *,
         source = 'area_reports' and distance = 0 and cases is not null as stands_alone
-    from standing_figures(diseases, first_day, last_day)
+    from standing_figures(diseases, from_date, to_date)
 ),
 
 -- A denominator is added up only if every count has one. Published rates stay behind.
@@ -59,7 +59,7 @@ lone as (
     where
         sex = 'all' and age_group = 'all'
         and (diseases is null or list_contains(diseases, disease))
-        and start_date between first_day and last_day
+        and start_date between from_date and to_date
 ),
 
 -- The count's own rate in each unit: as published, else worked out.

@@ -2,14 +2,14 @@
 -- of the regions inside it. Sentinels' reports displace an area report once they are at least half of its sentinels
 -- or, if it names none, of its cases, and come from the region itself or from each of its parts.
 -- Key: disease, start_date, region, source_region, source
--- Arguments: diseases, first_day, last_day
+-- Arguments: diseases, from_date, to_date
 -- Internal: yes
 
 with own as (
     select * from own_figures
     where
         (diseases is null or list_contains(diseases, disease))
-        and start_date between first_day and last_day
+        and start_date between from_date and to_date
 ),
 
 paths as (
