@@ -23,8 +23,7 @@ def _mark(connection: Connection, *, stored: bool) -> None:
 
 def outdate(connection: Connection) -> None:
     """Call it in each transaction that records or retracts a load."""
-    if scalar(connection, "select areas_are_stored()"):
-        _mark(connection, stored=False)
+    _mark(connection, stored=False)
 
 
 def catch_up(connection: Connection, *, full: bool = False) -> None:

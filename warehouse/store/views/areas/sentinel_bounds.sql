@@ -1,0 +1,64 @@
+-- One row per group of sentinels, week and region, from one date to another: the fewest and the most sentinels that
+-- agree with every count and its published rate per sentinel, which is rounded to two decimals.
+-- Key: sentinel_group, start_date, region
+-- Arguments: from_date, to_date
+-- Internal: yes
+
+with own as (
+    select
+        coalesce(sentinel_groups.sentinel_group, area_weekly.disease) as sentinel_group,
+        area_weekly.start_date,
+        area_weekly.region,
+        -- The true rate lies within 0.005 of the published one. A count of 0 says nothing.
+        greatest(max(ceil(area_weekly.cases / (area_weekly.cases_per_sentinel + 0.005) - 1e-9)), 1) as fewest,
+        min(
+            if(
+                area_weekly.cases_per_sentinel > 0.005,
+                floor(area_weekly.cases / (area_weekly.cases_per_sentinel - 0.005) + 1e-9),
+                'infinity'
+            )
+        ) as most
+    from area_weekly
+    left join sentinel_groups on area_weekly.disease = sentinel_groups.disease
+    where
+        area_weekly.start_date between from_date and to_date
+        and area_weekly.source = 'area_reports'
+        and area_weekly.sentinels is null
+        and area_weekly.cases is not null
+        and area_weekly.cases_per_sentinel is not null
+        and not area_weekly.is_suppressed
+    group by all
+),
+
+-- A region has as many as its parts together. A part without a figure may have any number.
+of_parts as (
+    select
+        own.sentinel_group,
+        own.start_date,
+        paths.ancestor as region,
+        sum(own.fewest) as fewest,
+        if(count(*) = max(paths.parts), sum(own.most), 'infinity') as most
+    from own
+    inner join region_paths as paths
+        on own.region = paths.region and own.start_date between paths.first_week and paths.last_week
+    where paths.distance = 1
+    group by all
+),
+
+narrowed as (
+    select
+        own.*,
+        greatest(own.fewest, of_parts.fewest) as both_fewest,
+        least(own.most, of_parts.most) as both_most
+    from own
+    left join of_parts using (sentinel_group, start_date, region)
+)
+
+-- Parts that contradict their parent are of another issue, and are passed over.
+select
+    sentinel_group,
+    start_date,
+    region,
+    if(both_fewest <= both_most, both_fewest, fewest) as fewest,
+    if(both_fewest <= both_most, both_most, most) as most
+from narrowed
