@@ -33,7 +33,7 @@ def db(new_db):
 @pytest.fixture(scope="session")
 def real():
     if not REAL.is_dir():
-        pytest.skip("the public data files are absent; see docs/reference/architecture.md")
+        pytest.skip("the public data files are absent; see CONTRIBUTING.md")
     return REAL
 
 

@@ -1,8 +1,4 @@
-"""A warehouse of every release keeps opening, whole.
-
-At a release, store its warehouse with `PYTHONPATH=.:tests python tests/store/test_releases.py`,
-and add its migrations to RELEASED.
-"""
+"""A warehouse of every release keeps opening, whole. Run as a script, this stores the present release's."""
 
 import gzip
 import hashlib
