@@ -1,16 +1,18 @@
 -- One row per disease, week and region with cases and a published rate per sentinel, but no number of sentinels: the
 -- only number that agrees with the counts and rounded rates of all the diseases that the same sentinels report, there
--- and in the region's parts. NULL where several numbers agree, or none.
+-- and in the region's parts. NULL where several numbers agree, from fewest_sentinels to most_sentinels, or none.
 -- Key: disease, period, region
 select
     area_weekly.disease,
     area_weekly.period,
     area_weekly.start_date,
     area_weekly.region,
-    if(bounds.fewest = bounds.most, bounds.fewest, null)::bigint as sentinels
+    if(bounds.fewest_sentinels = bounds.most_sentinels, bounds.most_sentinels, null) as sentinels,
+    bounds.fewest_sentinels,
+    bounds.most_sentinels
 from area_weekly
 left join sentinel_groups on area_weekly.disease = sentinel_groups.disease
-inner join sentinel_bounds(date '1800-01-01', date '2200-01-01') as bounds
+left join sentinel_bounds as bounds
     on
         coalesce(sentinel_groups.sentinel_group, area_weekly.disease) = bounds.sentinel_group
         and area_weekly.start_date = bounds.start_date

@@ -1,7 +1,6 @@
--- One row per group of sentinels, week and region, from one date to another: the fewest and the most sentinels that
--- agree with every count and its published rate per sentinel, which is rounded to two decimals.
+-- One row per group of sentinels, week and region: the fewest and the most sentinels that agree with every
+-- count and its published rate per sentinel, which is rounded to two decimals.
 -- Key: sentinel_group, start_date, region
--- Arguments: from_date, to_date
 -- Internal: yes
 
 with own as (
@@ -21,8 +20,7 @@ with own as (
     from area_weekly
     left join sentinel_groups on area_weekly.disease = sentinel_groups.disease
     where
-        area_weekly.start_date between from_date and to_date
-        and area_weekly.source = 'area_reports'
+        area_weekly.source = 'area_reports'
         and area_weekly.sentinels is null
         and area_weekly.cases is not null
         and area_weekly.cases_per_sentinel is not null
@@ -59,6 +57,7 @@ select
     sentinel_group,
     start_date,
     region,
-    if(both_fewest <= both_most, both_fewest, fewest) as fewest,
-    if(both_fewest <= both_most, both_most, most) as most
+    if(both_fewest <= both_most, both_fewest, fewest)::bigint as fewest_sentinels,
+    nullif(if(both_fewest <= both_most, both_most, most), 'infinity')::bigint as most_sentinels
 from narrowed
+where fewest <= most
