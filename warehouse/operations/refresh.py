@@ -6,6 +6,7 @@ import duckdb
 
 from warehouse.analyses.incidence.cautions import warn_after_refresh
 from warehouse.messages import count, log
+from warehouse.store import area_table
 from warehouse.store.database import Connection, now, scalar, setting, transaction
 from warehouse.store.sqltext import insertion, literal
 from warehouse.store.staleness import staleness, standing_loads
@@ -14,6 +15,7 @@ from warehouse.version import __version__
 
 def refresh(connection: Connection, *, full: bool = False) -> int | None:
     """Returns the run's number, or None if there was nothing to do."""
+    area_table.catch_up(connection, full=full)
     if not full and not staleness(connection):
         log.info("The results are up to date.")
         return None

@@ -12,7 +12,7 @@ from sqlalchemy import Engine, StaticPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from warehouse.errors import TeitenError
-from warehouse.store import catalog, resources, seeds, week_table
+from warehouse.store import area_table, catalog, resources, seeds, week_table
 from warehouse.store.database import Connection, setting
 from warehouse.store.sqltext import identifier, literal
 from warehouse.store.tables import metadata
@@ -48,7 +48,8 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
                 _set(connection, "warehouse_id", str(uuid.uuid4()))
             _describe_tables(connection)
             seeds.plant(connection)
-            names = catalog.recreate(connection, (setting(connection, "views") or "").split())
+            with area_table.redefined(connection):
+                names = catalog.recreate(connection, (setting(connection, "views") or "").split())
             _set(connection, "views", " ".join(names))
             _set(connection, "definition", definition)
     except (DBAPIError, duckdb.Error) as error:
