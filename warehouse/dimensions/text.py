@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-") | {"〜": "~"} | dict.fromkeys("\0\u200b\ufeff"))
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "<na>", "nat", "?", ".", "..", "...", "***", "missing", "unknown"}
@@ -10,11 +11,20 @@ _MISSING |= {"unk", "not known", "不明", "不詳", "欠測", "未報告"}
 TOTALS = {"all", "total", "totals", "grandtotal", "subtotal", "sum", "総数", "合計", "計", "総計", "小計", "全体"}
 
 
+# Raised, lowered and circled digits and fractions, which would turn into plain digits: 12¹ is not 121.
+MARK = re.compile("([²³¹¼-¾⁰⁴-⁹₀-₉⅐-⅟①-⒛⓪-⓿❶-➓㉑-㉟㊱-㊿])")
+
+
+@lru_cache(maxsize=1 << 16)
 def tidy(text: str) -> str:
     """Half-width, single-spaced and trimmed."""
-    return " ".join(unicodedata.normalize("NFKC", text).translate(_DASHES).split())
+    if not text.isascii():
+        pieces = MARK.split(text)
+        text = "".join(piece if at % 2 else unicodedata.normalize("NFKC", piece) for at, piece in enumerate(pieces))
+    return " ".join(text.translate(_DASHES).split())
 
 
+@lru_cache(maxsize=1 << 16)
 def fold(text: str) -> str:
     """Letters and digits only, in lower case and without accents: the form in which names are compared."""
     plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold())
@@ -25,11 +35,11 @@ def is_missing(text: str) -> bool:
     return text.casefold() in _MISSING
 
 
-def nearest(text: str, spellings: Iterable[str]) -> str:
-    """A sentence that names the closest spelling, with a space before it."""
+def nearest(text: str, spellings: Iterable[str], likeness: int = 70) -> str:
+    """A sentence that names the closest spelling, with a space before it, if one is close enough to be a slip."""
     from rapidfuzz import fuzz, process
 
-    match = process.extractOne(text, list(spellings), scorer=fuzz.ratio, processor=fold, score_cutoff=1)
+    match = process.extractOne(text, list(spellings), scorer=fuzz.ratio, processor=fold, score_cutoff=likeness)
     return f' The nearest is "{match[0]}".' if match else ""
 
 
@@ -38,8 +48,10 @@ def identifier(text: str) -> str | None:
         raise ValueError(
             "is an identifier that a spreadsheet shortened. Export again with the column formatted as text."
         )
+    if text in ('"', "〃", "同上"):
+        raise ValueError("is a ditto mark. Write the identifier in each row.")
     # Spreadsheet users protect leading zeros as '0012 or ="0012".
-    return re.sub(r"^'(?=[\d=+@-])|^=\"(.*)\"$", r"\1", text) or None
+    return re.sub(r"^'(?=[\d=+@-])|^=\"(.*)\"$", r"\1", unicodedata.normalize("NFKC", text)) or None
 
 
 def code(text: str) -> str:

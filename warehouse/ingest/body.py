@@ -1,71 +1,332 @@
-"""The rows below a header, as something DuckDB can read, and the way back from a row to its line."""
+"""The rows of data below a header, and the way back from a row to its line."""
 
 import csv
 import re
 from array import array
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import duckdb
 
-from warehouse.dimensions.text import TOTALS, fold, tidy
-from warehouse.ingest import limits
+from warehouse.dimensions.text import tidy
+from warehouse.ingest import asides, limits, titles
 from warehouse.ingest.files import CHUNK, scratch_file
 from warehouse.ingest.grids import Row, parquet_source
-from warehouse.ingest.header import Table
 from warehouse.ingest.problems import Problem, quoted
+from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import NUMERIC
+from warehouse.messages import some
 from warehouse.store.sqltext import file_literal, identifier, literal
 
-# Above this size, text goes straight to DuckDB, and is tidied row by row only if that shows the need.
+# From this size on, DuckDB reads the rows: straight from the file if it is regular, and else from a clean copy.
 DIRECT_FROM = 1_000_000
-_NOTE = re.compile(r"[※*#†`(]|注|資料|出典|備考|(foot)?notes?\b|sources?\b", re.IGNORECASE)
+_ALL_BUT_QUOTES_AND_LINE_ENDS = bytes(set(range(256)) - set(b'"\r\n'))
 
 
 @dataclass
 class Body:
-    """`query` gives the text columns c0, c1, ...; `lines` gives the lines of rows, counted from 0."""
+    """`lines` gives the lines of rows, counted from 0. For DuckDB, `query` gives the text columns c0, c1, ..."""
 
-    query: str
     lines: Callable[[Collection[int]], dict[int, int]]
+    query: str = ""
     direct: bool = False
     skipped: list[int] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def is_large(table: Table) -> bool:
+    path = table.grid.path
+    return path is not None and (table.grid.separator is None or path.stat().st_size >= DIRECT_FROM)
+
+
+class Sieve:
+    """Gives the rows of data, each as wide as the header. What became of the others is then in `body`."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.width = table, len(table.names)
+        self._lines = lines = array("q")
+        self.body = Body(lambda rows: {row: lines[row] for row in rows})
+        self._short: list[int] = []
+        # The first column of figures, with its sum and its rows: over the whole table, and since the last total.
+        figures = [index for name, index in table.columns.items() if table.layout[name].kind in NUMERIC]
+        self._figure = table.columns.get(table.layout.measure or "", next(iter([*table.across, *figures]), None))
+        self._sums, self._counts = [0.0, 0.0], [0, 0]
+
+    def __iter__(self) -> Iterator[list[str]]:
+        for line, cells in _below(self.table) if self.table.exact else self._data():
+            self._lines.append(line)
+            yield cells
+
+    def _refuse(self, line: int, message: str, index: int | None = None) -> None:
+        column = None if index is None else self.table.names[index].strip()
+        self.body.problems.append(Problem(self.table.grid.name, message, line, column))
+
+    def _data(self) -> Iterator[Row]:
+        table, tells = self.table, asides.Asides(self.table)
+        # A merged label holds for each of its rows. A merged figure would be counted once for each.
+        labels = [index for name, index in table.columns.items() if table.layout[name].kind not in NUMERIC]
+        order: list[int] | None = None
+        # Rows that are no data unless data follows them, each with the number of cells that it came with.
+        held: list[tuple[int, list[str], int]] = []
+        for line, written in _below(table):
+            if not "".join(written).strip():
+                continue
+            cells = written + [""] * (self.width - len(written))
+            for index in labels if table.grid.merged else ():
+                cells[index] = table.grid.merged.get((line, index), cells[index])
+            is_plain = order is None and tells.is_plain(cells)
+            if not is_plain and tells.is_header(cells):
+                yield from self._end_table(held, tells, before_header=True)
+                order = self._order(line, cells, tells)
+                continue
+            if order:
+                cells[: self.width] = [cells[index] for index in order]
+            if any(tidy(cells[index]).casefold() not in kept for index, kept in table.where.items()):
+                continue
+            if not is_plain and self._is_aside(line, cells, tells):
+                continue
+            if is_plain or not self._may_end_table(cells, tells, after_note=bool(held)):
+                yield from self._release(held)
+                yield from self._checked(line, cells, len(written))
+            else:
+                held.append((line, cells, len(written)))
+        yield from self._end_table(held, tells, before_header=False)
+        self._tell_of_short_rows()
+        if table.where and not self._lines:
+            self._refuse(table.line, "no row has the values that --where asks for. Check their spelling.")
+
+    def _order(self, line: int, header: list[str], tells: asides.Asides) -> list[int] | None:
+        """Where the rows below this header have each column, or None if they have them as the first header does."""
+        self.body.skipped.append(line)
+        self._sums[1] = self._counts[1] = 0
+        order = tells.order(header)
+        if order is None:
+            self._refuse(
+                line,
+                f"a second table starts here, with other columns than the header in line {self.table.line}."
+                " Put each table in a file or sheet of its own.",
+            )
+        return None if order is None or order == sorted(order) else order
+
+    def _is_aside(self, line: int, cells: list[str], tells: asides.Asides) -> bool:
+        name = None
+        if asides.is_units(cells):
+            self.body.skipped.append(line)
+            for problem in titles.of_units(self.table, cells):
+                self._refuse(line, problem)
+            return True
+        if tells.is_total(cells) or ((name := tells.doubtful_total(cells)) and self._adds_up(cells, least=1)):
+            self.body.skipped.append(line)
+            self._sums[1] = self._counts[1] = 0
+            return True
+        if name and not asides.is_note(cells):
+            text = tidy(cells[self.table.columns[name]])
+            self._refuse(
+                line,
+                f"{quoted(text)} may be a total, but it is not the sum of the rows above. If it is a total, remove the"
+                f' row. If it is a record, add --map "{name}:{text}={text}".',
+                self.table.columns[name],
+            )
+            return True
+        return False
+
+    def _adds_up(self, cells: list[str], least: int) -> bool:
+        figure = None if self._figure is None else _figure(cells[self._figure])
+        return figure is not None and any(
+            rows >= least and abs(total - figure) < 1e-6 for total, rows in zip(self._sums, self._counts, strict=True)
+        )
+
+    def _may_end_table(self, cells: list[str], tells: asides.Asides, *, after_note: bool) -> bool:
+        """A note, a title, or a total without a label."""
+        is_alone = self.width > 1 and sum(bool(cell.strip()) for cell in cells) == 1
+        is_title = is_alone and (after_note or tells.lacks_key(cells))
+        return asides.is_note(cells) or is_title or self._is_bare_total(cells, tells)
+
+    def _is_bare_total(self, cells: list[str], tells: asides.Asides) -> bool:
+        parts = [index for name, index in self.table.columns.items() if name in ("sex", "age_group")]
+        is_part = any(cells[index].strip() and not asides.is_summary(cells[index]) for index in parts)
+        unnamed = any(not cells[at].strip() for name, at in tells.keys.items() if name == "region" or name in tells.own)
+        return unnamed and not is_part and self._adds_up(cells, least=2)
+
+    def _end_table(
+        self, held: list[tuple[int, list[str], int]], tells: asides.Asides, *, before_header: bool
+    ) -> Iterator[Row]:
+        """Pass over what stands below the last row of data."""
+        after_note = False
+        for line, cells, length in held:
+            text = tidy(" ".join(cells))
+            if self._is_bare_total(cells, tells):
+                self.body.skipped.append(line)
+            elif asides.is_note(cells) or after_note or (before_header and _figure(text) is None):
+                after_note = True
+                self.body.skipped.append(line)
+                if before_header and (problem := titles.of_later_table(self.table, text)):
+                    self._refuse(line, problem)
+                elif warning := titles.of_footnote(self.table, text):
+                    self.body.warnings.append(f"line {line} {warning}")
+            else:
+                yield from self._checked(line, cells, length)
+        held.clear()
+
+    def _release(self, held: list[tuple[int, list[str], int]]) -> Iterator[Row]:
+        for row in held:
+            yield from self._checked(*row)
+        held.clear()
+
+    def _checked(self, line: int, cells: list[str], length: int) -> Iterator[Row]:
+        """The row, unless its cells may not be under their own headings."""
+        table = self.table
+        if any(map(str.strip, cells[self.width :])):
+            self._refuse(
+                line,
+                f"the row has {len(cells)} cells and the header {self.width}; the last is {quoted(cells[-1])}."
+                " Put quotation marks around any value that holds the separator.",
+            )
+            return
+        if length < self.width and length <= max(table.used):
+            if min(table.across, default=length) < length <= max(table.across, default=0):
+                self._refuse(
+                    line,
+                    f"the row has {length} cells and the header {self.width}, so it is not clear which of its figures"
+                    " is left out. Give it a cell, blank or not, for each column.",
+                )
+                return
+            self._short.append(line)
+        if table.grid.separator and "\n" in "".join(cells).replace("\r", "\n"):
+            self._look_for_swallowed_rows(line, cells, table.grid.separator)
+        figure = 0.0 if self._figure is None else _figure(cells[self._figure]) or 0.0
+        for place in (0, 1):
+            self._sums[place] += figure
+            self._counts[place] += 1
+        yield line, cells[: self.width]
+
+    def _look_for_swallowed_rows(self, line: int, cells: list[str], separator: str) -> None:
+        """Two stray quotation marks make one cell of all that lies between them."""
+        own = {cells[index] for index in self.table.columns.values() if len(cells[index]) > 2}
+        for index, cell in enumerate(cells[: self.width]):
+            pieces = re.split(rf"[\r\n{re.escape(separator)}]", cell)
+            if re.search("[\r\n]", cell) and cell.count(separator) >= max(self.width - 1, 2):
+                advice = 'Look for a quotation mark (") that does not belong there.'
+                if own.intersection(pieces):
+                    self._refuse(line, f"the cell runs over several lines, and has swallowed a row. {advice}", index)
+                else:
+                    self.body.warnings.append(f"line {line} has a cell of several lines that may hold a row. {advice}")
+
+    def _tell_of_short_rows(self) -> None:
+        if not self._short:
+            return
+        if self._short == [self._lines[-1]] and not _ends_its_last_line(self.table):
+            self._refuse(
+                self._short[0],
+                "the file ends in the middle of this row, so it may have been cut short. Copy it again. If it is"
+                " whole, give the row a cell, blank or not, for each column.",
+            )
+        else:
+            self.body.warnings.append(
+                f"fewer cells than the header has in line {some(self._short)}. The last columns were taken as blank."
+            )
+
+
+def _figure(text: str) -> float | None:
+    try:
+        return float(text.replace(",", ""))
+    except ValueError:
+        return None
+
+
+def _below(table: Table) -> Iterator[Row]:
+    return (row for row in table.grid.rows() if row[0] > table.last_line)
+
+
+def _tail(path: Path) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 20_000))
+        return file.read()
+
+
+def _ends_its_last_line(table: Table) -> bool:
+    return table.grid.path is None or _tail(table.grid.path).rstrip(b"\x1a").endswith((b"\n", b"\r"))
+
+
+def tidied(table: Table, scratch: Path) -> Body:
+    """Copy the rows of data to a clean file."""
+    path, sieve = scratch_file(scratch), Sieve(table)
+    with path.open("w", encoding="utf-8", newline="") as text:
+        # The extra last column keeps a row of one blank cell from being an empty line.
+        csv.writer(text, lineterminator="\r\n").writerows([*cells, ""] for cells in sieve)
+    sieve.body.query = _csv_query(path, len(table.names) + 1)
+    return sieve.body
 
 
 def direct(table: Table, reader: duckdb.DuckDBPyConnection) -> Body | None:
+    """The file as it is, if DuckDB will find the same cells in it as Python would."""
     path, separator = table.grid.path, table.grid.separator
     if path is None:
         return None
     if separator is None:
-        return Body(_parquet_query(path, reader), lambda rows: {row: row + 1 for row in rows})
-    below = [row for row in table.grid.head if row[0] > table.last_line]
-    if path.stat().st_size < DIRECT_FROM or not below:
+        return _parquet(table, path, reader)
+    last = csv.reader(_tail(path).decode("utf-8", "replace").splitlines()[1:], delimiter=separator)
+    edges = [row for line, row in table.grid.head if line > table.last_line][:1]
+    edges += [row for row in last if any(map(str.strip, row))][-10:]
+    tells = asides.Asides(table)
+    if table.where or any(len(row) != len(table.names) or _may_be_aside(row, tells) for row in edges):
         return None
-    # DuckDB and Python count skipped lines alike only if no cell above spans several.
-    above = [cell for line, cells in table.grid.head if line <= table.last_line for cell in cells]
-    edges = [below[0][1], *_last_rows(path, separator)]
-    if any("\n" in cell or "\r" in cell for cell in above) or any(
-        _is_aside(table, row) or _is_note(row) for row in edges
-    ):
+    if not _is_regular(path, separator):
         return None
     query = _csv_query(path, len(table.names), separator, skip=table.last_line)
-    return Body(query, partial(_direct_lines, table, path), direct=True)
+    return Body(partial(_direct_lines, table, path), query, direct=True)
 
 
-def _parquet_query(path: Path, reader: duckdb.DuckDBPyConnection) -> str:
+def _may_be_aside(cells: list[str], tells: asides.Asides) -> bool:
+    return asides.is_note(cells) or asides.is_units(cells) or tells.is_total(cells)
+
+
+def _is_regular(path: Path, separator: str) -> bool:
+    """One kind of line end, no control character, no cell of several lines, no space before a quotation mark."""
+    line_ends = set()
+    with path.open("rb") as file:
+        while chunk := file.read(CHUNK) + file.readline(limits.LINE_BYTES):
+            if b"\0" in chunk or b"\x1a" in chunk:
+                return False
+            if b'"' in chunk:
+                if chunk.startswith(b' "') or (b' "' in chunk and _space_opens_a_cell(chunk, separator)):
+                    return False
+                if b'"' in chunk.translate(None, _ALL_BUT_QUOTES_AND_LINE_ENDS).replace(b'""', b""):
+                    return False
+            if b"\r" in chunk and not chunk.count(b"\r") == chunk.count(b"\r\n") == chunk.count(b"\n"):
+                return False
+            line_ends |= {b"\r" in chunk} if b"\n" in chunk else set()
+    return len(line_ends) < 2
+
+
+def _space_opens_a_cell(chunk: bytes, separator: str) -> bool:
+    return any(before.encode() + b' "' in chunk for before in (separator, "\n", " "))
+
+
+def _parquet(table: Table, path: Path, reader: duckdb.DuckDBPyConnection) -> Body:
     columns = []
     for index, (name, kind, *_) in enumerate(reader.execute(f"describe from {parquet_source(path)}").fetchall()):
         text = f"{identifier(name)}::varchar"
         if kind.startswith(("DOUBLE", "FLOAT", "DECIMAL")):  # Spelled as a workbook's numbers are.
             text = rf"regexp_replace(regexp_replace({text}, '\.0+$', ''), '(\.\d\d\d)$', '\10')"
         if kind == "TIMESTAMP WITH TIME ZONE":  # Otherwise the day would depend on this machine's zone.
-            text = f"replace(timezone('UTC', {identifier(name)})::varchar || ' UTC', ' 00:00:00 UTC', '')"
+            text = f"timezone('UTC', {identifier(name)})::varchar || ' UTC'"
         columns.append(f"nullif({text}, '') as c{index}")
-    return f"select {', '.join(columns)} from {parquet_source(path)}"
+    source = parquet_source(path)
+    if not table.where:
+        return Body(lambda rows: {row: row + 1 for row in rows}, f"select {', '.join(columns)} from {source}")
+    kept = " and ".join(f"lower(trim(coalesce(c{at}, ''))) in {literal(sorted(on))}" for at, on in table.where.items())
+    query = f"from (select {', '.join(columns)}, file_row_number + 1 as line from {source}) where {kept}"
+
+    def lines(rows: Collection[int]) -> dict[int, int]:
+        found = reader.execute(f"select line from ({query}) limit {max(rows) + 1}").fetchall()
+        return {row: found[row][0] for row in rows}
+
+    return Body(lines, query)
 
 
 def _csv_query(path: Path, width: int, separator: str = ",", skip: int = 0) -> str:
@@ -78,98 +339,10 @@ def _csv_query(path: Path, width: int, separator: str = ",", skip: int = 0) -> s
     )
 
 
-def _last_rows(path: Path, separator: str) -> list[list[str]]:
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - 20_000))
-        lines = file.read().decode("utf-8", "replace").splitlines()
-    return [row for row in csv.reader(lines[1:], delimiter=separator) if any(map(str.strip, row))][-10:]
-
-
-def _below(table: Table) -> Iterator[Row]:
-    return (row for row in table.grid.rows() if row[0] > table.last_line)
-
-
 def _direct_lines(table: Table, path: Path, rows: Collection[int]) -> dict[int, int]:
     with path.open("rb") as file:
-        chunks = iter(partial(file.read, CHUNK), b"")
-        if not any(b'"' in chunk or b"\n\n" in chunk or b"\n\r" in chunk or b"\r\r" in chunk for chunk in chunks):
+        chunks = iter(lambda: file.read(CHUNK) + file.readline(limits.LINE_BYTES), b"")
+        if not any(b"\n\n" in chunk or b"\n\r" in chunk or chunk[:1] in b"\r\n" for chunk in chunks):
             return {row: table.last_line + row + 1 for row in rows}
     scanned = enumerate(islice(_below(table), max(rows, default=0) + 1))
     return {row: line for row, (line, _) in scanned if row in rows}
-
-
-def tidied(table: Table, scratch: Path) -> Body:
-    """Copy the rows of data to a clean file, without totals, repeated headers and footnotes."""
-    path, width = scratch_file(scratch), len(table.names)
-    lines = array("q")
-    body = Body(_csv_query(path, width + 1), lambda rows: {row: lines[row] for row in rows})
-    notes: list[Row] = []
-    # A merged label holds for each of its rows. A merged figure would be counted once for each.
-    labels = [index for name, index in table.columns.items() if table.layout[name].kind not in NUMERIC]
-    with path.open("w", encoding="utf-8", newline="") as text:
-        # The extra last column keeps a row of one blank cell from being an empty line.
-        writer = csv.writer(text, lineterminator="\r\n")
-        for line, cells in _below(table):
-            if not "".join(cells).strip():
-                continue
-            for index in labels if table.grid.merged else ():
-                cells[index] = table.grid.merged.get((line, index), cells[index])
-            if _is_aside(table, cells):
-                body.skipped.append(line)
-                continue
-            notes.append((line, cells))
-            if _is_note(cells) or (len(notes) > 1 and sum(bool(cell.strip()) for cell in cells) == 1):
-                continue
-            for number, row in notes:  # What has data below it is no footnote.
-                if any(map(str.strip, row[width:])):
-                    body.problems.append(Problem(table.grid.name, _too_wide(row, width), number))
-                else:
-                    writer.writerow([*row[:width], *[""] * (width + 1 - min(len(row), width))])
-                    lines.append(number)
-            notes.clear()
-    body.skipped += [line for line, _ in notes]
-    return body
-
-
-def _too_wide(row: list[str], width: int) -> str:
-    return (
-        f"the row has {len(row)} cells and the header {width}; the last is {quoted(row[-1])}."
-        " Put quotation marks around any value that holds the separator."
-    )
-
-
-def has_markers(table: Table, texts: dict[str, list[str]]) -> bool:
-    """Whether any of these texts, by column, may mark a row that is not data."""
-    return any(
-        _is_total(text) or text.strip("\ufeff ") in ("", table.names[index].strip())
-        for name, index in table.columns.items()
-        if table.layout[name].filled and name not in ("sex", "age_group")
-        for text in texts[name]
-    )
-
-
-def _is_aside(table: Table, cells: list[str]) -> bool:
-    """A repeated header, a row of units, or a total of other rows that belongs to no key."""
-    used = {name: cells[index].strip("\ufeff ") if index < len(cells) else "" for name, index in table.columns.items()}
-    if len(used) > 1 and all(text == table.names[table.columns[name]].strip() for name, text in used.items()):
-        return True
-    if all(cell.startswith(("(", "[", "（")) or not cell.strip("- ") for cell in cells):
-        return True
-    marked = [name for name, text in used.items() if len(text) < 14 and not text.isdigit() and _is_total(text)]
-    marked = [name for name in marked if table.layout[name].filled and name not in ("sex", "age_group")]
-    lacks_key = any(not text and table.layout[name].filled for name, text in used.items())
-    if lacks_key and cells[0] and 0 not in table.columns.values() and _is_total(cells[0]):
-        return True
-    return any(lacks_key or table.layout[name].kind in ("identifier", "year", "week", "day_in_week") for name in marked)
-
-
-@lru_cache(maxsize=1 << 16)
-def _is_total(text: str) -> bool:
-    return fold(text) in TOTALS
-
-
-def _is_note(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip()]
-    first = tidy(filled[0]) if len(filled) <= 3 else ""
-    sentence = len(filled) == 1 and len(cells[0]) > 12 and (first.count(" ") >= 2 or not first.isascii())
-    return sentence or (bool(_NOTE.match(first)) and not any(cell.strip().isdigit() for cell in filled))

@@ -60,6 +60,8 @@ def _chunks(path: Path) -> Iterator[bytes]:
 def _first_bad_line(path: Path, encoding: str) -> int | None:
     decoder = codecs.getincrementaldecoder(encoding)()
     for number, chunk in enumerate(chain(_chunks(path), [b""])):
+        if chunk and encoding == "utf-8" and chunk.isascii() and not decoder.getstate()[0]:
+            continue
         try:
             decoder.decode(chunk, final=not chunk)
         except UnicodeDecodeError as error:

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import os
+import re
 import tempfile
 import zipfile
 import zlib
@@ -17,6 +18,10 @@ from warehouse.ingest.problems import refusal
 from warehouse.messages import log, some
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz", ".zip"}
+_PROSE = re.compile(
+    r"(?i)[\W\d_]*(read[ _-]?me|licen[cs]e|copyright|copying|citation|change[ _-]?log|(release[ _-]?)?notes?$|about$"
+    r"|disclaimer|terms|codebook|metadata|.*(お読み|説明|利用規約|はじめに))"
+)
 CHUNK = 1 << 22
 
 
@@ -49,9 +54,19 @@ def _named(path: Path) -> list[Path]:
 
 def _in_folder(folder: Path) -> list[Path]:
     files = [file for file in sorted(folder.rglob("*")) if file.is_file() and _visible(file.relative_to(folder).parts)]
-    if passed := [file.name for file in files if file.suffix.lower() not in SUFFIXES]:
-        log.info(f"{folder}: passed over {some(passed)}, for lack of a data file's ending.")
-    return [file for file in files if file.suffix.lower() in SUFFIXES]
+    data = [file for file in files if _is_data(file.name)]
+    _tell_passed_over(str(folder), [file.name for file in files if not _is_data(file.name)])
+    return data
+
+
+def _is_data(name: str) -> bool:
+    path = PurePosixPath(name)
+    return path.suffix.lower() in SUFFIXES and not (path.suffix.lower() == ".txt" and _PROSE.match(path.stem))
+
+
+def _tell_passed_over(place: str, names: list[str]) -> None:
+    if names:
+        log.info(f"{place}: passed over {some(names)}, which by name or ending is not a data file.")
 
 
 def _visible(parts: Iterable[str]) -> bool:
@@ -100,7 +115,7 @@ def _members(name: str, archive: zipfile.ZipFile, scratch: Path, room: int) -> l
         for member in sorted(archive.infolist(), key=lambda member: member.filename)
         if not member.is_dir() and _visible(PurePosixPath(member.filename).parts)
     ]
-    data = [member for member in members if PurePosixPath(member.filename).suffix.lower() in SUFFIXES]
+    data = [member for member in members if _is_data(_member_name(member))]
     if not data:
         raise refusal(name, "the archive holds no data file (csv, tsv, txt, xlsx, xls or parquet).")
     if len(data) > limits.ARCHIVE_MEMBERS:
@@ -109,8 +124,7 @@ def _members(name: str, archive: zipfile.ZipFile, scratch: Path, room: int) -> l
         raise refusal(name, _too_large(room))
     if any(member.flag_bits & 1 for member in data):
         raise refusal(name, "the archive needs a password. Unpack it first.")
-    if passed := [member.filename for member in members if member not in data]:
-        log.info(f"{name}: passed over {some(passed)}, for lack of a data file's ending.")
+    _tell_passed_over(name, [_member_name(member) for member in members if not _is_data(_member_name(member))])
     unpacked = []
     for member in data:
         with archive.open(member) as packed:

@@ -2,22 +2,19 @@
 
 import csv
 import re
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 
 import duckdb
 
-from warehouse.ingest import limits
+from warehouse.ingest import limits, workbooks
 from warehouse.ingest.encoding import as_utf8
 from warehouse.ingest.files import Content, start
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import quoted, refusal
-from warehouse.messages import log
 from warehouse.store.sqltext import file_literal
 
 Row = tuple[int, list[str]]
@@ -34,10 +31,13 @@ class Grid:
     # A file that DuckDB can read itself: UTF-8 text with this separator or, without one, Parquet.
     path: Path | None = None
     separator: str | None = None
-    # For a table that was reshaped, the original column of each row.
-    origins: list[str] = field(default_factory=list)
+    # For a table that was reshaped, the original column of each row, or of each of our columns in it.
+    origins: Sequence[str | Mapping[str, str]] = field(default_factory=list)
     # By line and column, the text of the cell above that a cell is merged with.
     merged: dict[tuple[int, int], str] = field(default_factory=dict)
+    # The lines that a workbook hides, and whether it counts its days from 1904.
+    hidden: Collection[int] = ()
+    from_1904: bool = False
 
     @cached_property
     def head(self) -> list[Row]:
@@ -79,23 +79,28 @@ def _separator(path: Path) -> str:
 def _text_rows(name: str, path: Path, separator: str) -> Iterator[Row]:
     with path.open(encoding="utf-8-sig", newline="") as text:
         ended = False
+        written: list[str] = []
 
         def lines() -> Iterator[str]:
             nonlocal ended
             while line := text.readline(limits.LINE_BYTES):
                 if len(line) == limits.LINE_BYTES:
                     raise csv.Error
-                yield line.replace("\0", "").replace("\x1a", "")
+                written.append(line.replace("\0", "").replace("\x1a", ""))
+                yield written[-1]
             ended = True
 
         reader, line = csv.reader(lines(), delimiter=separator, skipinitialspace=True), 1
         try:
             for cells in reader:
-                if ended:
+                if (ended or len(written) > 1) and (rows := _with_ditto_marks(written, separator)):
+                    yield from enumerate(rows, line)
+                elif ended:
                     raise refusal(name, 'a quotation mark (") opens a cell here and is never closed. Remove it.', line)
-                if cells:
+                elif cells:
                     yield line, cells
                 line = reader.line_num + 1
+                written.clear()
         except csv.Error:
             raise refusal(
                 name,
@@ -103,6 +108,13 @@ def _text_rows(name: str, path: Path, separator: str) -> Iterator[Row]:
                 ' Look for a quotation mark (") that is never closed.',
                 line,
             ) from None
+
+
+def _with_ditto_marks(lines: list[str], separator: str) -> list[list[str]] | None:
+    """The rows that a quotation mark alone in its cell would join, if each line is a whole row without it."""
+    rows = [line.rstrip("\r\n").split(separator) for line in lines]
+    quoting = {cell.strip() for row in rows for cell in row if '"' in cell}
+    return rows if quoting == {'"'} and len({len(row) for row in rows}) == 1 and len(rows[0]) > 2 else None
 
 
 def parquet_source(path: Path) -> str:
@@ -126,70 +138,15 @@ def _parquet(content: Content) -> Grid:
 
 
 def _sheets(content: Content, only: str | None) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    grids = []
-    try:
-        _check_workbook_size(content)
-        with content.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            if only is not None and only not in book.sheet_names:
-                raise refusal(content.name, f"it has no sheet {quoted(only)}, only {', '.join(book.sheet_names)}.")
-            for sheet in book.sheets_metadata:
-                if sheet.typ != SheetTypeEnum.WorkSheet or only not in (None, sheet.name):
-                    continue
-                if sheet.visible != SheetVisibleEnum.Visible and only is None:
-                    log.warning(f"{content.name}: passed over the hidden sheet {quoted(sheet.name)}; --sheet reads it.")
-                    continue
-                content_of_sheet = book.get_sheet_by_name(sheet.name)
-                cells = content_of_sheet.to_python(skip_empty_area=False)
-                merged = {
-                    (row + 1, left): _cell_text(cells[top][left])
-                    for (top, left), (bottom, _) in content_of_sheet.merged_cell_ranges or ()
-                    for row in range(top + 1, min(bottom + 1, len(cells)))
-                    if left < len(cells[top])
-                }
-                name = content.name if len(book.sheet_names) == 1 else f"{content.name}, sheet {quoted(sheet.name)}"
-                grids.append(Grid(name, "workbook", partial(_sheet_rows, cells), merged=merged))
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise refusal(
-            content.name,
-            f"it cannot be read as a workbook ({error}). Save it again as xlsx or CSV, without a password.",
-        ) from None
-    return grids
-
-
-def _check_workbook_size(content: Content) -> None:
-    size = content.path.stat().st_size
-    if zipfile.is_zipfile(content.path) and start(content.path).startswith(b"PK"):
-        with zipfile.ZipFile(content.path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            for member in (name for name in archive.namelist() if name.startswith("xl/worksheets/sheet")):
-                with archive.open(member) as sheet:
-                    corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
-                width = sum((letter - 64) * 26**place for place, letter in enumerate(corner[1][::-1])) if corner else 0
-                if corner and width * int(corner[2]) > limits.SHEET_CELLS:
-                    raise refusal(
-                        content.name,
-                        f"a sheet reaches to cell {(corner[1] + corner[2]).decode()}, and the limit is"
-                        f" {limits.SHEET_CELLS:,} cells. Delete the unused rows and columns, or save it as CSV.",
-                    )
-    if size > limits.WORKBOOK_BYTES:
-        limit = limits.WORKBOOK_BYTES // limits.MEGABYTE
-        raise refusal(
-            content.name, f"the workbook unpacks to more than {limit} MB, which is the limit. Save it as CSV."
+    sheets, in_all = workbooks.read(content, only)
+    return [
+        Grid(
+            content.name if in_all == 1 else f"{content.name}, sheet {quoted(sheet.name)}",
+            "workbook",
+            sheet.rows,
+            merged=sheet.merged,
+            hidden=sheet.hidden,
+            from_1904=sheet.from_1904,
         )
-
-
-def _sheet_rows(cells: Sequence[Sequence[object]]) -> Iterator[Row]:
-    return ((line, [_cell_text(cell) for cell in row]) for line, row in enumerate(cells, 1))
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        # A fourth decimal keeps 1.234 from looking like a number with a thousands point.
-        return (
-            str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else re.sub(r"(\.\d{3})$", r"\g<1>0", repr(cell))
-        )
-    if isinstance(cell, datetime):
-        return cell.date().isoformat()
-    return cell.isoformat() if isinstance(cell, date) else str(cell)
+        for sheet in sheets
+    ]

@@ -1,272 +1,182 @@
-"""From a grid to a table: which row is the header, which layout it is, and what each column holds."""
+"""From a grid to a table: which row is the header, and which layout it is.
 
-import re
-from collections import defaultdict
+The header is the first row that has every column that a layout requires. Where it has those of two layouts, and
+neither explains all that the other does, the user is asked.
+"""
+
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date
 
-from analytics.ages import ALL, UNKNOWN
-from warehouse.dimensions.text import fold, nearest, tidy
-from warehouse.ingest import limits, units, wide
+from warehouse.dimensions.text import fold, nearest
+from warehouse.ingest import doubts, limits, naming, titles, units, wide
 from warehouse.ingest.grids import Grid
-from warehouse.ingest.layouts import LAYOUTS, Layout
+from warehouse.ingest.layouts import LAYOUTS
+from warehouse.ingest.layouts.columns import DATES, WITNESSES
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import InputError, Problem, quoted, refusal
+from warehouse.ingest.table import Table
+from warehouse.messages import some
 
-_CUMULATIVE = re.compile(r"累積|累計|cumulative|year.to.date|\bytd\b", re.IGNORECASE)
+__all__ = ["Table", "understand"]
 
-
-@dataclass
-class Table:
-    grid: Grid
-    layout: Layout
-    names: list[str]
-    # The header's first line, and the line on which its last row starts.
-    line: int
-    last_line: int
-    columns: dict[str, int] = field(default_factory=dict)
-    constants: dict[str, str] = field(default_factory=dict)
-    # In a wide table, the sex and age group of each column that holds the layout's measure.
-    across: dict[int, dict[str, str]] = field(default_factory=dict)
-    # From our column to their folded value to ours.
-    translations: dict[str, dict[str, str]] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
-    waived: set[int] = field(default_factory=set)
-    scale: int = 1
-    issued: date | None = None
-
-    @property
-    def found(self) -> set[str]:
-        melted = {name for cell in self.across.values() for name in (*cell, self.layout.measure or "")}
-        return {*self.columns, *self.constants, *melted}
-
-    @property
-    def ignored(self) -> list[int]:
-        return [index for index in range(len(self.names)) if index not in {*self.columns.values(), *self.across}]
-
-    def sample(self, index: int) -> list[str]:
-        """A column's first cells."""
-        return [tidy("".join(row[index : index + 1])) for line, row in self.grid.head if line > self.last_line]
-
-    @property
-    def score(self) -> int:
-        """Required columns tell layouts apart; `name` is in too many to count as one."""
-        required = {*self.layout.lacking(set())} - {"name"}
-        told = len(required - {*self.layout.lacking(self.found)})
-        told += len(self.found & {"onset_date", "birth_year", "lab_result"})  # Line lists often lack the required.
-        return (
-            0
-            if self._is_something_else
-            else 9 * told + len(self.found) + (self.layout.name in ("regions", "diseases", "institution_types"))
-        )
-
-    @property
-    def _is_something_else(self) -> bool:
-        """Reports and rosters often carry every column that a survey must have, and must never become the frame."""
-        if self.layout.name not in ("institutions", "strata", "sentinels", "populations"):
-            return False
-        ours = {LAYOUTS["reports"].names.get(fold(self.names[index]), ("",))[0]: index for index in self.ignored}
-        spare, all_sentinels = ours.keys(), "sentinel_id" in ours and all(self.sample(ours["sentinel_id"]))
-        is_roster = self.layout.name == "institutions" and all_sentinels and "outpatients" not in self.found
-        return is_roster or "week" in spare or {"date", "cases"} <= spare or {"date", "disease"} <= spare
-
-    @property
-    def recognised(self) -> bool:
-        return len(self.columns) + bool(self.across) >= 2 or (
-            bool(self.columns or self.across) and bool(self.constants)
-        )
+_CODE_LISTS = ("regions", "institution_types", "diseases")
+_SURVEYS = ("institutions", "strata", "sentinels", "populations")
+_REPORTERS = {"sentinel_id", "institution_id"}
 
 
 def understand(grid: Grid, options: Options) -> Table | None:
     """The table in a grid, or None if no row is anything like a header."""
-    layouts = [LAYOUTS[options.layout]] if options.layout else list(LAYOUTS.values())
-    best: tuple[tuple[int, bool], Table] | None = None
-    for line, last_line, names in _candidates(grid):
-        if len(names) > limits.COLUMNS:
-            raise refusal(grid.name, f"it has {len(names):,} columns, and the limit is {limits.COLUMNS:,}.", line)
-        renamed = _renamed(names, options)
-        for layout in layouts:
-            table = _match(Table(grid, layout, names, line, last_line), renamed, options)
-            rank = (table.score, not layout.lacking(table.found))
-            if table.recognised and (best is None or rank > best[0]):
-                best = (rank, table)
-        if best and best[0][1] and best[1].last_line < line:
-            break
-    if best is None:
+    readings = _header(grid, options)
+    if not readings:
         return None
-    table = best[1]
-    _apply_options(table, options)
-    _read_titles(table)
+    table = _choose(readings, options)
+    naming.apply_options(table, options)
     if missing := table.layout.lacking(table.found):
         table.problems += [_missing(table, name) for name in missing]
+    else:
+        table.problems += [*doubts.of_columns(table, options), *titles.of_table(table)]
+        _check_rows_above(table)
+    if table.layout.name == "populations" and not table.problems:
+        table.scale = units.scale(table, options)
     if table.problems:
         raise InputError([Problem(grid.name, message, table.line) for message in table.problems])
     return table
 
 
-def _candidates(grid: Grid) -> Iterator[tuple[int, int, list[str]]]:
-    for index, (line, names) in enumerate(grid.head):
-        for below_line, below in grid.head[index + 1 : index + 2]:
-            if joined := wide.join_rows(names, below):
+def _header(grid: Grid, options: Options) -> list[Table]:
+    """The header row as each layout that may be meant reads it. Failing that, the row that is most like one."""
+    layouts = [LAYOUTS[options.layout]] if options.layout else list(LAYOUTS.values())
+    unfinished: list[Table] = []
+    lone: list[Table] = []
+    for line, last_line, names in _candidates(grid, options):
+        tables = [naming.match(Table(grid, layout, names, line, last_line), options) for layout in layouts]
+        tables = [table for table in tables if _named(table) and (options.layout or not _is_ruled_out(table))]
+        if not any(_named(table) >= 2 for table in tables):
+            # One known name makes a header only beside --set, and only if no row has more.
+            lone = lone or [table for table in tables if table.constants]
+        elif any(map(_is_complete, tables)):
+            return unfinished if unfinished and _has_rows(unfinished[0], before=line) else tables
+        elif max(map(_named, tables)) > max(map(_named, unfinished), default=0):
+            unfinished = tables
+    return unfinished or lone
+
+
+def _candidates(grid: Grid, options: Options) -> Iterator[tuple[int, int, list[str]]]:
+    """Each row that has a known name in it, first joined with the row above or below where the two are one header."""
+    known = {name for layout in LAYOUTS.values() for name in layout.names} | set(map(fold, options.mapping))
+    rows = grid.head
+    named = [{index for index, cell in enumerate(row) if naming.key(cell) in known} for _, row in rows]
+    for place, (line, names) in enumerate(rows):
+        if len(names) > limits.COLUMNS:
+            raise refusal(grid.name, f"it has {len(names):,} columns, and the limit is {limits.COLUMNS:,}.", line)
+        for below_line, below in rows[place + 1 : place + 2] if any(named[place : place + 2]) else ():
+            if len(below) <= limits.COLUMNS and (
+                joined := wide.join_rows(names, below, named[place], named[place + 1])
+            ):
                 yield line, below_line, joined
-        yield line, line, names
+        if named[place]:
+            yield line, line, names
 
 
-def _same_name(one: str, other: str) -> bool:
-    return tidy(one).casefold().replace(" ", "_") == tidy(other).casefold().replace(" ", "_")
+def _named(table: Table) -> int:
+    return len(table.columns) + bool(table.across)
 
 
-def _renamed(names: list[str], options: Options) -> dict[int, str]:
-    return {
-        index: ours
-        for theirs, ours in options.mapping.items()
-        for index, name in enumerate(names)
-        if _same_name(name, theirs)
-    }
+def _is_complete(table: Table) -> bool:
+    return not table.layout.lacking(table.found)
 
 
-def _match(table: Table, renamed: dict[int, str], options: Options) -> Table:
-    layout = table.layout
-    names = [renamed.get(index, name) for index, name in enumerate(table.names)]
-    table.waived = {index for index, ours in renamed.items() if not ours}
-    claims: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for index, name in enumerate(names):
-        without_unit = re.sub(
-            r"[(\[【](%|件|歳|(千|百?万)?人|(in )?(thousands?|millions)|['’]?000s?|years|days|persons)[)\]】]$",
-            "",
-            tidy(name),
-        )
-        if known := layout.names.get(fold(without_unit)) or layout.names.get(fold(name)):
-            claims[known[0]].append((-1 if index in renamed else known[1], index))
-    for ours, ranked in claims.items():
-        ranked.sort()
-        table.columns[ours] = ranked[0][1]
-        # A region's code and name say the same. Two columns of figures may not.
-        if len(ranked) > 1 and (ranked[0][0] == ranked[1][0] or (ranked[0][0] > 0 and ours == layout.measure)):
-            first, second = (quoted(table.names[index]) for _, index in ranked[:2])
+def _has_rows(table: Table, before: int) -> bool:
+    """Whether this is a header with figures of its own, and not a preamble such as `year,2015,week,5`."""
+    rows = [row for line, row in table.grid.head if table.last_line < line < before]
+    is_preamble = any(table.names[index].strip().isdigit() for index in table.ignored)
+    return not is_preamble and any(cell.strip().isdigit() for row in rows for cell in row[1:])
+
+
+def _is_ruled_out(table: Table) -> bool:
+    """Reports and rosters often carry every column that a survey must have, and must never become the frame."""
+    reports, layout = LAYOUTS["reports"].names, table.layout
+    spare = {reports[key][0] for index in table.unexplained if (key := naming.key(table.names[index])) in reports}
+    is_dated = "week" in spare or bool(spare & set(DATES) and spare & {"cases", "disease"})
+    is_of_regions = layout.name != "cases" and not _REPORTERS & {column.name for column in layout.columns}
+    has_decisions = layout.name != "links" and any(fold(table.names[index]) == "accept" for index in table.unexplained)
+    return (
+        (is_dated and layout.name in (*_SURVEYS, *_CODE_LISTS))
+        or (is_of_regions and bool(spare & _REPORTERS))
+        or (has_decisions and layout.name in _SURVEYS)
+    )
+
+
+def _explained(table: Table) -> set[int | str]:
+    witnesses = {table.columns.get(name) for name in WITNESSES} if table.layout.weekly else set()
+    return {*(table.used - witnesses), *table.constants}
+
+
+def _is_thin(table: Table) -> bool:
+    """A code and a name, or a study and a region, stand in files of every kind."""
+    return table.layout.name in (*_CODE_LISTS, "cases") and len(table.found) == 2
+
+
+def _choose(tables: list[Table], options: Options) -> Table:
+    """The one layout that the header can be. If it lacks a column for any, the one to name in the message."""
+    complete = [table for table in tables if _is_complete(table)]
+    fitting = [table for table in complete if not any(_explained(table) < _explained(other) for other in tables)]
+    fitting = [table for table in fitting if not _is_thin(table)] or fitting
+    fitting = [table for table in fitting if not naming.stray_constants(table, options)] or fitting
+    if {table.layout.name for table in fitting} == {"institutions", "sentinels"}:
+        survey, roster = fitting
+        is_roster = "outpatients" not in survey.found and all(roster.sample(roster.columns.get("sentinel_id", 0)))
+        fitting = [roster if is_roster else survey]
+    if not fitting:
+        table = max(tables, key=lambda each: (len(_explained(each)), -len(each.layout.lacking(each.found))))
+        if complete:
+            other = complete[0].layout.name
             table.problems.append(
-                f'the columns {first} and {second} could both be {ours}. Remove one, or ignore it with --map "THEIRS=".'
+                f"this is not taken for a file of {other}, since it has columns of {table.layout.name}."
             )
-    table.constants = {
-        layout.names[fold(name)][0]: value for name, value in options.constants.items() if fold(name) in layout.names
-    }
-    if layout.name == "reports" and "sentinel_id" in table.found:
-        table.columns.pop("institution_id", None)
-    if layout.weekly and "week" in table.found:
-        table.columns.pop("date", None)
-    if layout.measure and table.columns:
-        _spread(table, names)
+        return table
+    table, names = fitting[0], [each.layout.name for each in fitting]
+    if len(fitting) > 1:
+        message = f"these columns fit a file of {' or of '.join(names)}. Say which it is with --as."
+        raise refusal(table.grid.name, message, table.line)
+    strangers = [quoted(table.names[index]) for index in table.unexplained if table.names[index].strip()]
+    if strangers and _is_thin(table) and names[0] in _CODE_LISTS and not options.layout:
+        raise refusal(
+            table.grid.name,
+            f"it has a code and a name, as a file of {names[0]} does, but also {some(strangers)}. Only if it does"
+            f" define {names[0]}, add --as {names[0]}.",
+            table.line,
+        )
     return table
 
 
-def _spread(table: Table, names: list[str]) -> None:
-    """Take the columns named for a sex or age group as the measure, if that is what the table is."""
-    measure = table.layout.measure or ""
-    free = [index for index in table.ignored if index not in table.waived]
-    cells = {free[place]: cell for place, cell in wide.cells([names[index] for index in free]).items()}
-    parts = [cell for cell in cells.values() if wide.is_part(cell)]
-    spread = [
-        dimension
-        for place, dimension in enumerate(("sex", "age_group"))
-        if dimension not in table.found and any(cell[place] for cell in parts)
-    ]
-    if not spread:
-        totals = [index for index, cell in cells.items() if cell == (ALL, None)]
-        if measure not in table.found and len(totals) == 1:
-            table.columns[measure] = totals[0]
-        return
-    if measure in table.columns:
-        cells[table.columns.pop(measure)] = (ALL, None)
-    for index, (sex, age) in sorted(cells.items()):
-        if spread == ["age_group"] and age is None and sex in (ALL, UNKNOWN):
-            sex, age = None, sex
-        cell = {"sex": sex, "age_group": age}
-        if all(value is None or dimension in spread for dimension, value in cell.items()):
-            table.across[index] = {dimension: cell[dimension] or ALL for dimension in spread}
-    unread = [index for index in free if index not in table.across]
-    for index in unread:
-        if wide.looks_like_a_part(names[index]):
-            doubt = "looks like a sex or age group but cannot be read as one (Excel turns 10-14 into a date)"
-        elif _may_hold_cases(table, index):
-            doubt = "has counts beside those by sex and age, and may hold cases too"
-        else:
-            continue
-        theirs = table.names[index]
-        table.problems.append(
-            f'the column {quoted(theirs)} {doubt}. Name it with --map "{theirs}=male 10-14",'
-            f' or ignore it with --map "{theirs}=".'
-        )
+def _check_rows_above(table: Table) -> None:
+    """Rows of data above the header, as sorting a whole file leaves them, would be taken for titles."""
+    wanted = sorted(index for index in table.used if any(table.sample(index)[:1]))
+    first = next((row for line, row in table.grid.head if line > table.last_line), [])
 
+    def shape(row: list[str]) -> list[bool | None]:
+        cells = ["".join(row[index : index + 1]).strip() for index in wanted]
+        return [cell.replace(",", "").replace(".", "").isdigit() if cell else None for cell in cells]
 
-def _may_hold_cases(table: Table, index: int) -> bool:
-    """Counts beside the parts, where no total would show that they were left out."""
-    has_total = any(set(cell.values()) == {ALL} for cell in table.across.values())
-    if not table.layout.weekly or has_total or not {index - 1, index + 1} & table.across.keys():
-        return False
-    name = fold(table.names[index])
-    is_known = re.search(r"code|id$|no$|number|コード|番号|^$", name) or any(
-        name in each.names for each in LAYOUTS.values()
-    )
-    return not is_known and "".join(table.sample(index)).isdigit()
-
-
-def _apply_options(table: Table, options: Options) -> None:
-    layout, ours = table.layout, [column.name for column in table.layout.columns]
-    for name in options.constants:
-        if fold(name) not in layout.names:
-            table.problems.append(
-                f"--set names {quoted(name)}, which {layout.name} does not have.{nearest(name, ours)}"
-            )
-    for name in table.constants.keys() & table.columns.keys():
-        theirs = table.names[table.columns[name]]
-        table.problems.append(
-            f'--set gives {name}, but so does the column {quoted(theirs)}. Drop --set, or add --map "{theirs}=".'
-        )
-    for theirs, target in options.mapping.items():
-        if indexes := [index for index, name in enumerate(table.names) if _same_name(name, theirs)]:
-            if target and indexes[0] in table.ignored:
-                table.problems.append(
-                    f"--map leads to {quoted(target)}, which {layout.name} has no use for here.{nearest(target, ours)}"
-                )
-            continue
-        name, colon, value = theirs.partition(":")
-        column = next(
-            (key for key, index in table.columns.items() if _same_name(table.names[index], name)), name.strip()
-        )
-        if colon and column in table.found:
-            table.translations.setdefault(column, {})[tidy(value).casefold()] = target
-        else:
-            table.problems.append(
-                f"--map names {quoted(name)}, which is not a column here.{nearest(name, filter(None, table.names))}"
-                ' To translate a value, write --map "COLUMN:THEIRS=OURS".'
-            )
-
-
-def _read_titles(table: Table) -> None:
-    """A title or a column name may say that the figures are not what they seem."""
-    used = [table.names[index] for index in (*table.columns.values(), *table.across)]
-    used += [cell for line, row in table.grid.head if table.line <= line < table.last_line for cell in row]
-    above = [cell for line, row in table.grid.head if line < table.line for cell in row]
-    words = tidy(" ".join(above + used)).casefold()
-    if table.layout.name == "populations":
-        cells = {cell for line, row in table.grid.rows() if not table.line <= line <= table.last_line for cell in row}
-        try:
-            table.scale = units.scale(used, [table.names[index] for index in table.ignored], cells)
-        except ValueError as error:
-            table.problems.append(
-                f'{error} Put it in the name of the column, like "population (thousands)" or "population (persons)".'
-            )
-    if table.layout.weekly and (match := _CUMULATIVE.search(words)):
-        table.problems.append(
-            f"the title says {quoted(match[0])}, and running totals are not weekly counts. Load the weekly table;"
-            " if this is the weekly table, remove the title."
-        )
+    usual = shape(first)
+    for line, row in table.grid.head if len(wanted) > 1 else ():
+        found = shape(row)
+        if (
+            line < table.line
+            and None not in found
+            and any(one and other for one, other in zip(usual, found, strict=True))
+        ):
+            message = f"this row looks like data, but stands above the header in line {table.line}. Move or remove it."
+            if table.layout.measure or found == usual:
+                raise refusal(table.grid.name, message, line)
 
 
 def _missing(table: Table, name: str) -> str:
-    spare = [table.names[index] for index in table.ignored if table.names[index].strip()]
-    return (
-        f'the column "{name}" is missing, if this is a file of {table.layout.name}.{nearest(name, spare)} Name it with'
-        f' --map "THEIRS={name}", give its value with --set "{name}=VALUE", or choose another layout with --as.'
-    )
+    """No column is offered by its place or its figures: only the user knows that one means the same."""
+    spare = [table.names[index] for index in table.unexplained if table.names[index].strip()]
+    message = f'the column "{name}" is missing, if this is a file of {table.layout.name}.{nearest(name, spare, 85)}'
+    message += f' If another column holds just that, name it with --map "THEIRS={name}".'
+    is_across = any(table.names[index].strip().isdigit() for index in table.across)
+    if table.layout[name].kind not in naming.FIGURES and not is_across:
+        message += f' If it is the same in every row, give it with --set "{name}=VALUE".'
+    return message + " For another layout, use --as."

@@ -1,249 +1,152 @@
-"""From a table to typed columns, in a scratch database.
+"""From tables to typed rows, in a scratch database.
 
-Python parses each distinct text of a column once. DuckDB reads the rows twice: for those texts, and then into small
-codes that are joined to the parsed values. So the work in Python does not grow with the number of rows.
+Small tables are parsed in Python and stored together, so that each costs no query of its own. `bulk` has the others.
 """
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from itertools import chain, compress, islice
 from pathlib import Path
 
-import duckdb
-
-from warehouse.dimensions.text import tidy
 from warehouse.ingest import body as bodies
 from warehouse.ingest import limits
-from warehouse.ingest.header import Table
+from warehouse.ingest.bulk import Stager
+from warehouse.ingest.cells import BESIDE, Cell, CellReader, companions
 from warehouse.ingest.options import Options
-from warehouse.ingest.problems import Problem, quoted, refusal
-from warehouse.ingest.values.numbers import decimal_mark
-from warehouse.ingest.values.parsers import NUMERIC, Conventions, Parsers, sql_type
-from warehouse.store.database import Connection, scalar
-from warehouse.store.sqltext import literal, rows_query
+from warehouse.ingest.part import CELLS_SHOWN, Part, staged_columns
+from warehouse.ingest.table import Table
+from warehouse.ingest.values.parsers import Parsers
+from warehouse.store.database import Connection
+from warehouse.store.sqltext import literal
 
-# Identifiers and names are as many as the rows, so the ordinary ones never leave SQL: which they are, and their value.
-_IN_SQL = {
-    "identifier": ("regexp_full_match({0}, '[A-Za-z0-9_:/-]{{0,99}}[0-9][A-Za-z0-9_:/-]{{0,99}}')", "{0}"),
-    "text": (
-        rf"regexp_matches({{0}}, '[^\s\pZ]') and length({{0}}) <= {limits.CELL_CHARACTERS}",
-        r"regexp_replace(replace(nfc_normalize({0}), chr(160), ' '), '^[\s\pZ]+|[\s\pZ]+$|\x00', '', 'g')",
-    ),
-}
+__all__ = ["PART", "Part", "Stager", "stage"]
+
+# A position counts rows within a table; tables are this far apart.
+PART = 1 << 40
+_ROWS_AT_ONCE = 100_000
+Columns = dict[str, list[object]]
 
 
-@dataclass
-class Part:
-    """One table, staged. `query` gives `position`, `sound` (no cell has a problem) and the layout's columns."""
-
-    table: Table
-    body: bodies.Body
-    query: str = ""
-    rows: int = 0
-    problems: list[Problem] = field(default_factory=list)
-    # The parsed values of each column, other than identifiers and names.
-    values: dict[str, set[object]] = field(default_factory=dict)
-    value_queries: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def per_row(self) -> int:
-        return len(self.table.across) or 1
-
-    def lines(self, positions: Collection[int]) -> dict[int, int]:
-        found = self.body.lines({position // self.per_row for position in positions}) if positions else {}
-        return {position: found[position // self.per_row] for position in positions}
-
-    def heading(self, name: str | None, position: int) -> str | None:
-        """What the file calls our column, at that position."""
-        table = self.table
-        if table.grid.origins:
-            return table.grid.origins[position]
-        if name in table.columns:
-            return table.names[table.columns[name]].strip()
-        if table.across and name not in table.constants and name is not None:
-            return table.names[list(table.across)[position % self.per_row]].strip()
-        return name
+def stage(
+    scratch: Connection, database: str, tables: Sequence[Table], options: Options, parsers: Parsers, folder: Path
+) -> tuple[list[Part], str]:
+    """A part for each table of one layout, and a query for `position` and the staged columns of all sound rows."""
+    store = _Store(scratch, f"{database}.small_tables", {"position": "bigint"} | staged_columns(tables[0].layout))
+    parts, queries = [], []
+    for index, table in enumerate(tables):
+        if bodies.is_large(table):
+            part = Stager(scratch, f"{database}.part_{index}", table, options, parsers).stage(folder)
+            queries.append(
+                f"select * exclude (sound) replace (position + {index * PART} as position)"
+                f" from ({part.query}) where sound"
+            )
+        else:
+            part, columns = _parsed(table, CellReader(table, options, parsers), index * PART)
+            part.value_queries = {name: f'select "{name}" as value from {store.name}' for name in table.found}
+            store.add(columns)
+        parts.append(part)
+    if len(queries) < len(parts):
+        store.write()
+        queries.append(f"select * from {store.name}")
+    return parts, " union all ".join(queries)
 
 
-class Stager:
-    """Stages one table as objects whose names start with `prefix`."""
+def _texts(table: Table, rows: list[list[str]]) -> dict[str, Sequence[str]]:
+    """The text of our columns, in the file's order, with a wide row turned into one row for each figure."""
+    columns = list(zip(*rows, strict=True)) or [()] * len(table.names)
+    texts: dict[str, Sequence[str]] = {name: columns[index] for name, index in table.columns.items()}
+    for name, index in table.seconds.items():
+        texts[name] = [one + BESIDE + other for one, other in zip(texts[name], columns[index], strict=True)]
+    if table.across:
+        texts = {name: [text for text in column for _ in table.across] for name, column in texts.items()}
+        texts[table.layout.measure or ""] = [row[index] for row in rows for index in table.across]
+    return texts
 
-    def __init__(self, scratch: Connection, prefix: str, table: Table, options: Options, parsers: Parsers) -> None:
-        self.scratch, self.prefix, self.table, self.options, self.parsers = scratch, prefix, table, options, parsers
-        self.sources = {name: f"c{index}" for name, index in table.columns.items()}
-        if table.across:
-            self.sources[table.layout.measure or ""] = f"unnest([{', '.join(f'c{index}' for index in table.across)}])"
-        self.in_sql = {
-            name: [template.format(name) for template in _IN_SQL[table.layout[name].kind]]
-            for name in self.sources
-            if table.layout[name].kind in _IN_SQL and name not in table.translations
-        }
 
-    def stage(self, folder: Path) -> Part:
-        body, written = self._read(folder)
-        part = Part(self.table, body, problems=list(body.problems))
-        self._encode(body, written)
-        texts = {name: [self._tidy(name, text) for text in column] for name, column in written.items()}
-        conventions = self._conventions(texts)
-        lookups, flawed = {}, []
-        for name, column in texts.items():
-            parsed = self._parse(name, column, conventions)
-            lookups[name] = self._lookup(name, column, parsed)
-            part.values[name] = {value for value, _ in parsed}
-            part.value_queries[name] = f"select value from {lookups[name]}"
-            flawed += [name] * any(problem for _, problem in parsed)
-        rows = f"from {self.prefix}_raw raw " + " ".join(
-            f"join {lookup} l_{name} on raw.{name} = l_{name}.code" for name, lookup in lookups.items()
-        )
-        has_blank_rows = all("" in column for column in texts.values())
-        if has_blank_rows:
-            rows += f" where not ({' and '.join(f'l_{name}.blank' for name in self.sources)})"
-        self._report(part, flawed, rows)
-        fields = (
-            {name: f"l_{name}.value" for name in self.sources} | self._constants(part, conventions) | self._across(part)
-        )
-        sound = " and ".join(f"l_{name}.problem is null" for name in flawed) or "true"
-        columns = ", ".join(
-            f'{fields.get(item.name, "null")}::{sql_type(item.kind)} as "{item.name}"'
-            for item in self.table.layout.columns
-        )
-        part.query = f"select raw.rowid as position, {sound} as sound, {columns} {rows}"
-        part.rows = scalar(self.scratch, f"select count(*) {rows if has_blank_rows else f'from {self.prefix}_raw'}")
-        return part
+def _parsed(table: Table, reader: CellReader, first: int) -> tuple[Part, Columns]:
+    sieve = bodies.Sieve(table)
+    rows = list(sieve)
+    part = Part(table, sieve.body, problems=list(sieve.body.problems), cell_remarks=reader.remarks)
+    texts, size = _texts(table, rows), len(rows) * part.per_row
+    distinct = {name: sorted(set(column)) for name, column in texts.items()}
+    cells = reader.read(distinct)
+    lookups = {name: dict(zip(distinct[name], cells[name], strict=True)) for name in texts}
+    for name, cell in reader.constants().items():
+        texts[name], cells[name], lookups[name] = [""] * size, [cell], {"": cell}
+    part.keep_values(cells)
 
-    def _read(self, folder: Path) -> tuple[bodies.Body, dict[str, list[str]]]:
-        if body := bodies.direct(self.table, self.scratch):
-            try:
-                texts = self._distinct(body)
-                if not body.direct or not bodies.has_markers(self.table, texts):
-                    return body, texts
-            except duckdb.InvalidInputException as error:
-                if not body.direct:
-                    raise refusal(self.table.grid.name, f"it cannot be read. Export it again. {error}") from None
-        body = bodies.tidied(self.table, folder)
-        return body, self._distinct(body)
+    columns: Columns = {"position": list(range(first, first + size))}
+    extras = companions(table.layout)
+    for name, lookup in lookups.items():
+        columns[name] = _looked_up(texts[name], {text: cell.value for text, cell in lookup.items()})
+        if name in extras and part.values[extras[name][0]]:
+            columns[extras[name][0]] = _looked_up(texts[name], {text: cell.extra for text, cell in lookup.items()})
+    for name in next(iter(table.across.values()), {}):
+        columns[name] = [cell[name] for cell in table.across.values()] * len(rows)
 
-    def _cells(self, body: bodies.Body) -> str:
-        """The text of our columns, in the file's order, with a wide row turned into one row for each figure."""
-        named = ", ".join(f"{source} as {name}" for name, source in self.sources.items())
-        return f"(select coalesce(columns(*), '') from (select {named} from ({body.query})))"
+    read = {name: (texts[name], lookups[name]) for name in distinct}
+    blank = _blank_rows(read, size)
+    part.rows = size - len(blank)
+    if left_out := blank | _report(part, read, blank):
+        kept = [position not in left_out for position in range(size)]
+        columns = {name: list(compress(column, kept)) for name, column in columns.items()}
+    return part, columns
 
-    def _distinct(self, body: bodies.Body) -> dict[str, list[str]]:
-        """The distinct texts that Python must parse, by column."""
-        sets = ", ".join(f"({name})" for name in self.sources)
-        lists = ", ".join(
-            f"list({name} order by {name}) filter ({name} is not null and not ({self.in_sql.get(name, ['false'])[0]}))"
-            for name in self.sources
-        )
-        [found] = self.scratch.execute(
-            f"create or replace table {self.prefix}_texts as from {self._cells(body)} group by grouping sets ({sets});"
-            f" select {lists} from {self.prefix}_texts"
-        ).fetchall()
-        return {name: texts or [] for name, texts in zip(self.sources, found, strict=True)}
 
-    def _encode(self, body: bodies.Body, written: dict[str, list[str]]) -> None:
-        """An enum gives each text its place in `written` as its code; those that stay in SQL follow."""
-        for name, texts in written.items():
-            if name in self.in_sql or any("\0" in text for text in texts) or not 0 < len(texts) < 1000:
-                ordinary = self.in_sql.get(name, ["false"])[0]
-                values = (
-                    f"select {name} from (select {name} from {self.prefix}_texts where {name} is not null union"
-                    " select '')"
-                    f" order by {ordinary} or ({name} = '' and {'' not in texts}), {name}"
-                )
-            else:
-                values = ", ".join(map(literal, texts))
-            self.scratch.execute(f"create type {self.prefix}_{name}_text as enum ({values})")
-        codes = ", ".join(f"enum_code({name}::{self.prefix}_{name}_text) as {name}" for name in written)
-        self.scratch.execute(f"create table {self.prefix}_raw as select {codes} from {self._cells(body)}")
+def _looked_up(texts: Sequence[str], values: dict[str, object]) -> list[object]:
+    plain = {text: value.isoformat() if isinstance(value, date) else value for text, value in values.items()}
+    return list(map(plain.__getitem__, texts))
 
-    def _tidy(self, name: str, text: str) -> str:
-        if len(text) > limits.CELL_CHARACTERS:
-            return text
-        tidied = tidy(text)
-        return (
-            tidy(self.table.translations[name].get(tidied.casefold(), tidied))
-            if name in self.table.translations
-            else tidied
-        )
 
-    def _conventions(self, texts: dict[str, list[str]]) -> Conventions:
-        layout = self.table.layout
-        numbers = (text for name in texts if layout[name].kind in NUMERIC for text in texts[name] if not text.isdigit())
-        return Conventions(
-            decimal=self.options.decimal or decimal_mark(numbers),
-            date_order=self.options.dates,
-            semicolons=self.table.grid.separator == ";",
-            scale=self.table.scale,
-            new_regions=texts.get("region", []) if layout.name == "regions" else (),
-        )
+def _blank_rows(read: dict[str, tuple[Sequence[str], dict[str, Cell]]], size: int) -> set[int]:
+    if not all(any(cell.blank for cell in lookup.values()) for _, lookup in read.values()):
+        return set()
+    return {at for at in range(size) if all(lookup[texts[at]].blank for texts, lookup in read.values())}
 
-    def _parse(self, name: str, texts: list[str], conventions: Conventions) -> list[tuple[object, str | None]]:
-        item = self.table.layout[name]
-        heading = self.table.names[self.table.columns[name]] if name in self.table.columns else name
-        parse = self.parsers.for_column(item.kind, name, heading, [text for text in texts if text], conventions)
-        parsed: list[tuple[object, str | None]] = []
-        for text in texts:
-            try:
-                if len(text) > limits.CELL_CHARACTERS:
-                    raise ValueError(f"is longer than the limit of {limits.CELL_CHARACTERS:,} characters.")
-                value = parse(text)
-                absent = (
-                    f"{quoted(text) + ' leaves it' if text else 'the cell is'} blank, and every row needs its {name}."
-                )
-                parsed.append((value, absent if value is None and item.filled else None))
-            except ValueError as error:
-                parsed.append((None, f"{quoted(text)} {error}"))
-        return parsed
 
-    def _lookup(self, name: str, texts: list[str], parsed: list[tuple[object, str | None]]) -> str:
-        """The column's table from code to value."""
-        columns = {
-            "code": "bigint",
-            "blank": "boolean",
-            "value": sql_type(self.table.layout[name].kind),
-            "problem": "varchar",
-        }
-        query = rows_query(
-            columns, ((code, not text, *result) for code, (text, result) in enumerate(zip(texts, parsed, strict=True)))
-        )
-        if name in self.in_sql:
-            ordinary, value = self.in_sql[name]
-            code = f"enum_code({name}::{self.prefix}_{name}_text)"
-            query += f" union all select {code}, false, {value}, null from {self.prefix}_texts where {ordinary}"
-        self.scratch.execute(f"create table {self.prefix}_{name} as {query}")
-        return f"{self.prefix}_{name}"
+def _report(part: Part, read: dict[str, tuple[Sequence[str], dict[str, Cell]]], blank: set[int]) -> set[int]:
+    """Give the part the problems of its cells, and return their positions."""
+    flawed: set[int] = set()
+    for name, (texts, lookup) in read.items():
+        if problems := {text: cell.problem for text, cell in lookup.items() if cell.problem}:
+            positions = defaultdict(list)
+            for position, text in enumerate(texts):
+                if text in problems and position not in blank:
+                    positions[problems[text]].append(position)
+            flawed.update(chain.from_iterable(positions.values()))
+            part.report(
+                (name, problem, len(found), found[: CELLS_SHOWN * part.repeats(name)])
+                for problem, found in islice(positions.items(), limits.PROBLEMS_SHOWN + 1)
+            )
+    return flawed
 
-    def _constants(self, part: Part, conventions: Conventions) -> dict[str, str]:
-        fields = {}
-        for name, text in self.table.constants.items():
-            [(value, problem)] = self._parse(name, [tidy(text)], conventions)
-            if problem:
-                raise refusal(self.table.grid.name, f"in --set {name}, {problem}")
-            fields[name], part.values[name] = literal(value), {value}
-            part.value_queries[name] = f"select {literal(value)} as value"
-        return fields
 
-    def _across(self, part: Part) -> dict[str, str]:
-        fields = {}
-        for name in next(iter(self.table.across.values()), {}):
-            values = [cell[name] for cell in self.table.across.values()]
-            fields[name], part.values[name] = f"({literal(values)})[raw.rowid % {len(values)} + 1]", set(values)
-        return fields
+class _Store:
+    """A table that takes the rows of many small ones in few statements."""
 
-    def _report(self, part: Part, flawed: list[str], rows: str) -> None:
-        """One problem for each bad cell or, where there are many, for each bad value."""
-        found: list[tuple[str, str, int, int]] = []
-        for name in flawed:
-            # A key's cell is repeated for each figure of a wide row.
-            repeats = part.per_row if name in self.table.columns else 1
-            for problem, cells, firsts in self.scratch.execute(
-                f"select l_{name}.problem, count(*), min(raw.rowid, {3 * repeats}) as firsts {rows}"
-                f" group by all having l_{name}.problem is not null order by firsts limit {limits.PROBLEMS_SHOWN + 1}"
-            ).fetchall():
-                shown = firsts[::repeats] if cells == len(firsts) else firsts[:1]
-                found += [(name, problem, first, -(-cells // repeats) if len(shown) == 1 else 1) for first in shown]
-        lines = part.lines([position for _, _, position, _ in found])
-        part.problems += [
-            Problem(self.table.grid.name, problem, lines[position], part.heading(name, position), count)
-            for name, problem, position, count in found
-        ]
+    def __init__(self, scratch: Connection, name: str, types: dict[str, str]) -> None:
+        self.scratch, self.name, self.types = scratch, name, types
+        self.waiting: Columns = {"position": []}
+        columns = ", ".join(f'"{column}" {kind}' for column, kind in types.items())
+        scratch.execute(f"create table {name} ({columns})")
+
+    def add(self, columns: Columns) -> None:
+        before, added = len(self.waiting["position"]), len(columns["position"])
+        for name in self.waiting.keys() | columns.keys():
+            if name not in self.waiting:
+                self.waiting[name] = [None] * before
+            self.waiting[name] += columns.get(name) or [None] * added
+        if before + added >= _ROWS_AT_ONCE:
+            self.write()
+
+    def write(self) -> None:
+        for start in range(0, len(self.waiting["position"]), 2 * _ROWS_AT_ONCE):
+            columns = ", ".join(
+                f"unnest(from_json({literal(json.dumps(values[start : start + 2 * _ROWS_AT_ONCE]))},"
+                f' \'["{self.types[name]}"]\')) as "{name}"'
+                for name, values in self.waiting.items()
+            )
+            self.scratch.execute(f"insert into {self.name} by name select {columns}")
+        self.waiting = {"position": []}

@@ -1,12 +1,13 @@
 """Column names that stand for a sex, an age group or both, as on the paper form."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 from analytics.ages import ALL, UNKNOWN
 from warehouse.dimensions.text import fold, tidy
-from warehouse.ingest.values.ages import age_group
+from warehouse.ingest.values.ages import Ladder
 from warehouse.ingest.values.words import SEX
 
 # A dimension that a name does not mention is None.
@@ -18,6 +19,7 @@ _SEX_FIRST = re.compile(rf"({_SEX_WORDS}|[mf](?![a-z]))[\s_:/.・-]*(.*)")
 _SEX_LAST = re.compile(rf"(.+?)[\s_:/.・-]*({_SEX_WORDS}|(?<=[_:/])m|(?<![a-z])f)")
 
 
+@lru_cache(maxsize=1 << 14)
 def _split(name: str) -> tuple[str | None, str]:
     written = _NOISE.sub(" ", tidy(name).casefold()).strip(" _:")
     if written == "all ages":
@@ -35,17 +37,28 @@ def _split(name: str) -> tuple[str | None, str]:
     return None, written
 
 
-def cells(names: Sequence[str]) -> dict[int, Cell]:
-    """The sex and age group of each name that has them, by position."""
+def _splits(names: Sequence[str]) -> tuple[list[tuple[str | None, str]], Ladder]:
     if any(re.search(r"[\d+\s]f$", tidy(name).casefold()) for name in names):  # Beside "0-4 F", M is not months.
         names = [re.sub(r"(?<![a-z])\s*m$", " male", tidy(name).casefold()) for name in names]
     split = [_split(name) for name in names]
+    return split, Ladder(age for _, age in split)
+
+
+def cells(names: Sequence[str]) -> dict[int, Cell]:
+    """The sex and age group of each name that has them, by position."""
+    split, ladder = _splits(names)
     found: dict[int, Cell] = {}
     for index, (sex, age) in enumerate(split):
         with suppress(ValueError):
             if sex or age:
-                found[index] = (sex, age_group(age, [other for _, other in split]) if age else None)
+                found[index] = (sex, ladder.group(age) if age else None)
     return found
+
+
+def doubts(names: Sequence[str]) -> dict[int, str]:
+    """By position, the two readings of each name that has two."""
+    split, ladder = _splits(names)
+    return {index: doubt for index, (_, age) in enumerate(split) if (doubt := ladder.doubt(age, all_listed=True))}
 
 
 def is_part(cell: Cell) -> bool:
@@ -56,11 +69,38 @@ def looks_like_a_part(name: str) -> bool:
     return _split(name)[0] in ("male", "female") or bool(re.search(r"\d", name))
 
 
-def join_rows(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
-    """The names in a header of two rows, where a merged cell above spans several below; else None."""
+def _is_remark(text: str) -> bool:
+    return tidy(text).startswith(("(", "["))
+
+
+def _heads_ages(name: str) -> bool:
+    return bool(re.match(r"age|年齢|cases|population|人口|報告数|患者数", tidy(name).casefold()))
+
+
+def join_rows(
+    upper: Sequence[str], lower: Sequence[str], named_above: Collection[int], named_below: Collection[int]
+) -> list[str] | None:
+    """The names in a header of two rows, where a merged cell above spans several below; else None.
+
+    `named_above` and `named_below` are the places of known column names. A name with a value over or under it shows
+    that one of the rows is data.
+    """
     width = max(len(upper), len(lower))
     upper, lower = ([*map(str.strip, row), *[""] * (width - len(row))] for row in (upper, lower))
     above, below = cells(upper), cells(lower)
+    if any(
+        lower[at]
+        and at not in named_below
+        and (at not in below or lower[at].isdigit())
+        and not _is_remark(lower[at])
+        and not _heads_ages(upper[at])
+        for at in named_above
+    ):
+        return None
+    if any(at in above and upper[at].isdigit() for at in below if below[at][0]) and any(
+        upper[at] for at in named_below
+    ):
+        return None
     names, groups, spanning = [], {}, None
     for index in range(width):
         spanning = index if upper[index] else spanning
@@ -75,6 +115,8 @@ def join_rows(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
             return None
         groups = {index: name for index, name in groups.items() if is_part(above[upper.index(name)])}
         return [f"{groups[index]}:{name}" if index in groups else name for index, name in enumerate(names)]
+    if len(set(groups.values())) == len(groups) and all(lower[index].isdigit() for index in groups):
+        return None  # One number under each heading is a row of counts.
     last = max(groups)
     # A total after the last group is the grand total, unless the other groups end in one too.
     ends = [index for index in groups if groups[index] != groups[last] and names[index] == names[last]]

@@ -5,6 +5,10 @@ from functools import cached_property
 
 from warehouse.dimensions.text import fold
 
+# The columns that can each give a row its week, and those that only say which year a bare week number lies in.
+DATES = ("date", "week_start", "week_end")
+WITNESSES = ("season", "japanese_fiscal_year", "month")
+
 
 @dataclass(frozen=True)
 class Column:
@@ -61,7 +65,14 @@ class Layout:
         missing = [column.name for column in self.columns if column.required and column.name not in found]
         if self.name == "reports" and not found & {"sentinel_id", "institution_id"}:
             missing.insert(0, "sentinel_id")
-        return missing + (["week"] if self.weekly and not found & {"week", "date"} else [])
+        return missing + (["week"] if self.weekly and not found & {"week", *DATES} else [])
+
+    def is_witness(self, name: str, found: set[str]) -> bool:
+        """Whether the column is there to check the week against, and so may be blank or unreadable."""
+        sources = ["week", *DATES]
+        return self.weekly and (
+            name in WITNESSES or (name in DATES and bool(found & {*sources[: sources.index(name)]}))
+        )
 
 
 REGION = Column(
@@ -84,15 +95,18 @@ INSTITUTION = Column(
     "institution_code facility_id facility_code 医療機関ID 医療機関コード 医療機関番号 施設ID 施設コード 施設番号",
 )
 SURVEY = Column("survey_year", "year", "調査年 調査年次 year 年").needed
-YEAR = Column("year", "year", "iso_year epi_year 西暦（年） 西暦 報告年 年 年次 調査年 和暦")
+YEAR = Column("year", "year", "iso_year epi_year 西暦（年） 西暦 報告年 年 年次 調査年 和暦 mmwr_year")
 WHEN = (
     YEAR.complete,
     Column(
-        "week", "week", "iso_week epi_week epiweek year_week week_no week_number period 週 報告週 年週 週番号"
+        "week", "week", "iso_week epi_week epiweek year_week week_no week_number period 週 報告週 年週 週番号 mmwr_week"
     ).complete,
-    Column(
-        "date", "day_in_week", "start_date week_start week_starting week_end week_ending 日付 年月日 週開始日"
-    ).complete,
+    Column("date", "day_in_week", "日付 年月日").complete,
+    Column("week_start", "week_start", "start_date week_starting week_beginning week_commencing 週開始日").complete,
+    Column("week_end", "week_end", "week_ending week_ending_date week_end_date end_date 週終了日").complete,
+    Column("season", "season", "flu_season シーズン"),
+    Column("japanese_fiscal_year", "fiscal_year", "年度"),
+    Column("month", "month", "月"),
 )
 SEX = Column("sex", "sex", "gender 性別 男女別 性 男女")
 AGE_GROUP = Column(

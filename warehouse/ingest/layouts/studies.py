@@ -61,6 +61,8 @@ LAYOUTS = (
             Column("hospital_days", "number", "length_of_stay 入院日数 在院日数"),
             Column("icu", "flag", "集中治療"),
             Column("died", "flag", "death dead 死亡"),
+            Column("age_group", "age_band", "age_band age_class age_range 年代 年齢階級 年齢群 年齢区分 年齢層"),
+            Column("report_date", "date", "date_of_report date_reported notification_date 公表日 報告日 届出日"),
         ),
         ("study", "case_id"),
     ),

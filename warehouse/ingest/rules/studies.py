@@ -1,11 +1,15 @@
 """The rules for claims, vaccination and the studies' data."""
 
+from datetime import date
+
+from analytics import ages
 from warehouse.dimensions.text import fold
+from warehouse.dimensions.weeks import calendar_of
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.problems import quoted
+from warehouse.messages import count, log
 from warehouse.store.database import Connection, column
-from warehouse.store.sqltext import literal
-from warehouse.store.week_table import SEASON_START
+from warehouse.store.sqltext import literal, rows_query
 
 
 def one_spelling_of_each_study(batch: Batch, connection: Connection) -> None:
@@ -25,9 +29,10 @@ def one_spelling_of_each_study(batch: Batch, connection: Connection) -> None:
 
 def _claims(batch: Batch, connection: Connection) -> None:
     batch.refuse("coverage", "coverage = 0", "'a coverage of 0 leaves nothing to compare with.'")
-    # A bare week number lies in the season's first year from week 36 on, and in its second before that.
+    # A bare week number lies in the season's first year from its first week on, and in its second before that.
+    first_week = calendar_of(connection).season_start
     as_period = ", ".join(
-        f"printf('%d-W%02d', if({name} > 100, {name} // 100, season[:4]::int + ({name} < {SEASON_START})::int),"
+        f"printf('%d-W%02d', if({name} > 100, {name} // 100, season[:4]::int + ({name} < {first_week})::int),"
         f" {name} % 100) as {name}"
         for name in ("from_week", "to_week")
     )
@@ -56,6 +61,21 @@ def _cases(batch: Batch, _connection: Connection) -> None:
     # Beside whole years, months are either the whole age or what the years leave over.
     age = "if(age_months >= 1 or age is null, age_months, floor(age) + age_months)"
     batch.amend(f"* replace (coalesce({age}, age) as age, coalesce(sex, 'unknown') as sex)")
+    if bands := ages.known(str(band) for band in batch.values("age_group") if band):
+        spans = [(band, ages.bounds(band)[0], min(ages.bounds(band)[1], 1e6)) for band in bands]
+        bounds = rows_query({"age_group": "varchar", "first_month": "double", "end_month": "double"}, spans)
+        batch.check(
+            "age_group",
+            f"""select position, 'the age, ' || round(age, 1) || ', is not in ' || age_group || '. Correct one.'
+            from {batch.rows} join ({bounds}) using (age_group)
+            where age * 12 + 1e-6 >= end_month or if(age % 1 = 0, age * 12 + 11, age * 12 + 1e-6) < first_month""",
+        )
+    for name in ("onset_date", "report_date"):
+        if future := [day for day in batch.values(name) if isinstance(day, date) and day > date.today()]:
+            log.warning(
+                f"{batch.parts[0].table.grid.name}: {name} has {count(len(future), 'day')} in the future, up to"
+                f" {max(future)}. Is the year right?"
+            )
 
 
 def _circulation(batch: Batch, _connection: Connection) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from warehouse.dimensions.weeks import Calendar
+from warehouse.ingest.values.column import ColumnError
 from warehouse.store.week_table import FIRST_YEAR, LAST_YEAR, season_label
 
 # The year before each era's first, and the era's length.
@@ -13,9 +14,12 @@ _ERAS = {"明治": (1867, 45), "大正": (1911, 15), "昭和": (1925, 64), "平�
 _ERAS |= dict(zip("mtshr", list(_ERAS.values()), strict=True))
 _ERA = re.compile(rf"^({'|'.join(_ERAS)})\.? ?(元|\d{{1,2}})(?!\d)")
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|[+-]\d\d(:?\d\d)?)?$")
+_TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|gmt|jst|[+-]\d\d(:?\d\d)?)?$")
+_IN_UTC = re.compile(r"[ t](\d{1,2}):(\d\d)(:\d\d(\.\d+)?)? ?(z|utc|gmt|[+-]00(:?00)?)$")
 _TWO_WAYS = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})")
-_SERIAL_ZERO = date(1899, 12, 30)
+# The day before a spreadsheet's day 1, by whether it counts from 1904.
+_SERIAL_ZERO = {False: date(1899, 12, 30), True: date(1904, 1, 1)}
+_OTHER_SYSTEM = {"iso": "mmwr", "mmwr": "iso"}
 
 
 def _western(text: str) -> str:
@@ -38,10 +42,22 @@ def _whole(text: str) -> str:
 
 
 def year(text: str, earliest: int = FIRST_YEAR) -> int:
+    if re.fullmatch(r"\d{4}[/-](\d\d){1,2}", text):
+        raise ValueError('is not one year. If it is a season, call the column "season": its weeks lie in two years.')
     match = re.fullmatch(r"(\d{4}) ?年?(10月1日現在)?", _whole(_western(text)))
     if not match or not earliest <= int(match[1]) <= LAST_YEAR:
         raise ValueError(f"is not a year from {earliest} to {LAST_YEAR}. Write it like 2015 or 平成27年.")
     return int(match[1])
+
+
+def fiscal_year(text: str) -> int:
+    return year(re.sub(r"(?i)^fy ?|度$", "", text))
+
+
+def month(text: str) -> int:
+    if match := re.fullmatch(r"(0?[1-9]|1[0-2])月?", text):
+        return int(match[1])
+    return MONTHS.index(text.casefold()[:3]) + 1
 
 
 def season(text: str) -> str:
@@ -52,10 +68,27 @@ def season(text: str) -> str:
 
 
 def date_order(texts: Iterable[str]) -> str | None:
-    """The order that these dates show beyond doubt, as 31/01/2015 does."""
+    """The order that these dates show beyond doubt, as 31/01/2015 does; `mixed` if they show both."""
     parts = [match for text in texts if (match := _TWO_WAYS.match(text))]
     day_first, month_first = (any(int(match[place]) > 12 for match in parts) for place in (1, 3))
-    return None if day_first == month_first else "day-first" if day_first else "month-first"
+    if day_first and month_first:
+        return "mixed"
+    return "day-first" if day_first else "month-first" if month_first else None
+
+
+def no_such_week(calendar: Calendar, year: int, week: int) -> str | None:
+    """Why the calendar lacks this week, and what may be meant; None if it has it."""
+    try:
+        calendar.start(year, week)
+    except ValueError as error:
+        other = _OTHER_SYSTEM[calendar.system]
+        if week == 53 and FIRST_YEAR < year <= LAST_YEAR:
+            if Calendar(other).weeks_in(year) == 53:
+                return f"{error} It has one in {other.upper()} weeks, which need a warehouse with --weeks {other}."
+            if calendar.weeks_in(year - 1) == 53:
+                return f"{error} Its first days lie in week 53 of {year - 1}, and take that year."
+        return str(error)
+    return None
 
 
 @dataclass(frozen=True)
@@ -64,13 +97,29 @@ class Dates:
 
     calendar: Calendar
     order: str | None = None
+    from_1904: bool = False
 
-    def day(self, text: str) -> date:
-        if text.endswith(" UTC"):
-            raise ValueError("falls on a day that depends on the time zone. Save the column as plain dates.")
+    def day(self, text: str, *, in_week: bool = False) -> date:
+        """With `in_week`, a moment need only lie in the same week in all time zones, and not on the same day."""
+        day = self._day(text)
+        if (utc := _IN_UTC.search(text.casefold())) and (hours := int(utc[1]) + int(utc[2]) / 60):
+            local = {day + timedelta(days=(hours + zone) // 24) for zone in (-11, 12)}
+            if len(set(map(self.number, local)) if in_week else local) > 1:
+                raise ValueError("falls on a day that depends on the time zone. Save the column as local dates.")
+        return day
+
+    def number(self, day: date) -> int:
+        week_year, week = self.calendar.number(day)
+        return week_year * 100 + week
+
+    def _day(self, text: str) -> date:
         written = _whole(_western(text))
         if re.fullmatch(r"[1-6]\d{4}", written):
-            return _SERIAL_ZERO + timedelta(days=int(written))
+            return _SERIAL_ZERO[self.from_1904] + timedelta(days=int(written))
+        if re.fullmatch(rf"({'|'.join(MONTHS)})[a-z]*[ -]?(\d\d){{1,2}}|\d\d-({'|'.join(MONTHS)})", written):
+            raise ValueError(
+                "is a month: Excel turns a week such as 2015-05 into one. Write weeks like 2015-W05, and dates in full."
+            )
         numbers = self._year_month_day(written)
         try:
             if numbers and FIRST_YEAR < numbers[0] < LAST_YEAR:
@@ -86,6 +135,11 @@ class Dates:
         if match := _TWO_WAYS.fullmatch(written):
             first, second = int(match[1]), int(match[3])
             order = self.order or ("day-first" if match[2] == "." or first == second else None)
+            if order == "mixed":
+                raise ColumnError(
+                    "the column mixes two orders: some dates have the day first, like 31/12/2014, and others the"
+                    " month, like 03/15/2015. Write them all like 2015-01-26."
+                )
             if order is None:
                 raise ValueError("can be read two ways. Say which with --dates day-first or --dates month-first.")
             return (int(match[4]), second, first) if order == "day-first" else (int(match[4]), first, second)
@@ -95,34 +149,29 @@ class Dates:
             return full, MONTHS.index(month) + 1, int(named[1] or named[4])
         return None
 
-    def _numbered_week(self, text: str) -> int | None:
+    def numbered_week(self, text: str) -> int | None:
         written = _whole(_western(text))
         if match := re.fullmatch(r"(?:第|w|wk|week)? ?(\d\d?) ?週?", written):
             if not 1 <= int(match[1]) <= 53:
-                raise ValueError("is not a week. Weeks run from 1 to 52 or 53.")
+                first_days = " The days before week 1 belong to the last week of the year before." * (not int(match[1]))
+                raise ValueError(f"is not a week. Weeks run from 1 to 52 or 53.{first_days}")
             return int(match[1])
-        match = re.fullmatch(r"(\d{4})(?:[ 年/_-]*(?:第|w|wk|week) ?|[ 年/_-]+|(?=\d\d$))(\d\d?) ?週?", written)
+        match = re.fullmatch(r"(\d{4})(?:[ 年/_-]*(?:第|w|wk|week|sunw) ?|[ 年/_-]+|(?=\d\d$))(\d\d?) ?週?", written)
         if not match:
             return None
-        try:
-            self.calendar.start(int(match[1]), int(match[2]))
-        except ValueError as error:
-            raise ValueError(f"is not a week: {error}") from None
+        if reason := no_such_week(self.calendar, int(match[1]), int(match[2])):
+            raise ValueError(f"is not a week: {reason}")
         return int(match[1]) * 100 + int(match[2])
 
     def week(self, text: str) -> int:
-        if (number := self._numbered_week(text)) is not None:
+        if (number := self.numbered_week(text)) is not None:
             return number
         try:
-            return self.day_in_week(text)
+            return self.number(self.day(text, in_week=True))
         except ValueError as error:
-            if "--dates" in str(error) or "time zone" in str(error):
-                raise
-            raise ValueError("is not a week. Write it like 2015-W05, or as 5 beside a year column.") from None
-
-    def day_in_week(self, text: str) -> int:
-        week_year, week = self.calendar.number(self.day(text))
-        return week_year * 100 + week
+            if str(error).startswith("is not a date"):
+                raise ValueError("is not a week. Write it like 2015-W05, or as 5 beside a year column.") from None
+            raise
 
     def period(self, text: str) -> str:
         week = self.week(text)

@@ -4,20 +4,27 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 from warehouse.ingest import limits
 
 _POINT = re.compile(r"(\d+|[1-9]\d{0,2}(,\d{3})+)?(\.\d*)?(e[+-]?\d{1,3})?")
 _COMMA = re.compile(r"(\d+|[1-9]\d{0,2}(\.\d{3})+)?(,\d+)?(e[+-]?\d{1,3})?")
+_BELOW = re.compile(r"(?:(<=|≤|≦)|<|less than|fewer than|under) ?(\d{1,4})|(\d{1,4})[人件]? ?(?:(以下)|未満)")
 
 
 def _bare(text: str) -> str:
     return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))|^\+| ?[%人件]$", "", text.casefold())
 
 
+@lru_cache(maxsize=1 << 16)
+def _fits(text: str) -> tuple[bool, bool]:
+    return bool(_POINT.fullmatch(_bare(text))), bool(_COMMA.fullmatch(_bare(text)))
+
+
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The mark that these numbers show beyond doubt, such as `point` for 12.5 or 1,234,567."""
-    fits = {(bool(_POINT.fullmatch(bare)), bool(_COMMA.fullmatch(bare))) for bare in map(_bare, texts)}
+    fits = set(map(_fits, texts))
     point, comma = (True, False) in fits, (False, True) in fits
     return None if point == comma else "point" if point else "comma"
 
@@ -66,6 +73,14 @@ class Numbers:
         if value > limit:
             raise ValueError(f"is above the limit of {limit:,} for a count.")
         return int(value)
+
+    def cases(self, text: str) -> int:
+        """A count, or -5 for one that is suppressed as `<5` or `<=4`."""
+        if match := _BELOW.fullmatch(text.casefold()):
+            if not (below := int(match[2] or match[3]) + bool(match[1] or match[4])):
+                raise ValueError("is below zero, which no count is.")
+            return -below if below > 1 else 0
+        return self.count(text)
 
     def persons(self, text: str) -> int:
         return self.count(text, limit=10 * limits.COUNT)

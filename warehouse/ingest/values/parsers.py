@@ -4,26 +4,30 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
+from typing import Any
 
 from warehouse.dimensions import text
+from warehouse.dimensions.places import Places
 from warehouse.dimensions.vocabulary import LAYOUT_OF, Vocabulary
-from warehouse.dimensions.weeks import calendar_of
-from warehouse.ingest.values import ages, dates, words
+from warehouse.dimensions.weeks import Calendar, calendar_of
+from warehouse.ingest.values import ages, dates, weeks, words
+from warehouse.ingest.values.column import Conventions, Source
 from warehouse.ingest.values.numbers import Numbers
-from warehouse.store.database import Connection, column
-from warehouse.store.sqltext import literal
+from warehouse.messages import some
+from warehouse.store.database import Connection
 
 NUMERIC = {"count": "bigint", "persons": "bigint", "amount": "double", "number": "double", "share": "double"}
+_WEEKS = ("week", "day_in_week", "week_start", "week_end")
 _TYPES = (
     NUMERIC
-    | dict.fromkeys(("year", "birth_year", "week", "day_in_week"), "integer")
+    | dict.fromkeys(("year", "birth_year", "fiscal_year", "month", *_WEEKS), "integer")
     | dict.fromkeys(("date", "first_day", "last_day"), "date")
     | dict.fromkeys(("age", "age_months"), "double")
     | {"flag": "boolean"}
 )
 # In these, `unknown` and `NA` are values, or may be codes.
-_LITERAL = {"identifier", "sex", "age_group", "region_code", "code", *LAYOUT_OF}
+_LITERAL = {"identifier", "sex", "age_group", "region_code", "parent", "code", *LAYOUT_OF}
 
 Parser = Callable[[str], object]
 
@@ -33,29 +37,36 @@ def sql_type(kind: str) -> str:
 
 
 @dataclass
-class Conventions:
-    """What the options, the header and the rest of the file say about how values are written."""
-
-    decimal: str | None = None
-    date_order: str | None = None
-    semicolons: bool = False
-    scale: int = 1
-    new_regions: Sequence[str] = ()
-
-
-@dataclass
 class Parsers:
+    """One serves any number of tables, as long as the warehouse's codes stay as they are."""
+
     connection: Connection
+    # What callers have parsed already, by whatever its reading depends on.
+    remembered: dict[object, dict[str, Any]] = field(default_factory=dict)
     _vocabularies: dict[str, Vocabulary] = field(default_factory=dict)
+    _places: dict[str | None, Places] = field(default_factory=dict)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return calendar_of(self.connection)
+
+    @cached_property
+    def _parents(self) -> dict[str, str | None]:
+        return dict(self.connection.execute("select region, parent from regions").fetchall())
 
     def vocabulary(self, kind: str) -> Vocabulary:
         if kind not in self._vocabularies:
             self._vocabularies[kind] = Vocabulary(self.connection, kind)
         return self._vocabularies[kind]
 
-    def for_column(self, kind: str, name: str, heading: str, texts: Sequence[str], conventions: Conventions) -> Parser:
-        """A parser of tidied text that gives None for a blank. `texts` are the column's distinct values."""
-        parse = self._parser(kind, name, heading, texts, conventions)
+    def places(self, country: str | None) -> Places:
+        if country not in self._places:
+            self._places[country] = Places(self.connection, country)
+        return self._places[country]
+
+    def for_column(self, source: Source, conventions: Conventions) -> Parser:
+        """A parser of tidied text that gives None for a blank."""
+        parse, kind = self._parser(source, conventions), source.kind
 
         def parse_unless_blank(value: str) -> object:
             blank = not value or (kind not in _LITERAL and text.is_missing(value))
@@ -63,54 +74,51 @@ class Parsers:
 
         return parse_unless_blank
 
-    def _parser(self, kind: str, name: str, heading: str, texts: Sequence[str], conventions: Conventions) -> Parser:
+    def _parser(self, source: Source, conventions: Conventions) -> Parser:
+        kind, name = source.kind, source.name
         if kind in NUMERIC:
-            numbers = Numbers(
-                name, conventions.decimal, conventions.semicolons, conventions.scale if kind == "persons" else 1
-            )
-            if kind == "share":
-                return partial(numbers.share, percent="%" in text.tidy(heading) or _all_percent(texts, numbers))
-            return {"count": numbers.count, "persons": numbers.persons, "amount": numbers.amount}.get(
-                kind, numbers.number
-            )
-        if kind in ("week", "day_in_week", "date", "period", "first_day", "last_day"):
-            return self._date_parser(kind, texts, conventions)
+            return _number_parser(source, conventions)
+        if kind in (*_WEEKS, "date", "period", "first_day", "last_day"):
+            return self._date_parser(source, conventions)
+        if kind in ("age_group", "age_band"):
+            return _age_group_parser(source, conventions)
         parsers: dict[str, Parser] = {
             "text": str,
             "identifier": text.identifier,
             "code": text.code,
             "year": dates.year,
             "birth_year": partial(dates.year, earliest=1850),
+            "fiscal_year": dates.fiscal_year,
+            "month": dates.month,
             "season": dates.season,
             "age": ages.age,
             "age_months": partial(ages.age, in_months=True),
-            "age_group": partial(ages.age_group, others=texts),
             "sex": lambda value: "unknown" if text.is_missing(value) else words.SEX.read(value, name),
             "patient_sex": partial(words.PATIENT_SEX.read, column=name),
             "flag": lambda value: words.FLAG.read(value, name) == "yes",
             "syndrome": partial(words.SYNDROME.read, column=name),
             "lab_result": partial(words.LAB_RESULT.read, column=name),
-            "region_code": self._region_code,
-            "parent": partial(self._parent, new=conventions.new_regions),
-            "region": partial(self._region, others=texts),
-            "region_if_known": lambda value: self.vocabulary("region").find(value),
+            "region_code": partial(self._new_region, has_parents=conventions.has_parents),
+            "parent": partial(self._parent, conventions=conventions),
+            "region": partial(self._region, others=source.texts, country=conventions.country),
+            "region_if_known": partial(self._region_if_known, others=source.texts, country=conventions.country),
             "institution_types": self._institution_types,
         }
         return parsers.get(kind) or self.vocabulary(kind).read
 
-    def _date_parser(self, kind: str, texts: Sequence[str], conventions: Conventions) -> Parser:
-        reader = dates.Dates(calendar_of(self.connection), conventions.date_order or dates.date_order(texts))
-        if kind == "week" and texts and all(re.fullmatch(r"\d{4}[-/]\d\d?[-/]0?1", value) for value in texts):
-            return _month_for_week
+    def _date_parser(self, source: Source, conventions: Conventions) -> Parser:
+        order = conventions.date_order or dates.date_order(source.texts)
+        reader = dates.Dates(self.calendar, order, conventions.from_1904)
+        if source.kind in _WEEKS and conventions.is_weekly:
+            return weeks.Weeks(source, reader, conventions.titles).parser()
         parsers: dict[str, Parser] = {
             "week": reader.week,
-            "day_in_week": reader.day_in_week,
             "date": reader.day,
             "period": reader.period,
             "first_day": partial(reader.edge, last=False),
             "last_day": partial(reader.edge, last=True),
         }
-        return parsers[kind]
+        return parsers[source.kind]
 
     def _region_code(self, value: str) -> str:
         if not text.fold(value) or value.casefold() == "all":
@@ -118,26 +126,43 @@ class Parsers:
         known = self.vocabulary("region").find(value)
         return known if known and known.casefold() == value.casefold() else value
 
-    def _parent(self, value: str, new: Sequence[str]) -> str:
-        defined = next((code for code in new if code.casefold() == value.casefold()), None)
-        return self._region_code(defined) if defined else self.vocabulary("region").read(value)
+    def _new_region(self, value: str, *, has_parents: bool) -> str:
+        """A code outranks a name, so a new region "Tokyo" would take every later report from JP-13."""
+        code, known = self._region_code(value), self.vocabulary("region").find(value)
+        is_own_numbering = has_parents and not any(map(str.isalpha, value))
+        if known and code not in self._parents and text.fold(known) != text.fold(code) and not is_own_numbering:
+            raise ValueError(
+                f"already stands for {known}, so it cannot be a new region's code. To change that region, write"
+                f" {known}. For another, choose another code."
+            )
+        return code
 
-    def _region(self, value: str, others: Sequence[str]) -> str:
+    def _parent(self, value: str, conventions: Conventions) -> str | None:
+        """NA is Namibia where that is a region, and else a blank."""
+        if defined := next((code for code in conventions.new_regions if code.casefold() == value.casefold()), None):
+            return self._region_code(defined)
+        if text.is_missing(value) and value not in self._parents:
+            return None
+        return self.places(conventions.country).read(value, ())
+
+    def _region_if_known(self, value: str, others: Sequence[str], country: str | None) -> str | None:
+        with suppress(ValueError):
+            return self.places(country).read(value, others)
+        return None
+
+    def _region(self, value: str, others: Sequence[str], country: str | None) -> str:
         """A row marked as the total belongs to the parent that the file's other regions share."""
-        regions = self.vocabulary("region")
-        if text.fold(value) in text.TOTALS and regions.find(value) is None:
-            codes = literal([code for code in map(regions.find, others) if code])
-            parents = column(self.connection, f"select distinct parent from regions where region in {codes}")
-            if len(parents) == 1 and parents[0] and self._has_all_children(parents[0], codes):
-                return str(parents[0])
+        if text.fold(value) in text.TOTALS and self.vocabulary("region").find(value) is None:
+            codes = {self._region_if_known(other, others, country) for other in others}
+            parents = {self._parents.get(code) for code in codes if code}
+            children = {region for region, parent in self._parents.items() if parent in parents}
+            if len(parents) == 1 and None not in parents and children <= codes:
+                return str(parents.pop())
             raise ValueError(
                 "is the total of only some regions, so it is no region's figure. Remove the row, or name its"
                 f' region: --map "region:{value}=CODE".'
             )
-        return regions.read(value)
-
-    def _has_all_children(self, parent: str, codes: str) -> bool:
-        return not column(self.connection, f"from regions where parent = {literal(parent)} and region not in {codes}")
+        return self.places(country).read(value, others)
 
     def _institution_types(self, value: str) -> str | None:
         types = self.vocabulary("institution_type")
@@ -148,6 +173,34 @@ class Parsers:
         return ";".join(sorted({types.read(word) for word in words_}))
 
 
+def _number_parser(source: Source, conventions: Conventions) -> Parser:
+    kind = source.kind
+    numbers = Numbers(
+        source.name, conventions.decimal, conventions.semicolons, conventions.scale if kind == "persons" else 1
+    )
+    if kind == "share":
+        return partial(numbers.share, percent="%" in text.tidy(source.heading) or _all_percent(source.texts, numbers))
+    if source.name == "cases" and conventions.is_weekly:
+        return numbers.cases
+    return {"count": numbers.count, "persons": numbers.persons, "amount": numbers.amount}.get(kind, numbers.number)
+
+
+def _age_group_parser(source: Source, conventions: Conventions) -> Parser:
+    ladder = ages.Ladder(source.texts)
+    if not conventions.is_exact and (inferred := ladder.inferred()):
+        source.warnings.append(f"labels took a bound from those beside them: {some(inferred, 20)}.")
+
+    def parse(value: str) -> str | None:
+        if not conventions.is_exact and (doubt := ladder.doubt(value, all_listed=False)):
+            raise ValueError(f'{doubt} Say which with --map "{source.name}:{value}=GROUP".')
+        group = ladder.group(value)
+        if source.kind == "age_band" and group == "all":
+            raise ValueError("is no patient's age. If the row is a total, remove it.")
+        return None if source.kind == "age_band" and group == "unknown" else group
+
+    return parse
+
+
 def _all_percent(texts: Sequence[str], numbers: Numbers) -> bool:
     """Shares such as 93.1 and 94.5 can only be percentages; 1.2 is more likely a mistake."""
     figures = []
@@ -155,10 +208,3 @@ def _all_percent(texts: Sequence[str], numbers: Numbers) -> bool:
         with suppress(ValueError):
             figures.append(numbers.number(value))
     return min(filter(None, figures), default=0) >= 2
-
-
-def _month_for_week(_value: str) -> int:
-    raise ValueError(
-        "is the first of a month, like every value here: Excel turns a week such as 2015-05 into one. Write weeks"
-        ' like 2015-W05. If these are true dates, add --map "THEIR_COLUMN=date".'
-    )

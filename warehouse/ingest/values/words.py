@@ -18,9 +18,10 @@ class Words:
 
     def read(self, text: str, column: str) -> str:
         if (word := self.find(text)) is None:
+            first = next(iter(self.spellings))
             raise ValueError(
-                f"is not {self.what}. Use {', '.join(self.spellings)}, or translate it:"
-                f' --map "{column}:{text}={next(iter(self.spellings))}".'
+                f"is not {self.what}. Use {', '.join(self.spellings)}, or translate it. If it means {first},"
+                f' add --map "{column}:{text}={first}".'
             )
         return word
 

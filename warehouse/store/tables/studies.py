@@ -32,6 +32,8 @@ loaded(
     birth_year=Integer,
     **dict.fromkeys(("vaccinated", "antiviral", "underlying_condition", "prolonged_symptoms", "icu", "died"), Boolean),
     **doubles("symptom_days hospital_days"),
+    age_group=String,
+    report_date=Date,
 )
 loaded("care_surveys", "study and age group", text("study age_group") | {"illnesses": BigInteger, "visits": BigInteger})
 loaded(

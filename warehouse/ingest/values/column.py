@@ -1,0 +1,51 @@
+"""What a parser is told of a column, and what it may answer besides a value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+@dataclass
+class Source:
+    """Our name and kind for a column, the file's name for it, and its distinct texts."""
+
+    name: str
+    kind: str
+    heading: str
+    texts: Sequence[str]
+    # Whether a flag or a recipe has said what the column is.
+    is_stated: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Conventions:
+    """What the options, the header and the rest of the file say about how values are written."""
+
+    decimal: str | None = None
+    date_order: str | None = None
+    semicolons: bool = False
+    scale: int = 1
+    from_1904: bool = False
+    titles: str = ""
+    country: str | None = None
+    is_weekly: bool = False
+    is_exact: bool = False
+    # In a file of regions: the codes that it defines, and whether it says where they lie.
+    new_regions: Sequence[str] = ()
+    has_parents: bool = False
+
+
+class Both(NamedTuple):
+    """A week, and the day by which the file gave it."""
+
+    value: object
+    extra: object
+
+
+class ColumnError(ValueError):
+    """A whole sentence about the column, which is said once and not for each value."""
+
+
+class OtherCalendarError(ColumnError):
+    """The file's weeks are not the warehouse's."""
