@@ -50,9 +50,9 @@ def _store(connection: Connection, *, full: bool) -> None:
         # A warning carries on into later weeks.
         connection.execute(
             f"""delete from stored_area_weeks where {chosen} and {within(first, last)};
-            insert into stored_area_weeks from area_weeks_in({arguments}, {literal(last)}) order by start_date, disease;
+            insert into stored_area_weeks from area_weeks_in({arguments}, {literal(last)});
             delete from stored_alerts where {chosen} and start_date >= {literal(first)};
-            insert into stored_alerts from alerts_in({arguments}) order by start_date, disease"""
+            insert into stored_alerts from alerts_in({arguments})"""
         )
     connection.execute("delete from stored_area_loads; insert into stored_area_loads select load_id from active_loads")
 
