@@ -8,6 +8,7 @@ Read `published` first: it is the paper, and nothing else. The other modules are
     periods   from weeks to a period
     regions   from strata to regions
     pooled    the pooled interval
+    power     the power method
     terms     the terms that add up to one figure
     cautions  what a reader must know about a figure
     fit       the steps above, in order

@@ -1,8 +1,33 @@
-"""What a reader must know about a figure, in words."""
+"""What a reader must know about a figure: why it is missing, or that it rests on little."""
 
-from analytics.incidence.regions import MOST_BORROWED
-from analytics.incidence.strata import Fault
+from enum import IntFlag
 
+import numpy as np
+
+from analytics.incidence.design import Flags, Floats, Integers, Sample, divide
+from analytics.incidence.strata import Errors, Fault
+
+# A figure is withheld if more of its frame than this had no reporting sentinel.
+MOST_BORROWED = 0.5
+# A figure rests on too little if it has fewer sentinels or cases than FEW, or one institution has more than MOST.
+FEW, MOST = 5, 0.5
+# The published interval is likely to be too short if it has less than this share of the pooled one's width.
+SHORT = 0.8
+
+
+class Caution(IntFlag):
+    FEW_SENTINELS = 1
+    FEW_CASES = 2
+    ONE_INSTITUTION = 4
+    ONE_RESIDUAL = 8
+
+
+_CAUTIONS = {
+    Caution.FEW_SENTINELS: f"Rests on fewer than {FEW} sentinels.",
+    Caution.FEW_CASES: f"Rests on fewer than {FEW} reported cases.",
+    Caution.ONE_INSTITUTION: "One institution has most of the region's outpatients.",
+    Caution.ONE_RESIDUAL: "One sentinel's residual makes up most of the variance.",
+}
 NO_CASES = "No case was reported, so the published interval has no width; the pooled one has."
 _FAULTS = {
     Fault.NO_SPREAD: (
@@ -16,6 +41,38 @@ _FAULTS = {
     ),
     Fault.NO_SIZES: "No estimate: the power method needs the outpatients of each institution of {}, not their total.",
 }
+
+
+def codes(sample: Sample, errors: Errors, regions: Floats, domains: slice, se: Floats, reported: Floats) -> Integers:
+    """By time, region and domain: the sum of the cautions that apply."""
+    few_sentinels = (sample.n @ regions.T < FEW)[..., None]
+    few_cases = (reported > 0) & (reported < FEW)
+    outpatients = sample.outpatients @ regions.T
+    one_institution = (_greatest(regions, sample.largest) > MOST * outpatients) & (outpatients > 0)
+    own_variance = errors.sampling[..., 0] - errors.lone[..., 0]
+    top_variance = _greatest(regions, own_variance * divide(sample.top_residual, sample.residuals[..., 0]))
+    is_total = np.arange(sample.cases.shape[2])[domains] == 0
+    # Among a few sentinels or cases one always stands out, so that says nothing more.
+    one_residual = (top_variance[..., None] > (MOST + 1e-9) * se**2) & is_total & ~few_sentinels & ~few_cases
+    found: Integers = (
+        few_sentinels * Caution.FEW_SENTINELS.value
+        + few_cases * Caution.FEW_CASES.value
+        + one_institution[..., None] * Caution.ONE_INSTITUTION.value
+        + one_residual * Caution.ONE_RESIDUAL.value
+    )
+    return found
+
+
+def _greatest(regions: Floats, values: Floats) -> Floats:
+    return np.stack([values[:, inside].max(axis=1, initial=0) for inside in regions > 0], axis=1)
+
+
+def sentence(code: int) -> str:
+    return " ".join(text for caution, text in _CAUTIONS.items() if code & caution.value)
+
+
+def is_too_short(published_width: Floats, pooled_width: Floats) -> Flags:
+    return published_width < SHORT * pooled_width
 
 
 def of_strata(

@@ -46,6 +46,14 @@ class Weeks:
     y: Floats  # By week, stratum and domain, as are the sums of y² and xy.
     y2: Floats
     xy: Floats
+    # For the cautions, which are not given without them. By stratum: the outpatients of the frame's largest
+    # institution, and of all if that is not `size`. By week and stratum: the largest |y - rate * x| of the totals.
+    largest: Floats | None = None
+    outpatients: Floats | None = None
+    top_residual: Floats | None = None
+    # For the power method, by week and stratum: how far `size` and `x` move when k moves by its standard error.
+    size_shift: Floats | None = None
+    x_shift: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,9 @@ class Sample:
     exposure: Floats
     contrast: Floats
     fault: Integers
+    largest: Floats  # The outpatients of the largest institution; 0 if unknown.
+    outpatients: Floats
+    top_residual: Floats  # The largest term of `residuals`, for the totals; 0 if unknown.
     # By time, stratum and domain.
     cases: Floats
     rate: Floats  # Estimated cases per unit of size; 0 if no sentinel ever reported.
@@ -80,6 +91,7 @@ class Sample:
     residuals: Floats  # The sum of (y - rate * x)².
     borrowed: Floats  # The part of the estimate for the time in which no sentinel reported.
     alone: Floats  # The level of cases for the time in which only one did.
+    shift: Floats  # How far the estimate moves when the power method's k moves by its standard error.
 
 
 @dataclass(frozen=True)
@@ -96,17 +108,20 @@ class Reports:
         terms = (reported.astype(float), x, x * x, x * x * x, y, y * y, x[..., None] * y)
         n, x1, x2, x3, y1, y2, xy = (add_up(self.stratum, term, len(institutions)).swapaxes(0, 1) for term in terms)
         weighted_cases = np.einsum("swd,sw->sd", y, divide(1.0, n).T[self.stratum])
-        return Weeks(institutions, size, n, x1, x2, x3, y1, y2, xy), Sentinels(x, reported, weighted_cases)
+        residuals = np.abs(y[..., 0] - divide(y1[..., 0], x1).T[self.stratum] * x)
+        top = add_up(self.stratum, residuals, len(institutions), np.maximum).T
+        weeks = Weeks(institutions, size, n, x1, x2, x3, y1, y2, xy, top_residual=top)
+        return weeks, Sentinels(x, reported, weighted_cases)
 
 
-def add_up(groups: Integers, values: Floats, count: int) -> Floats:
-    """The sums of the rows of `values` in each of `count` groups."""
+def add_up(groups: Integers, values: Floats, count: int, how: np.ufunc = np.add) -> Floats:
+    """The sums of the rows of `values` in each of `count` groups, or with np.maximum the greatest."""
     sums = np.zeros((count, *values.shape[1:]))
     if (np.diff(groups) < 0).any():
         order = np.argsort(groups, kind="stable")
         groups, values = groups[order], values[order]
     firsts = np.flatnonzero(np.diff(groups, prepend=-1))
-    sums[groups[firsts]] = np.add.reduceat(values, firsts)
+    sums[groups[firsts]] = how.reduceat(values, firsts)
     return sums
 
 

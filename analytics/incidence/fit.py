@@ -1,16 +1,47 @@
-"""One method fitted to some weeks or to a period: the way in for callers who have stratum sums."""
+"""One method fitted to some weeks or to a period: the way in, from stratum sums or from each sentinel's reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from analytics.incidence import periods, pooled, regions, strata, terms
-from analytics.incidence.design import Design, Floats, Sample, Sentinels, Weeks
+import numpy as np
+
+from analytics.incidence import periods, pooled, power, regions, strata, terms
+from analytics.incidence.cautions import MOST_BORROWED
+from analytics.incidence.design import Design, Floats, Reports, Sample, Sentinels, Weeks, add_up
 from analytics.incidence.periods import Totals
-from analytics.incidence.regions import MOST_BORROWED, Estimates
+from analytics.incidence.regions import Estimates
 from analytics.incidence.strata import Errors, Fault
 from analytics.incidence.terms import Terms
 
-__all__ = ["MOST_BORROWED", "Estimates", "Fault", "Fit", "Terms", "Totals"]
+__all__ = ["MOST_BORROWED", "Estimates", "Fault", "Fit", "Frame", "Terms", "Totals"]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Each stratum's institutions and outpatients, and if they are known those of each institution."""
+
+    institutions: Floats
+    outpatients: Floats
+    sizes: power.Sizes | None = None
+
+    @cached_property
+    def largest(self) -> Floats | None:
+        if self.sizes is None:
+            return None
+        return add_up(self.sizes.stratum, self.sizes.outpatients, len(self.institutions), np.fmax)
+
+    def sums(self, method: str, reports: Reports, first: int = 0) -> tuple[Weeks, Sentinels]:
+        """For the weeks from `first` on. Earlier ones serve only to fit the power method's k."""
+        wanted = Reports(reports.stratum, reports.x[:, first:], reports.cases[:, first:])
+        if method == "expansion":
+            weeks, sentinels = replace(wanted, x=np.sign(wanted.x)).sums(self.institutions, self.institutions)
+        elif method == "ratio":
+            weeks, sentinels = wanted.sums(self.institutions, self.outpatients)
+        else:
+            assert self.sizes is not None
+            exponents = power.weekly_exponents(reports, range(first, reports.x.shape[1]))
+            weeks, sentinels = power.sums(wanted, self.institutions, self.sizes, exponents)
+        return replace(weeks, largest=self.largest, outpatients=self.outpatients), sentinels
 
 
 @dataclass(frozen=True)
@@ -31,6 +62,12 @@ class Fit:
     @classmethod
     def of_period(cls, design: Design, totals: Totals) -> "Fit":
         return cls(design, *periods.period(design, totals))
+
+    @classmethod
+    def of_reports(cls, design: Design, frame: Frame, reports: Reports, *, by_week: bool, first: int = 0) -> "Fit":
+        weeks, sentinels = frame.sums(design.method, reports, first)
+        fit = cls.of_weeks(design, weeks)
+        return fit if by_week or len(weeks.n) == 1 else cls.of_period(design, fit.totals(sentinels))
 
     def estimates(self, membership: Floats, domains: slice = slice(None), level: float = 0.95) -> Estimates:
         """`membership` has a row for each region, with 1 for its strata."""

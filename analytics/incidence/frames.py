@@ -8,9 +8,10 @@ from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
 from analytics.incidence import cautions
 from analytics.incidence.design import Design, Floats, Integers, Reports
-from analytics.incidence.fit import Estimates, Fit
+from analytics.incidence.fit import Estimates, Fit, Frame
+from analytics.incidence.power import Sizes
 
-METHODS = ("ratio", "expansion")
+METHODS = ("ratio", "expansion", "power")
 ALL = "all"
 _STRATUM = ["region", "institution_type"]
 _FIGURES = ("estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper", "reported_cases")
@@ -21,6 +22,7 @@ def incidence(
     sentinels: pd.DataFrame,
     *,
     method: str = "ratio",
+    institutions: pd.DataFrame | None = None,
     by_week: bool = False,
     level: float = 0.95,
 ) -> pd.DataFrame:
@@ -29,14 +31,19 @@ def incidence(
     `strata` has a row for each region and institution_type, with its institutions and their outpatients. `sentinels`
     has a row for each sentinel, with its region, institution_type, outpatients and cases. With sentinel_id and week
     as well it has a row for each report, and the estimate is for all the weeks together unless `by_week` is set.
-    An empty count of cases is a missed report. The expansion method needs no outpatients.
+    An empty count of cases is a missed report.
+
+    The expansion method needs no outpatients. The power method needs those of every institution: `institutions` has
+    a row for each, with its region, institution_type and outpatients.
     """
     normal_quantile(level)
     if method not in METHODS:
         raise AnalysisError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
-    sizes = [] if method == "expansion" else ["outpatients"]
-    require(strata, "strata", [*_STRATUM, "institutions", *sizes])
-    require(sentinels, "sentinels", [*_STRATUM, "cases", *sizes, *["week"] * by_week])
+    if method == "power" and institutions is None:
+        raise AnalysisError("The power method needs the outpatients of each institution. Give `institutions`.")
+    require(strata, "strata", [*_STRATUM, "institutions", *["outpatients"] * (method == "ratio")])
+    require(sentinels, "sentinels", [*_STRATUM, "cases", *["outpatients"] * (method != "expansion")])
+    require(sentinels, "sentinels", ["week"] * by_week)
     names = _names(strata)
     reports, weeks = _reports(sentinels, names, method)
     area, regions = pd.factorize(names.get_level_values("region"))
@@ -44,13 +51,9 @@ def incidence(
 
     _refuse_blanks(strata, "strata", ["institutions"])
     v = amounts(strata, "institutions", whole=True)
-    if method == "expansion":
-        sums, members = reports.sums(v, v)
-    else:
-        sums, members = reports.sums(v, amounts(strata, "outpatients"))
-    fit = Fit.of_weeks(design, sums)
-    if len(weeks) > 1 and not by_week:
-        fit = Fit.of_period(design, fit.totals(members))
+    sizes = None if institutions is None else _sizes(institutions, names, v)
+    frame = Frame(v, amounts(strata, "outpatients"), sizes)
+    fit = Fit.of_reports(design, frame, reports, by_week=by_week)
     found = fit.estimates(np.vstack([design.areas, np.ones(len(names))]), level=level)
     table = _table(found, [*regions, ALL], names, method)
     if by_week:
@@ -81,6 +84,19 @@ def _strata_of(rows: pd.DataFrame, name: str, names: pd.MultiIndex) -> Integers:
     if (stratum < 0).any():
         raise AnalysisError(f"`{name}` has {' '.join(theirs[stratum < 0][0])}, which `strata` lacks. Add it there.")
     return stratum
+
+
+def _sizes(institutions: pd.DataFrame, names: pd.MultiIndex, v: Floats) -> Sizes:
+    require(institutions, "institutions", [*_STRATUM, "outpatients"])
+    stratum = _strata_of(institutions, "institutions", names)
+    listed = np.bincount(stratum, minlength=len(v))
+    if (listed != v).any():
+        at = int(np.argmax(listed != v))
+        raise AnalysisError(
+            f"`institutions` lists {listed[at]} for {' '.join(names[at])}, but `strata` counts {v[at]:.0f}."
+            " List every institution, sentinels included."
+        )
+    return Sizes(stratum, amounts(institutions, "outpatients"))
 
 
 def _reports(sentinels: pd.DataFrame, names: pd.MultiIndex, method: str) -> tuple[Reports, pd.Index]:
@@ -118,6 +134,7 @@ def _table(found: Estimates, regions: list[str], names: pd.MultiIndex, method: s
     for at in np.ndindex(found.fault.shape):
         thin = (found.borrowed_share[at], found.lone_strata[at], found.census_strata[at])
         sentences = [cautions.of_strata(found.fault[at], names[found.faulty_stratum[at]], *thin)]
+        sentences.append(cautions.sentence(found.caution[at][0]))
         if found.upper[at][0] == 0 < found.pooled_upper[at][0]:
             sentences.append(cautions.NO_CASES)
         notes.append(" ".join(filter(None, sentences)) or None)

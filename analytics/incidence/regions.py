@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.confidence import normal_quantile
-from analytics.incidence import pooled, published, thin
-from analytics.incidence.design import Design, Floats, Integers, Sample, divide, total
+from analytics.incidence import cautions, pooled, published, thin
+from analytics.incidence.cautions import MOST_BORROWED
+from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, divide, total
 from analytics.incidence.strata import Errors, Fault
 
-MOST_BORROWED = 0.5
+__all__ = ["MOST_BORROWED", "Estimates", "estimates", "exponent_variance", "shared_variances"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Estimates:
     pooled_lower: Floats
     pooled_upper: Floats
     reported_cases: Floats
+    too_short: Flags  # Whether the published interval is likely to be too short.
+    caution: Integers  # For `cautions.sentence`.
     # By time and region.
     sentinels: Floats
     borrowed_share: Floats
@@ -43,10 +46,12 @@ def estimates(
     """`regions` has a row for each region, with 1 for its strata."""
     estimate = total(regions, sample.estimate[..., domains])
     shared = shared_variances(design, sample, errors, regions, domains)
-    borrowing = sum(shared.values(), total(regions, errors.borrowed[..., domains]))
-    se = np.sqrt(total(regions, errors.sampling[..., domains]) + borrowing)
+    further = sum(shared.values(), total(regions, errors.borrowed[..., domains]))
+    if design.method == "power":
+        further = further + exponent_variance(sample, regions, domains)
+    se = np.sqrt(total(regions, errors.sampling[..., domains]) + further)
     reported = total(regions, sample.cases[..., domains])
-    low, high = pooled.limits(design, sample, model, regions, domains, estimate, borrowing, level)
+    low, high = pooled.limits(design, sample, model, regions, domains, estimate, further, level)
     low = np.maximum(low, np.minimum(reported, estimate))
 
     size = sample.size @ regions.T
@@ -56,13 +61,17 @@ def estimates(
     fault[(size == 0) & (fault == Fault.NONE)] = Fault.NO_OUTPATIENTS
     estimate[(fault >= Fault.NO_DONOR) | (borrowed_share > MOST_BORROWED + 1e-12)] = np.nan
     se[np.isnan(estimate) | (fault == Fault.NO_SPREAD)[..., None]] = np.nan
+    lower, upper = published.interval(estimate, se, normal_quantile(level))
     return Estimates(
         estimate,
         se,
-        *published.interval(estimate, se, normal_quantile(level)),
+        lower,
+        upper,
         np.where(np.isnan(se), np.nan, low),
         np.where(np.isnan(se), np.nan, high),
         reported,
+        cautions.is_too_short(upper - lower, high - low),
+        cautions.codes(sample, errors, regions, domains, se, reported) * (~np.isnan(estimate) & (high > low)),
         sample.n @ regions.T,
         borrowed_share,
         (sample.alone[..., 0] > 0) @ regions.T,
@@ -70,6 +79,11 @@ def estimates(
         fault,
         np.where(faults.any(axis=2), faults.argmax(axis=2), regions.argmax(axis=1)),
     )
+
+
+def exponent_variance(sample: Sample, regions: Floats, domains: slice) -> Floats:
+    """What the error of the power method's k adds. It moves all strata at once, and is taken to last for a period."""
+    return total(regions, sample.shift[..., domains]) ** 2
 
 
 def shared_variances(

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from analytics.incidence import published, thin
-from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, Weeks, total
+from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, Weeks, divide, total
 
 __all__ = ["Errors", "Fault", "Sample", "errors", "lacks_spread", "weekly"]
 
@@ -41,7 +41,7 @@ class Errors(Variances):
 
 def weekly(design: Design, weeks: Weeks) -> Sample:
     n = weeks.n
-    v, size = (np.broadcast_to(values, n.shape) for values in (weeks.institutions, np.nan_to_num(weeks.size)))
+    v, size = _known(weeks.institutions, n.shape), _known(weeks.size, n.shape)
     rate = published.ratio(weeks.y, weeks.x[..., None])
     estimate = published.estimate(size[..., None], rate)
     residuals = published.squared_residuals(rate, weeks.y2, weeks.xy, weeks.x2[..., None])
@@ -66,12 +66,16 @@ def weekly(design: Design, weeks: Weeks) -> Sample:
         exposure=np.ones(n.shape),
         contrast=np.ones(n.shape),
         fault=np.maximum(_faults(design, weeks, empty), lacks_spread(design, n, v, empty)),
+        largest=_known(weeks.largest, n.shape),
+        outpatients=size if weeks.outpatients is None else _known(weeks.outpatients, n.shape),
+        top_residual=_known(weeks.top_residual, n.shape) ** 2,
         cases=weeks.y,
         rate=rate,
         estimate=estimate,
         residuals=residuals,
         borrowed=borrowed,
         alone=alone,
+        shift=_shift(design, weeks, estimate),
     )
 
 
@@ -107,6 +111,21 @@ def lacks_spread(design: Design, n: Floats, v: Floats, empty: Flags) -> Integers
     return np.where(is_thin & (_in_pool(design, n) < 2), Fault.NO_SPREAD, Fault.NONE)
 
 
+def _known(values: Floats | None, shape: tuple[int, ...]) -> Floats:
+    """For each week and stratum, with 0 where it is not known."""
+    return np.broadcast_to(0.0 if values is None else np.nan_to_num(values), shape)
+
+
+def _shift(design: Design, weeks: Weeks, estimate: Floats) -> Floats:
+    """An estimate is ξ·Σy / Σx, so it moves with ξ and against Σx: its own, or its pool's if it borrows."""
+    if weeks.size_shift is None or weeks.x_shift is None:
+        return np.broadcast_to(0.0, estimate.shape)
+    of_pool = divide(_in_pool(design, weeks.x_shift), _in_pool(design, weeks.x))
+    of_x = np.where(weeks.n > 0, divide(weeks.x_shift, weeks.x), of_pool)
+    # In a census the two are the same, but for rounding.
+    return estimate * (divide(weeks.size_shift, weeks.size) - of_x).round(12)[..., None]
+
+
 def _faults(design: Design, weeks: Weeks, empty: Flags) -> Integers:
     no_size = Fault.NO_SIZES if design.method == "power" else Fault.NO_OUTPATIENTS
     faults = {
@@ -118,9 +137,9 @@ def _faults(design: Design, weeks: Weeks, empty: Flags) -> Integers:
     return np.select(list(faults.values()), list(faults))
 
 
-def _in_pool(design: Design, n: Floats) -> Floats:
-    """For each stratum, the sentinels of its whole pool."""
-    return (n @ design.pools.T)[:, design.pool]
+def _in_pool(design: Design, values: Floats) -> Floats:
+    """For each stratum, the sum over its whole pool."""
+    return (values @ design.pools.T)[:, design.pool]
 
 
 def _places(design: Design, chosen: Flags) -> tuple[tuple[Integers, Integers], tuple[Integers, Integers]]:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.incidence.design import Design, Floats, Integers, Sample
-from analytics.incidence.regions import shared_variances
+from analytics.incidence.regions import exponent_variance, shared_variances
 from analytics.incidence.strata import Errors, Fault
 
 SHARED_RATIO = "shared: error of the borrowed ratio"
+SHARED_EXPONENT = "shared: error of k"
 _FAULTS = {
     Fault.NO_SPREAD: "no variance to borrow",
     Fault.NO_DONOR: "no ratio to borrow",
@@ -42,6 +43,8 @@ def explain(design: Design, sample: Sample, errors: Errors, region: Floats, time
     by_pool = shared_variances(design, sample, errors, region[None], slice(domain, domain + 1))
     borrowers = strata[sample.empty[time, strata] > 0]
     shared = [(pool, SHARED_RATIO, by_pool[pool][time, 0, 0]) for pool in np.unique(design.pool[borrowers]).tolist()]
+    if design.method == "power":
+        shared.append((-1, SHARED_EXPONENT, exponent_variance(sample, region[None], slice(None))[time, 0, domain]))
 
     def column(of_strata: Floats, of_shared: float = np.nan) -> Floats:
         return np.append(of_strata[strata], np.full(len(shared), of_shared))
