@@ -16,5 +16,7 @@ def plant(connection: Connection) -> None:
             register(connection, [row[0] for row in rows])
             continue
         seeds = rows_query(dict.fromkeys(header, "varchar"), ([cell or None for cell in row] for row in rows))
-        connection.execute(f"delete from loaded_{file.stem} where load_id = 0")
+        # The regions of ISO 3166 that files have brought in belong to load 0 too, and stay.
+        own = f" and region in (select region from ({seeds}))" if file.stem == "regions" else ""
+        connection.execute(f"delete from loaded_{file.stem} where load_id = 0{own}")
         connection.execute(f"insert into loaded_{file.stem} by name select 0 as load_id, * from ({seeds})")
