@@ -50,7 +50,7 @@ def thresholds(seasons: pd.DataFrame) -> dict[str, float]:
 
 
 def epidemics(seasons: pd.DataFrame) -> pd.DataFrame:
-    """For each season with cases: the first and last row of its epidemic, from 1, and their percentage of the season."""
+    """For each season with cases: the first and last row of its epidemic, from 1, and their share of the season."""
     rows = [(name, season.first + 1, season.last + 1, season.percent) for name, season in _timed(seasons).items()]
     return pd.DataFrame(rows, columns=["season", "first_row", "last_row", "percent_of_season"])
 

@@ -65,7 +65,8 @@ def signals(
             waiting = waiting[np.isnan(other["alarm"])]
     answer["note"][np.isnan(cases)] = "Not assessed: the week has no count."
     rows = counts.loc[tested, [name for name in ("region", "start_date") if name in counts]]
-    rows = rows.assign(method=answer.pop("method"), cases=cases, **answer)
+    columns = {"method": answer.pop("method"), "cases": cases} | answer
+    rows = rows.assign(**{name: pd.Series(values, rows.index, values.dtype) for name, values in columns.items()})
     return rows.astype({"alarm": "boolean", "trend": "boolean"})
 
 

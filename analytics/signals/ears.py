@@ -79,7 +79,12 @@ def _c3(y: Floats, z: float, min_sigma: float) -> dict[str, NDArray[Any]]:
     # Once the two earlier weeks pass z, any count raises an alarm.
     upper = np.where(earlier > z, 0, mean + sd * (1 + z - np.minimum(earlier, z)))
     total = earlier + excesses[2]
-    return {"expected": mean, "upper": upper, "alarm": np.where(np.isnan(total), np.nan, total > z), "exceedance": total / z}
+    return {
+        "expected": mean,
+        "upper": upper,
+        "alarm": np.where(np.isnan(total), np.nan, total > z),
+        "exceedance": total / z,
+    }
 
 
 def _over(excess: Floats, scale: Floats) -> Floats:

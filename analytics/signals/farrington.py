@@ -94,7 +94,8 @@ def _assess(
         may_trend=len(steps_back) - 1 >= 3,
     )
     fits = np.isfinite(expected * dispersion)
-    answer["note"][rows[~fits]] = "Not assessed: the baseline could not be fitted."
+    answer["note"][rows[~fits]] = "Not assessed: the baseline could not be fitted, as happens when it has no cases."
+    is_ample[rows[~fits]] = False
     rows, expected, dispersion, log_variance = rows[fits], expected[fits], dispersion[fits], log_variance[fits]
     cases, upper = series.cases[region[rows], week[rows]], tails.upper_quantile(alpha, expected, dispersion)
     found = {

@@ -14,6 +14,8 @@ from analytics.errors import AnalysisError
 Places = NDArray[np.intp]
 # What a count may be measured against, the best first.
 DENOMINATORS = ("visits", "catchment", "sentinels")
+# A network's size changes seldom, so the last known number of sentinels stands in for this long.
+CARRIED_WEEKS = 26
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ def from_frame(counts: pd.DataFrame) -> tuple[Series, Places, Places]:
 
     given = {name: spread(name) for name in DENOMINATORS if name in counts and counts[name].notna().any()}
     denominators = {name: np.where(values > 0, values, np.nan) for name, values in given.items()}
+    if "sentinels" in denominators:
+        denominators["sentinels"] = pd.DataFrame(denominators["sentinels"].T).ffill(limit=CARRIED_WEEKS).to_numpy().T
     series = Series(pd.Index(regions), days.min().item(), spread("cases"), spread("excluded") > 0, denominators)
     return series, region, week
 

@@ -1,0 +1,153 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT
+
+from analytics.errors import AnalysisError
+from analytics.signals import signals
+from analytics.signals.farrington import anchors
+
+SETTINGS = {
+    "improved": {},
+    "offset": {},
+    "masked": {},
+    "four_years": {"years": 4, "alpha": 0.05, "fewest_cases": 0},
+    "two_years": {"years": 2},
+    "salmon": {"years": 4, "alpha": 0.05},
+    "no_limit": {"fewest_cases": 0},
+    "c1": {"method": "c1"},
+    "c2": {"method": "c2"},
+}
+
+
+def read(path):
+    return pd.read_csv(path, dtype={"region": str}).rename(columns={"week_start": "start_date"})
+
+
+def assert_agrees(counts, theirs, setting):
+    if setting != "offset":
+        counts = counts.drop(columns="sentinels")
+    if setting == "masked":
+        counts = counts.assign(excluded=counts["start_date"].between("2020-03-02", "2022-12-26"))
+    ours = signals(counts, theirs["start_date"].min(), **{"method": "farrington"} | SETTINGS[setting])
+    ours = theirs[["region", "start_date"]].merge(ours)
+    assert len(ours) == len(theirs) > 0
+    assessed = theirs["upper"].notna() & ours["cases"].notna().to_numpy()
+    np.testing.assert_allclose(ours["upper"], theirs["upper"].where(assessed), rtol=1e-8)
+    np.testing.assert_array_equal(ours["alarm"].astype(float), theirs["alarm"].where(assessed))
+    if not setting.startswith("c"):
+        np.testing.assert_allclose(ours["expected"], theirs["expected"].where(assessed), rtol=1e-6)
+
+
+def weekly(cases, **columns):
+    return pd.DataFrame(
+        {"start_date": pd.date_range("2012-01-02", periods=len(cases), freq="7D"), "cases": cases} | columns
+    )
+
+
+@pytest.mark.parametrize("setting", ["improved", "offset", "four_years", "two_years", "c1", "c2"])
+def test_synthetic_series_match_r(setting):
+    counts, answers = (read(ROOT / "tests" / "reference" / f"signals_{name}.csv") for name in ("counts", "answers"))
+    assert_agrees(counts, answers[answers["setting"] == setting], setting)
+
+
+@pytest.mark.parametrize("setting", ["improved", "salmon", "offset", "masked", "no_limit"])
+def test_farrington_matches_r_on_real_series(real, setting):
+    counts, answers = read(real / "warning" / "counts.csv"), read(real / "warning" / "farrington.csv")
+    for disease, theirs in answers[answers["setting"] == setting].groupby("disease"):
+        assert_agrees(counts[counts["disease"] == disease], theirs, setting)
+
+
+@pytest.mark.parametrize("method", ["c1", "c2", "c3"])
+def test_ears_matches_the_reference_on_real_series(real, method):
+    counts = read(real / "warning" / "counts.csv")
+    for (disease, min_sigma), theirs in read(real / "warning" / "ears.csv").groupby(["disease", "min_sigma"]):
+        ours = signals(counts[counts["disease"] == disease], method=method, min_sigma=min_sigma)
+        ours = theirs[["region", "start_date"]].merge(ours)
+        alarms = theirs["c3_alarm_own" if method == "c3" else f"{method}_alarm"]
+        np.testing.assert_array_equal(ours["alarm"].astype(float), alarms)
+        if method != "c3":
+            np.testing.assert_allclose(ours["upper"], theirs[f"{method}_upper"].where(alarms.notna()), rtol=1e-8)
+
+
+def test_c3_counts_the_tested_week_itself():
+    # On a flat baseline of 10 with s = 1, the excesses are 0, 1 and y - 11. They must pass 1.96.
+    rows = [signals(weekly([10] * 10 + [12, last]), method="c3").iloc[-1] for last in (11, 12)]
+    assert [row["alarm"] for row in rows] == [False, True]
+    assert rows[0]["upper"] == pytest.approx(10 + 1 + 1.959964 - 1)
+
+
+def test_trend_reaches_the_tested_week_when_the_baseline_begins_in_an_exclusion():
+    mean = 1000 * np.exp(-0.004 * np.arange(280))
+    last = signals(weekly(mean.round(), excluded=np.arange(280) < 120)).iloc[-1]
+    assert last["expected"] == pytest.approx(mean[-1], rel=1e-3)
+
+
+def test_anchors_follow_the_calendar():
+    assert anchors(date(2016, 2, 29), 5) == (-261, -209, -156, -104, -52, 0)
+
+
+def test_default_is_the_first_method_that_the_history_allows():
+    cases = np.random.default_rng(1).poisson(30, 280).astype(float)
+    cases[100] = np.nan
+    rows = signals(weekly(cases))
+    assert rows["alarm"][:7].isna().all()
+    assert rows["method"][[7, 101, 103, 262, 265]].tolist() == ["c1", "c2", "c1", "c1", "farrington"]
+    assert (rows["alarm"].isna() == rows["note"].fillna("").str.startswith("Not assessed")).all()
+
+
+def test_too_few_cases_are_not_assessed_and_not_handed_to_ears():
+    last = signals(weekly([1] * 280)).iloc[-1]
+    assert (last["method"], last["note"]) == ("farrington", "Not assessed: fewer than 5 cases in the last 4 weeks.")
+    assert last["alarm"] is pd.NA
+
+
+def test_cases_after_years_of_none_raise_an_alarm():
+    last = signals(weekly([0] * 279 + [6])).iloc[-1]
+    assert last["alarm"]
+    assert 1 < last["exceedance"] < np.inf
+
+
+@pytest.mark.parametrize("weeks", [30, 280])
+def test_halving_the_sentinels_halves_what_is_expected(weeks):
+    cases = np.random.default_rng(2).poisson(400, weeks)
+    steady, halved = (signals(weekly(cases, sentinels=[40] * (weeks - 1) + [last])).iloc[-1] for last in (40, 20))
+    assert halved["expected"] == pytest.approx(steady["expected"] / 2)
+    assert [steady["alarm"], halved["alarm"]] == [False, True]
+
+
+def test_ears_by_name_tests_plain_counts_and_says_when_sentinels_changed():
+    last = signals(weekly([100] * 12, sentinels=[40] * 11 + [20]), method="c1").iloc[-1]
+    assert last["expected"] == 100
+    assert "sentinels changed" in last["note"]
+
+
+def test_a_week_does_not_depend_on_later_weeks_or_other_regions():
+    rng = np.random.default_rng(3)
+    counts = pd.concat([weekly(rng.poisson(mean, 290), region=str(mean)) for mean in (3, 300)], ignore_index=True)
+    alone = signals(counts[:280], "2017-04-03")
+    pd.testing.assert_frame_equal(signals(counts).loc[alone.index], alone, rtol=1e-9, check_dtype=False)
+
+
+@pytest.mark.parametrize(("method", "weeks"), [("farrington", 290), ("c1", 40), ("c3", 40)])
+def test_stated_chance_is_near_the_rate_of_false_alarms(method, weeks):
+    rng = np.random.default_rng(4)
+    counts = pd.concat([weekly(rng.negative_binomial(100, 1 / 3, weeks), region=n) for n in range(300)])
+    rows = signals(counts, method=method)
+    assert 0.7 < rows["alarm"].sum() / rows["chance"].sum() < 1.7
+
+
+@pytest.mark.parametrize(
+    ("counts", "message"),
+    [
+        (weekly([1, -2]), "0 or more"),
+        (pd.concat([weekly([1])] * 2), "several rows"),
+        (pd.DataFrame({"start_date": ["2020-01-06", "2020-01-08"], "cases": 1}), "same day of the week"),
+        (pd.DataFrame({"cases": [1]}), "needs the column start_date"),
+    ],
+)
+def test_bad_counts_are_refused(counts, message):
+    with pytest.raises(AnalysisError, match=message):
+        signals(counts)
