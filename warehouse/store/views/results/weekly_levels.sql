@@ -9,11 +9,11 @@ with figures as (
         area_weekly.start_date,
         area_weekly.region,
         weeks.season,
-        coalesce(
-            thresholds.graded_on, if(area_weekly.cases_per_sentinel is null, 'cases', 'per_sentinel')
-        ) as graded_on,
+        coalesce(thresholds.graded_on, area_weekly.rate_unit, 'cases') as graded_on,
         area_weekly.cases,
-        area_weekly.cases_per_sentinel as rate,
+        area_weekly.rate,
+        area_weekly.rate_unit,
+        area_weekly.in_progress,
         thresholds.epidemic,
         thresholds.medium,
         thresholds.high,
@@ -30,7 +30,11 @@ with figures as (
 graded as (
     select
         *,
-        if(graded_on = 'cases', cases, rate) as figure,
+        case
+            when in_progress then null
+            when graded_on = 'cases' then cases
+            when graded_on = rate_unit then rate
+        end as figure,
         case
             when figure is null or epidemic is null then null
             when figure <= epidemic then 0

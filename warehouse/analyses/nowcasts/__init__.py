@@ -1,0 +1,1 @@
+"""Recent counts as they will be once late reports are in."""

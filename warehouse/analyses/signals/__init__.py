@@ -1,0 +1,1 @@
+"""Weeks whose count is unusually high."""

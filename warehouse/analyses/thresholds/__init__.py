@@ -1,0 +1,1 @@
+"""Epidemic and intensity thresholds by the Moving Epidemic Method."""

@@ -1,0 +1,86 @@
+"""Which of a series' seasons can be a baseline, and the epidemic in each."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics import mem
+from warehouse.analyses.series import Exclusion
+from warehouse.dimensions.weeks import Calendar
+
+CASES = "cases"
+# Many networks report only from October to April.
+FEWEST_WEEKS = 24
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Past:
+    """An earlier season, or why it is no baseline."""
+
+    year: int
+    season: mem.Season | None
+    why_not: str = ""
+    # Whether it is used whole although a long exclusion reaches into it.
+    touches_exclusion: bool = False
+
+
+@lru_cache(maxsize=64)
+def excluded_weeks(calendar: Calendar, years: range, exclusions: tuple[Exclusion, ...]) -> tuple[Flags, Flags]:
+    """By season and week: whether it lies in an exclusion of more than a year, and whether in a shorter one."""
+    firsts = np.array([calendar.season(year).first for year in years], dtype="datetime64[D]")
+    starts = firsts[:, None] + 7 * np.arange(mem.WEEKS)
+    long, short = np.zeros((2, *starts.shape), dtype=bool)
+    for each in exclusions:
+        is_long = (each.last - each.first).days > 7 * mem.WEEKS
+        (long if is_long else short)[(starts >= np.datetime64(each.first)) & (starts <= np.datetime64(each.last))] = (
+            True
+        )
+    return long, short
+
+
+@dataclass
+class Series:
+    """One disease in one region. `figures` has, for each unit, a row for each of `years` and a column for each week."""
+
+    disease: str
+    region: str
+    years: range
+    reported: set[int]
+    figures: dict[str, NDArray[np.float64]]
+    excluded: tuple[Flags, Flags]
+    _past: dict[tuple[str, int], Past] = field(default_factory=dict)
+
+    @cached_property
+    def _weeks_known(self) -> dict[str, list[int]]:
+        return {unit: (~np.isnan(values)).sum(axis=1).tolist() for unit, values in self.figures.items()}
+
+    def unit_of(self, year: int) -> str:
+        """The unit of the rate that most of the season's weeks have, else cases."""
+        weeks = {unit: known[self.years.index(year)] for unit, known in self._weeks_known.items()}
+        return next(unit for unit in weeks if 2 * weeks[unit] > max(weeks.values()) or unit == CASES)
+
+    def past(self, unit: str, year: int) -> Past:
+        if (unit, year) not in self._past:
+            self._past[unit, year] = self._judge(unit, year)
+        return self._past[unit, year]
+
+    def _judge(self, unit: str, year: int) -> Past:
+        """A season goes if more than half of it is excluded. A long exclusion stands for whole seasons, so those at
+        its ends stay as they are. A short one takes its own weeks out, and the whole season if it holds the peak.
+        """
+        place = self.years.index(year)
+        values, long, short = self.figures[unit][place], self.excluded[0][place], self.excluded[1][place]
+        if 2 * np.count_nonzero(long | short) > mem.WEEKS:
+            return Past(year, None, "excluded")
+        if self._weeks_known[unit][place] < FEWEST_WEEKS:
+            return Past(year, None, f"figures for under {FEWEST_WEEKS} weeks")
+        if not (values > 0).any():
+            return Past(year, None, "no cases")
+        if short.any():
+            if short[np.nanargmax(values)]:
+                return Past(year, None, "peak excluded")
+            values = np.where(short, np.nan, values)
+        return Past(year, mem.timing(values), touches_exclusion=bool(long.any()))
