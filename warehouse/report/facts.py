@@ -128,7 +128,7 @@ class Facts:
     def last_issue(self) -> date | None:
         issued: date | None = scalar(
             self.connection,
-            f"""select max(issued) from load_weeks join active_loads using (load_id)
+            f"""select max(issued) from active_weeks
             where disease = {literal(self.disease)} and start_date = {literal(self.week.first)}""",
         )
         return issued
