@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from warehouse.dimensions.weeks import calendar_of
+from warehouse.dimensions.weeks import calendar_of, check_season_start, start_seasons_in
 from warehouse.errors import TeitenError
 from warehouse.ingest.outcome import raise_if_refused
 from warehouse.messages import log
@@ -60,13 +60,18 @@ class Warehouse:
     def close(self) -> None:
         """Allowed for habit's sake: nothing is held between calls."""
 
-    def init(self, *, weeks: str | None = None) -> None:
-        """Create the warehouse, with `iso` (the default) or `mmwr` weeks, or bring it up to date."""
+    def init(self, *, weeks: str | None = None, season_start: int | None = None) -> None:
+        """Create the warehouse, with `iso` (the default) or `mmwr` weeks, or bring it up to date.
+
+        Seasons start in week `season_start`, by default 36. It can be set until the first load.
+        """
+        check_season_start(season_start)
         with self._session.open(write=True, weeks=weeks or "iso") as connection:
             if weeks not in (None, system := calendar_of(connection).system):
                 raise TeitenError(
                     f"{self.path} has {system} weeks, which cannot be changed. Create another warehouse with --db."
                 )
+            start_seasons_in(connection, season_start)
 
     def load(
         self,
@@ -237,6 +242,59 @@ class Warehouse:
                 age_groups=to_list(ages),
                 level=level,
             )
+
+    def thresholds(
+        self,
+        disease: str,
+        season: str | int,
+        *,
+        region: str | None = None,
+        exclusions: bool = True,
+        as_of: str | date | None = None,
+    ) -> pd.DataFrame:
+        """A season's epidemic and intensity thresholds in each region, by the Moving Epidemic Method."""
+        from warehouse.analyses.thresholds.query import thresholds
+
+        with self._session.open(as_of=as_of) as connection:
+            code, place = _code(connection, "disease", disease) or "", _code(connection, "region", region)
+            return thresholds(connection, code, season, region=place, exclusions=exclusions)
+
+    def signals(
+        self,
+        disease: str | None = None,
+        start: When | None = None,
+        end: When | None = None,
+        *,
+        region: str | None = None,
+        method: str | None = None,
+        offset: bool = True,
+        exclusions: bool = True,
+        as_of: str | date | None = None,
+    ) -> pd.DataFrame:
+        """Whether counts are unusually high, by default in the latest week. `alarm` is NA where not assessed.
+
+        Within a week the alarms come first, by rank. `attrs["alarms_by_chance"]` is how many to expect by chance.
+        """
+        from warehouse.analyses.signals.query import signals
+
+        with self._session.open(as_of=as_of) as connection:
+            return signals(
+                connection,
+                _code(connection, "disease", disease),
+                _period(connection, start, end),
+                region=_code(connection, "region", region),
+                method=method,
+                offset=offset,
+                exclusions=exclusions,
+            )
+
+    def nowcast(self, disease: str, *, region: str | None = None, as_of: str | date | None = None) -> pd.DataFrame:
+        """Recent weeks' counts as they will be once late reports and corrections are in, with 95% intervals."""
+        from warehouse.analyses.nowcasts.query import nowcast
+
+        with self._session.open(as_of=as_of) as connection:
+            code, place = _code(connection, "disease", disease) or "", _code(connection, "region", region)
+            return nowcast(connection, code, region=place)
 
     def sex_ratio(
         self,
