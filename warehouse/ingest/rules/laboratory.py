@@ -42,6 +42,10 @@ def _subtype(text: str) -> str | None:
     return None if not code or fold(text) in TOTALS or _LIKE_INFLUENZA.search(code) else code
 
 
+def pathogen_of(text: str) -> str | None:
+    return "influenza" if _subtype(text) in _INFLUENZA else _subtype(text)
+
+
 def resolve(batch: Batch, _connection: Connection) -> None:
     _name(batch)
     report = ", ".join([*batch.layout.unit, "period"])
