@@ -7,8 +7,9 @@ from itertools import pairwise
 from warehouse.dimensions.sentinels import unknown_sentinels
 from warehouse.dimensions.weeks import calendar_of
 from warehouse.messages import count, some
+from warehouse.operations import checks
 from warehouse.store.database import Connection, column, scalar
-from warehouse.store.loads import is_demo
+from warehouse.store.loads import STANDS, is_demo
 from warehouse.store.staleness import staleness
 from warehouse.store.week_table import WEEK
 
@@ -21,7 +22,9 @@ def findings(connection: Connection) -> list[Finding]:
     return [
         *_loaded(connection),
         _results(connection),
+        *_series(connection),
         *_weeks(connection),
+        *_checks(connection),
         *_sentinels(connection),
         *_frame(connection),
     ]
@@ -29,7 +32,7 @@ def findings(connection: Connection) -> list[Finding]:
 
 def _loaded(connection: Connection) -> Iterator[Finding]:
     rows = connection.execute(
-        "select layout, count(*), sum(row_count), max(issued) from loads where retracted_at is null"
+        f"select layout, count(*), sum(row_count), max(issued) from loads where {STANDS}"
         " group by layout order by min(load_id)"
     ).fetchall()
     yield (
@@ -62,13 +65,38 @@ def _results(connection: Connection) -> Finding:
     )
 
 
+def _series(connection: Connection) -> Iterator[Finding]:
+    """What the weekly figures cannot be used for, and what the laboratories have sent."""
+    if rates_only := column(
+        connection, "select disease from area_weekly group by all having count(cases) = 0 and count(rate) > 0 order by 1"
+    ):
+        yield "rates", OK, f"{some(rates_only)}: rates without cases, so regions and weeks cannot be added up"
+    if unjudged := column(
+        connection,
+        """select disease || ' (' || rate_unit || ')' from alerts
+        group by disease, rate_unit having count(alert) = 0 order by all""",
+    ):
+        yield "alerts", OK, f"none can be given for {some(unjudged)}: no figure has the unit of the levels"
+    for source, pathogens, regions, first, last in connection.execute(
+        """select source, list(distinct pathogen order by pathogen), count(distinct region), min(period), max(period)
+        from lab_weekly group by source order by source"""
+    ).fetchall():
+        yield "laboratory", OK, f"{some(pathogens)} in {count(regions, 'region')}, {first} to {last} (source: {source})"
+
+
+def _checks(connection: Connection) -> Iterator[Finding]:
+    if summed_up := checks.of_last_year(connection):
+        has_findings, detail = summed_up
+        yield "checks", ATTENTION if has_findings else OK, detail
+
+
 def _weeks(connection: Connection) -> Iterator[Finding]:
     """Weeks absent from a year that has others. Diseases that lack the same weeks share a line."""
     calendar = calendar_of(connection)
-    latest = scalar(connection, "select max(start_date) from load_weeks join active_loads using (load_id)")
+    latest = scalar(connection, "select max(start_date) from active_weeks")
     gaps: dict[str, list[str]] = {}
     for disease, starts in connection.execute(
-        "select disease, list(distinct start_date) from load_weeks join active_loads using (load_id) group by all"
+        "select disease, list(distinct start_date) from active_weeks group by all"
         " order by all"
     ).fetchall():
         by_year: dict[int, set[object]] = {}
@@ -90,6 +118,9 @@ def _weeks(connection: Connection) -> Iterator[Finding]:
             if later - earlier <= 27 * WEEK
             for step in range(1, (later - earlier) // WEEK)
         ]
+        if len(by_year) > 2:  # Weeks that no year has are a seasonal network's summer break.
+            usual = {calendar.number(start)[1] for start in starts} | {53}
+            missing = [start for start in missing if calendar.number(start)[1] in usual]
         if missing:
             gaps.setdefault(calendar.spans(list(set(missing)), 12), []).append(disease)
     for spans, diseases in gaps.items():

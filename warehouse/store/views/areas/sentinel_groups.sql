@@ -10,16 +10,16 @@ with members (sentinel_group, diseases) as (
     (
         'pediatric',
         [
-            'rsv_infection', 'pharyngoconjunctival_fever', 'group_a_streptococcal_pharyngitis',
-            'infectious_gastroenteritis', 'varicella', 'hand_foot_and_mouth_disease', 'erythema_infectiosum',
+            'infectious_gastroenteritis', 'pharyngoconjunctival_fever', 'group_a_streptococcal_pharyngitis',
+            'rsv_infection', 'varicella', 'hand_foot_and_mouth_disease', 'erythema_infectiosum',
             'exanthem_subitum', 'pertussis', 'herpangina', 'mumps'
         ]
     ),
-    ('eye', ['acute_hemorrhagic_conjunctivitis', 'epidemic_keratoconjunctivitis']),
+    ('eye', ['epidemic_keratoconjunctivitis', 'acute_hemorrhagic_conjunctivitis']),
     (
         'hospital',
         [
-            'bacterial_meningitis', 'aseptic_meningitis', 'mycoplasma_pneumonia', 'chlamydial_pneumonia',
+            'mycoplasma_pneumonia', 'bacterial_meningitis', 'aseptic_meningitis', 'chlamydial_pneumonia',
             'rotavirus_gastroenteritis'
         ]
     )
@@ -27,5 +27,6 @@ with members (sentinel_group, diseases) as (
 
 select
     unnest(diseases) as disease,
-    sentinel_group
+    sentinel_group,
+    unnest(diseases) = diseases[1] as is_commonest
 from members

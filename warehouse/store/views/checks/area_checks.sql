@@ -1,0 +1,147 @@
+-- One row per finding about regions' weekly figures, in the weeks from one date to another.
+-- Key: "check", disease, start_date, region, detail
+-- Arguments: from_date, to_date
+-- Internal: yes
+
+with figures as materialized (
+    select
+        disease,
+        start_date,
+        region,
+        cases,
+        sentinels,
+        cases_per_sentinel,
+        visits,
+        catchment,
+        source,
+        is_partial,
+        in_progress,
+        list_concat(unit_regions, area_regions) as summed_regions
+    from area_weeks
+    where start_date between from_date - 7 and to_date + 7 and cases is not null
+),
+
+of_parts as (
+    select
+        figures.disease,
+        figures.start_date,
+        paths.ancestor as region,
+        sum(figures.cases) as cases,
+        count(*) filter (where not figures.is_partial) = max(paths.parts) as is_whole
+    from figures
+    inner join region_paths as paths
+        on figures.region = paths.region and figures.start_date between paths.first_week and paths.last_week
+    where paths.distance = 1
+    group by all
+),
+
+-- A total may well include cases of no known part, and so is given some room above its parts.
+parts_and_total as (
+    select
+        figures.disease,
+        figures.start_date,
+        figures.region,
+        if(of_parts.cases > figures.cases, 'parts_above_total', 'parts_below_total') as "check",
+        format('Its parts add up to {:,} cases, but its own report has {:,}.', of_parts.cases, figures.cases) as detail
+    from figures
+    inner join of_parts using (disease, start_date, region)
+    where
+        figures.source = 'area_reports'
+        and (
+            of_parts.cases > figures.cases
+            or (of_parts.is_whole and figures.cases - of_parts.cases > greatest(10, 0.1 * figures.cases))
+        )
+),
+
+part_missing as (
+    select
+        figures.disease,
+        figures.start_date,
+        figures.region,
+        'part_missing' as "check",
+        list_sort(list_filter(earlier.summed_regions, lambda one: one not in figures.summed_regions)) as lacking,
+        format(
+            'The sum lacks {}, which reported in the week before.',
+            array_to_string(lacking[:5], ', ') || if(length(lacking) > 5, ', ...', '')
+        ) as detail
+    from figures
+    inner join figures as earlier
+        on
+            figures.disease = earlier.disease
+            and figures.region = earlier.region
+            and figures.start_date = earlier.start_date + 7
+    where figures.is_partial and length(earlier.summed_regions) > 0 and length(lacking) > 0
+),
+
+spike as (
+    select
+        figures.disease,
+        figures.start_date,
+        figures.region,
+        'spike' as "check",
+        format('{:,} cases are over ten times the {:,} of the week before.', figures.cases, earlier.cases) as detail
+    from figures
+    inner join figures as earlier
+        on
+            figures.disease = earlier.disease
+            and figures.region = earlier.region
+            and figures.start_date = earlier.start_date + 7
+    left join figures as later
+        on figures.disease = later.disease and figures.region = later.region and figures.start_date = later.start_date - 7
+    where
+        figures.source = 'area_reports'
+        and figures.cases >= 100
+        and figures.cases > 10 * earlier.cases
+        and figures.cases > 10 * coalesce(later.cases, 0)
+),
+
+impossible as (
+    select
+        disease,
+        start_date,
+        region,
+        'impossible' as "check",
+        case
+            when cases > visits then format('{:,} cases are more than the {:,} visits.', cases, visits)
+            when cases > catchment then format('{:,} cases are more than the catchment of {:,}.', cases, catchment)
+            when abs(cases_per_sentinel - cases / nullif(sentinels, 0)) > greatest(0.5, 0.05 * cases_per_sentinel)
+                then format(
+                    '{:,} cases at {:,} sentinels do not make the published {:.2f} per sentinel.',
+                    cases, sentinels, cases_per_sentinel
+                )
+        end as detail
+    from figures
+    where source = 'area_reports' and detail is not null
+    union all by name
+    select
+        start_date,
+        region,
+        'impossible' as "check",
+        format(
+            '{:,} specimens positive for {} are more than the {:,} tested (source: {}).',
+            sum(positive), pathogen, max(tested), source
+        ) as detail
+    from lab_weekly
+    where start_date between from_date and to_date
+    group by source, region, start_date, pathogen
+    having sum(positive) > max(tested)
+),
+
+found as (
+    select * from parts_and_total
+    union all by name
+    select * from part_missing
+    union all by name
+    select * from spike
+    union all by name
+    select * from impossible
+)
+
+select
+    "check",
+    disease,
+    region,
+    start_date,
+    detail
+from found
+where start_date between from_date and to_date
