@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from warehouse.dimensions.weeks import calendar_of, check_season_start, start_seasons_in
 from warehouse.errors import TeitenError
-from warehouse.ingest.outcome import raise_if_refused
+from warehouse.ingest.outcome import LOADED, raise_if_refused
 from warehouse.messages import log
-from warehouse.operations import adhoc, status
+from warehouse.operations import adhoc, checks, status
 from warehouse.store.database import Connection
 from warehouse.store.location import DEFAULT_MEMORY_LIMIT, DEFAULT_WAIT, Location
 from warehouse.store.scratch import scratch_folder
@@ -140,6 +140,11 @@ class Warehouse:
         with self._session.open() as connection:
             return pd.DataFrame(status.findings(connection), columns=list(status.COLUMNS))
 
+    def check(self, *, as_of: str | date | None = None) -> pd.DataFrame:
+        """What a careful person would query in the data: check, disease, region, period, sentinel_id and detail."""
+        with self._session.open(as_of=as_of) as connection:
+            return connection.execute(checks.FINDINGS).df()
+
     def link(self, *, review: PathLike | None = None) -> pd.DataFrame:
         """Match the roster to each survey, and write doubtful matches to `review`. One row for each survey."""
         from warehouse.linking.link import link
@@ -179,6 +184,7 @@ class Warehouse:
         with self._session.open(write=True) as connection:
             outcomes = load_inbox(connection, files)
             self._refresh(False, targets)
+            checks.tell_of(connection, [each.load_id for each in outcomes if each.load_id and each.outcome == LOADED])
         raise_if_refused(outcomes)
         return outcomes
 
