@@ -8,7 +8,7 @@ import pandas as pd
 from warehouse.analyses.parts import Inputs, Part, row_digests
 from warehouse.analyses.sex_ratios import query as sex_ratios
 from warehouse.messages import log
-from warehouse.store.database import Connection
+from warehouse.store.database import Connection, column
 from warehouse.store.rows import append
 from warehouse.store.sqltext import literal, within
 
@@ -41,7 +41,18 @@ def delete(connection: Connection, _inputs: Inputs, subject: str, label: str) ->
     connection.execute(f"delete from {RESULT} where disease = {literal(subject)} and year = {int(label)}")
 
 
+def _may_have_sexes(connection: Connection) -> list[str]:
+    """Most published tables have no sexes, and one glance at what was loaded spares a query for each disease."""
+    return column(
+        connection,
+        "select disease from loaded_area_reports where sex != 'unknown'"
+        " union select disease from active_weeks where layout = 'reports'",
+    )
+
+
 def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
+    diseases = _may_have_sexes(inputs.connection)
+    stale = [part for part in stale if part.subject in diseases]
     for disease, same in groupby(sorted(stale, key=lambda part: part.key), lambda part: part.subject):
         log.debug(f"Computing the sex ratios of {disease}")
         years = [int(part.period) for part in same]
