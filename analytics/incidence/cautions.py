@@ -4,7 +4,7 @@ from enum import IntFlag
 
 import numpy as np
 
-from analytics.incidence.design import Flags, Floats, Integers, Sample, divide
+from analytics.incidence.design import Flags, Floats, Integers, Sample, divide, greatest
 from analytics.incidence.strata import Errors, Fault
 
 # A figure is withheld if more of its frame than this had no reporting sentinel.
@@ -48,9 +48,9 @@ def codes(sample: Sample, errors: Errors, regions: Floats, domains: slice, se: F
     few_sentinels = (sample.n @ regions.T < FEW)[..., None]
     few_cases = (reported > 0) & (reported < FEW)
     outpatients = sample.outpatients @ regions.T
-    one_institution = (_greatest(regions, sample.largest) > MOST * outpatients) & (outpatients > 0)
+    one_institution = (greatest(regions, sample.largest) > MOST * outpatients) & (outpatients > 0)
     own_variance = errors.sampling[..., 0] - errors.lone[..., 0]
-    top_variance = _greatest(regions, own_variance * divide(sample.top_residual, sample.residuals[..., 0]))
+    top_variance = greatest(regions, own_variance * divide(sample.top_residual, sample.residuals[..., 0]))
     is_total = np.arange(sample.cases.shape[2])[domains] == 0
     # Among a few sentinels or cases one always stands out, so that says nothing more.
     one_residual = (top_variance[..., None] > (MOST + 1e-9) * se**2) & is_total & ~few_sentinels & ~few_cases
@@ -61,10 +61,6 @@ def codes(sample: Sample, errors: Errors, regions: Floats, domains: slice, se: F
         + one_residual * Caution.ONE_RESIDUAL.value
     )
     return found
-
-
-def _greatest(regions: Floats, values: Floats) -> Floats:
-    return np.stack([values[:, inside].max(axis=1, initial=0) for inside in regions > 0], axis=1)
 
 
 def sentence(code: int) -> str:

@@ -139,7 +139,13 @@ def total(groups: Floats, values: Floats, weights: Floats | Flags | None = None)
     return (groups if weights is None else groups * weights[:, None, :]) @ values
 
 
+def greatest(groups: Floats, values: Floats) -> Floats:
+    """By time and group: the largest of its strata's `values`, or 0."""
+    by_stratum = np.ascontiguousarray(values.T)
+    return np.array([by_stratum[inside].max(axis=0, initial=0) for inside in groups > 0]).T
+
+
 def divide(above: Floats | float, below: Floats) -> Floats:
     """0 where there is nothing to divide by."""
-    quotient: Floats = np.divide(above, below, out=np.zeros(np.broadcast(above, below).shape), where=below > 0)
+    quotient: Floats = above / np.where(below > 0, below, np.inf)
     return quotient

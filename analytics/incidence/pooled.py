@@ -151,7 +151,7 @@ def limits(
     freedom = np.where(uncertainty > 0, divide(variance**2, uncertainty), np.inf)
     t = _t_quantiles(level)[np.clip(freedom, 1, 1000).astype(int) - 1]
 
-    at_pool_rates = total(regions, design.pools.T, sample.size) @ model.pool_rate[..., domains]
+    at_pool_rates = total(regions, model.pool_rate[..., domains].take(design.pool, axis=1), sample.size)
     lower = np.minimum(_limit(estimate, linear, wary, -t), estimate)
     upper = np.maximum(_limit(estimate, linear, quadratic, t), _missed_cases(linear, level))
     upper = np.maximum(upper, estimate + t * _missed_clusters(expected, at_pool_rates, wary))

@@ -56,8 +56,7 @@ def estimates(
 
     size = sample.size @ regions.T
     borrowed_share = divide((sample.empty * sample.size) @ regions.T, size)
-    faults = sample.fault[:, None, :].astype(np.int8) * (regions > 0)
-    fault = faults.max(axis=2).astype(np.int64)
+    fault, faulty_stratum = _worst_faults(sample, regions)
     fault[(size == 0) & (fault == Fault.NONE)] = Fault.NO_OUTPATIENTS
     estimate[(fault >= Fault.NO_DONOR) | (borrowed_share > MOST_BORROWED + 1e-12)] = np.nan
     se[np.isnan(estimate) | (fault == Fault.NO_SPREAD)[..., None]] = np.nan
@@ -77,8 +76,19 @@ def estimates(
         (sample.alone[..., 0] > 0) @ regions.T,
         ((sample.n == sample.v) & (sample.n > 0)) @ regions.T,
         fault,
-        np.where(faults.any(axis=2), faults.argmax(axis=2), regions.argmax(axis=1)),
+        faulty_stratum,
     )
+
+
+def _worst_faults(sample: Sample, regions: Floats) -> tuple[Integers, Integers]:
+    """By time and region: the gravest fault of its strata, and the first stratum that has it."""
+    fault = np.zeros((len(sample.n), len(regions)), dtype=np.int64)
+    stratum = fault + regions.argmax(axis=1)
+    for index in np.flatnonzero(sample.fault.any(axis=0)):
+        own = sample.fault[:, [index]] * (regions[:, index] > 0)
+        stratum[own > fault] = index
+        np.maximum(fault, own, out=fault)
+    return fault, stratum
 
 
 def exponent_variance(sample: Sample, regions: Floats, domains: slice) -> Floats:

@@ -119,7 +119,7 @@ def _known(values: Floats | None, shape: tuple[int, ...]) -> Floats:
 def _shift(design: Design, weeks: Weeks, estimate: Floats) -> Floats:
     """An estimate is ξ·Σy / Σx, so it moves with ξ and against Σx: its own, or its pool's if it borrows."""
     if weeks.size_shift is None or weeks.x_shift is None:
-        return np.broadcast_to(0.0, estimate.shape)
+        return np.zeros((*weeks.n.shape, 1))
     of_pool = divide(_in_pool(design, weeks.x_shift), _in_pool(design, weeks.x))
     of_x = np.where(weeks.n > 0, divide(weeks.x_shift, weeks.x), of_pool)
     # In a census the two are the same, but for rounding.
