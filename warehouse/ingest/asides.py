@@ -8,12 +8,12 @@ from warehouse.ingest import wide
 from warehouse.ingest.table import Table
 
 _NOTE = re.compile(r"[※*#†`(¹²³①②③]|注|資料|出典|備考|(foot)?notes?\b|sources?\b", re.IGNORECASE)
-_STATISTIC = re.compile(
-    r"mean|average|avg|median|std ?dev|min(imum)?|max(imum)?|n ?= ?[\d,]+|平均値?|中央値|最[大小]値?"
-)
+_STATISTIC = re.compile(r"mean|average|median|std ?dev|minimum|maximum|n ?= ?[\d,]+|平均値?|中央値|最[大小]値")
 _TOTAL_OF = re.compile(
-    r"(^|[^a-z])((sub|grand)?totals?|sum|mean|average)([^a-z]|$)|[小合総]計|総数|(?<![設時会統])計\)?$"
+    r"(^|[^a-z])(sub|grand)?totals?([^a-z]|$)|(^|[ (])(sum|mean|average)([ ):]|$)|[小合総]計|総数|(?<![設時会統])計\)?$"
 )
+# Below a line list these are statistics. Elsewhere they are likelier to be codes.
+_SHORT_STATISTICS = ("min", "max", "avg", "sd", "iqr", "range", "count", "n")
 # What DuckDB looks for in identifiers and names, which it hands to Python only if they may mark such a row.
 MARKS_IN_SQL = "(?i)total|sum|mean|average|計|総数"
 _KEY_KINDS = ("identifier", "year", "week", "day_in_week", "week_start", "week_end")
@@ -23,11 +23,6 @@ _KEY_KINDS = ("identifier", "year", "week", "day_in_week", "week_start", "week_e
 def is_summary(text: str) -> bool:
     """Whether the whole cell is a word such as Total or Mean."""
     return fold(text) in TOTALS or bool(_STATISTIC.fullmatch(tidy(text).casefold().strip("():")))
-
-
-def may_be_total(text: str) -> bool:
-    """Whether the cell reads like "Tokyo total", which could also be a name."""
-    return bool(_TOTAL_OF.search(tidy(text).casefold()))
 
 
 def is_note(cells: list[str]) -> bool:
@@ -54,7 +49,7 @@ class Asides:
     def __init__(self, table: Table) -> None:
         self.table, layout = table, table.layout
         self.headers = [_spelling(row) for line, row in table.grid.head if table.line <= line <= table.last_line]
-        self.labels = {tidy(table.names[index]).casefold() for index in table.columns.values()}
+        self.labels = {tidy(table.names[index]).casefold() for index in table.columns.values()} - {""}
         self.names = {name for row in self.headers for name in row if name and not name.isdigit()}
         # The columns that every row must fill, and those in which a row may call itself a total.
         self.keys = {name: index for name, index in table.columns.items() if layout[name].filled}
@@ -66,7 +61,16 @@ class Asides:
         self._is_mark = lru_cache(maxsize=1 << 16)(self._marks)
 
     def _marks(self, text: str) -> bool:
-        return self._is_name(text) or is_summary(text) or may_be_total(text) or is_note([text]) or text.strip() == "-"
+        is_remark = bool(_NOTE.match(tidy(text))) or text.strip() == "-" or text.startswith("[")
+        return self._is_label(text) or is_summary(text) or self._may_be_total(text) or is_remark
+
+    def _may_be_total(self, text: str) -> bool:
+        """Whether the cell reads like "Tokyo total", which could also be a name."""
+        is_statistic = self.table.layout.name == "cases" and fold(text) in _SHORT_STATISTICS
+        return is_statistic or bool(_TOTAL_OF.search(tidy(text).casefold()))
+
+    def _is_label(self, text: str) -> bool:
+        return tidy(text).casefold() in self.labels or fold(text) in self.table.layout.names
 
     def _is_name(self, text: str) -> bool:
         return tidy(text).casefold() in self.names or fold(text) in self.table.layout.names
@@ -82,7 +86,7 @@ class Asides:
     def may_be_among(self, texts: dict[str, list[str]]) -> bool:
         """Whether any of these texts, by column, may belong to such a row."""
         return any(
-            self._is_name(text)
+            self._is_label(text)
             if name in ("sex", "age_group") or name not in self.keys | self.own
             else (name in self.keys and not text.strip("\ufeff ")) or self._marks(text)
             for name in self.table.columns
@@ -92,8 +96,7 @@ class Asides:
 
     def is_header(self, cells: list[str]) -> bool:
         names = _spelling(cells)
-        ours = any(name in self.labels or fold(name) in self.table.layout.names for name in names)
-        return names in self.headers or (ours and sum(map(self._is_name, names)) >= 2)
+        return names in self.headers or (any(map(self._is_label, names)) and sum(map(self._is_name, names)) >= 2)
 
     def order(self, header: list[str]) -> list[int] | None:
         """Where a later header has each column of the first; None if it has other columns."""
@@ -118,14 +121,14 @@ class Asides:
         marked = [name for name, index in self.keys.items() if is_summary(cells[index]) and not self._told(name, cells)]
         if 0 not in self.table.columns.values() and is_summary(cells[0]):
             is_unnamed_patient = self.table.layout.name == "cases" and "case_id" not in self.keys
-            if self.lacks_key(cells) or (is_unnamed_patient and fold(cells[0]) not in ("max", "min")):
+            if self.lacks_key(cells) or is_unnamed_patient:
                 return True
         return any(self.lacks_key(cells) or self.table.layout[name].kind in _KEY_KINDS for name in marked)
 
     def doubtful_total(self, cells: list[str]) -> str | None:
         """Our column in which the row may be calling itself a total."""
         for name, index in self.own.items():
-            is_marked = fold(cells[index]) in TOTALS if name == "name" else may_be_total(cells[index])
+            is_marked = fold(cells[index]) in TOTALS if name == "name" else self._may_be_total(cells[index])
             if is_marked and name != "study" and not self._told(name, cells):
                 return name
         return None

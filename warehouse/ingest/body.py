@@ -9,21 +9,23 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import duckdb
-
 from warehouse.dimensions.text import tidy
 from warehouse.ingest import asides, limits, titles
 from warehouse.ingest.files import CHUNK, scratch_file
-from warehouse.ingest.grids import Row, parquet_source
+from warehouse.ingest.grids import Row
 from warehouse.ingest.problems import Problem, quoted
 from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import NUMERIC
 from warehouse.messages import some
-from warehouse.store.sqltext import file_literal, identifier, literal
+from warehouse.store.sqltext import file_literal, literal
 
 # From this size on, DuckDB reads the rows: straight from the file if it is regular, and else from a clean copy.
 DIRECT_FROM = 1_000_000
 _ALL_BUT_QUOTES_AND_LINE_ENDS = bytes(set(range(256)) - set(b'"\r\n'))
+_OTHER_COLUMNS = (
+    "a second table starts here, with other columns than the header in line {line}."
+    " Put each table in a file or sheet of its own."
+)
 
 
 @dataclass
@@ -32,7 +34,6 @@ class Body:
 
     lines: Callable[[Collection[int]], dict[int, int]]
     query: str = ""
-    direct: bool = False
     skipped: list[int] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -69,6 +70,7 @@ class Sieve:
         table, tells = self.table, asides.Asides(self.table)
         # A merged label holds for each of its rows. A merged figure would be counted once for each.
         labels = [index for name, index in table.columns.items() if table.layout[name].kind not in NUMERIC]
+        # Where the rows have each column, below a header that has them in another order than the first.
         order: list[int] | None = None
         # Rows that are no data unless data follows them, each with the number of cells that it came with.
         held: list[tuple[int, list[str], int]] = []
@@ -81,7 +83,12 @@ class Sieve:
             is_plain = order is None and tells.is_plain(cells)
             if not is_plain and tells.is_header(cells):
                 yield from self._end_table(held, tells, before_header=True)
-                order = self._order(line, cells, tells)
+                order = tells.order(cells)
+                if order is None:
+                    self._refuse(line, _OTHER_COLUMNS.format(line=table.line))
+                    return
+                order = None if order == sorted(order) else order
+                self._pass_over(line)
                 continue
             if order:
                 cells[: self.width] = [cells[index] for index in order]
@@ -89,7 +96,7 @@ class Sieve:
                 continue
             if not is_plain and self._is_aside(line, cells, tells):
                 continue
-            if is_plain or not self._may_end_table(cells, tells, after_note=bool(held)):
+            if is_plain or not self._may_end_table(cells, tells):
                 yield from self._release(held)
                 yield from self._checked(line, cells, len(written))
             else:
@@ -99,18 +106,10 @@ class Sieve:
         if table.where and not self._lines:
             self._refuse(table.line, "no row has the values that --where asks for. Check their spelling.")
 
-    def _order(self, line: int, header: list[str], tells: asides.Asides) -> list[int] | None:
-        """Where the rows below this header have each column, or None if they have them as the first header does."""
+    def _pass_over(self, line: int) -> None:
+        """A header or total, from which the next subtotal counts."""
         self.body.skipped.append(line)
         self._sums[1] = self._counts[1] = 0
-        order = tells.order(header)
-        if order is None:
-            self._refuse(
-                line,
-                f"a second table starts here, with other columns than the header in line {self.table.line}."
-                " Put each table in a file or sheet of its own.",
-            )
-        return None if order is None or order == sorted(order) else order
 
     def _is_aside(self, line: int, cells: list[str], tells: asides.Asides) -> bool:
         name = None
@@ -120,8 +119,7 @@ class Sieve:
                 self._refuse(line, problem)
             return True
         if tells.is_total(cells) or ((name := tells.doubtful_total(cells)) and self._adds_up(cells, least=1)):
-            self.body.skipped.append(line)
-            self._sums[1] = self._counts[1] = 0
+            self._pass_over(line)
             return True
         if name and not asides.is_note(cells):
             text = tidy(cells[self.table.columns[name]])
@@ -140,11 +138,10 @@ class Sieve:
             rows >= least and abs(total - figure) < 1e-6 for total, rows in zip(self._sums, self._counts, strict=True)
         )
 
-    def _may_end_table(self, cells: list[str], tells: asides.Asides, *, after_note: bool) -> bool:
+    def _may_end_table(self, cells: list[str], tells: asides.Asides) -> bool:
         """A note, a title, or a total without a label."""
         is_alone = self.width > 1 and sum(bool(cell.strip()) for cell in cells) == 1
-        is_title = is_alone and (after_note or tells.lacks_key(cells))
-        return asides.is_note(cells) or is_title or self._is_bare_total(cells, tells)
+        return is_alone or asides.is_note(cells) or self._is_bare_total(cells, tells)
 
     def _is_bare_total(self, cells: list[str], tells: asides.Asides) -> bool:
         parts = [index for name, index in self.table.columns.items() if name in ("sex", "age_group")]
@@ -161,7 +158,9 @@ class Sieve:
             text = tidy(" ".join(cells))
             if self._is_bare_total(cells, tells):
                 self.body.skipped.append(line)
-            elif asides.is_note(cells) or after_note or (before_header and _figure(text) is None):
+            elif before_header and not asides.is_note(cells) and not tells.lacks_key(cells):
+                self._refuse(line, "this may be a record, or the next table's title. If it is a title, remove it.")
+            elif asides.is_note(cells) or (_figure(text) is None and (after_note or before_header)):
                 after_note = True
                 self.body.skipped.append(line)
                 if before_header and (problem := titles.of_later_table(self.table, text)):
@@ -262,23 +261,23 @@ def tidied(table: Table, scratch: Path) -> Body:
     return sieve.body
 
 
-def direct(table: Table, reader: duckdb.DuckDBPyConnection) -> Body | None:
+def direct(table: Table) -> Body | None:
     """The file as it is, if DuckDB will find the same cells in it as Python would."""
     path, separator = table.grid.path, table.grid.separator
-    if path is None:
+    if path is None or table.where:
         return None
     if separator is None:
-        return _parquet(table, path, reader)
+        return Body(lambda rows: {row: row + 1 for row in rows}, table.grid.query)
     last = csv.reader(_tail(path).decode("utf-8", "replace").splitlines()[1:], delimiter=separator)
     edges = [row for line, row in table.grid.head if line > table.last_line][:1]
     edges += [row for row in last if any(map(str.strip, row))][-10:]
     tells = asides.Asides(table)
-    if table.where or any(len(row) != len(table.names) or _may_be_aside(row, tells) for row in edges):
+    if any(len(row) != len(table.names) or _may_be_aside(row, tells) for row in edges):
         return None
     if not _is_regular(path, separator):
         return None
     query = _csv_query(path, len(table.names), separator, skip=table.last_line)
-    return Body(partial(_direct_lines, table, path), query, direct=True)
+    return Body(partial(_direct_lines, table, path), query)
 
 
 def _may_be_aside(cells: list[str], tells: asides.Asides) -> bool:
@@ -305,28 +304,6 @@ def _is_regular(path: Path, separator: str) -> bool:
 
 def _space_opens_a_cell(chunk: bytes, separator: str) -> bool:
     return any(before.encode() + b' "' in chunk for before in (separator, "\n", " "))
-
-
-def _parquet(table: Table, path: Path, reader: duckdb.DuckDBPyConnection) -> Body:
-    columns = []
-    for index, (name, kind, *_) in enumerate(reader.execute(f"describe from {parquet_source(path)}").fetchall()):
-        text = f"{identifier(name)}::varchar"
-        if kind.startswith(("DOUBLE", "FLOAT", "DECIMAL")):  # Spelled as a workbook's numbers are.
-            text = rf"regexp_replace(regexp_replace({text}, '\.0+$', ''), '(\.\d\d\d)$', '\10')"
-        if kind == "TIMESTAMP WITH TIME ZONE":  # Otherwise the day would depend on this machine's zone.
-            text = f"timezone('UTC', {identifier(name)})::varchar || ' UTC'"
-        columns.append(f"nullif({text}, '') as c{index}")
-    source = parquet_source(path)
-    if not table.where:
-        return Body(lambda rows: {row: row + 1 for row in rows}, f"select {', '.join(columns)} from {source}")
-    kept = " and ".join(f"lower(trim(coalesce(c{at}, ''))) in {literal(sorted(on))}" for at, on in table.where.items())
-    query = f"from (select {', '.join(columns)}, file_row_number + 1 as line from {source}) where {kept}"
-
-    def lines(rows: Collection[int]) -> dict[int, int]:
-        found = reader.execute(f"select line from ({query}) limit {max(rows) + 1}").fetchall()
-        return {row: found[row][0] for row in rows}
-
-    return Body(lines, query)
 
 
 def _csv_query(path: Path, width: int, separator: str = ",", skip: int = 0) -> str:

@@ -4,6 +4,7 @@ Python parses each distinct text of a column once. DuckDB reads the rows twice: 
 codes that are joined to the parsed values. So the work in Python does not grow with the number of rows.
 """
 
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -13,7 +14,6 @@ from warehouse.ingest import body as bodies
 from warehouse.ingest.cells import BESIDE, Cell, CellReader, companions
 from warehouse.ingest.options import Options
 from warehouse.ingest.part import CELLS_SHOWN, Part, staged_columns
-from warehouse.ingest.problems import refusal
 from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import Parsers, sql_type
 from warehouse.store.database import Connection, scalar
@@ -52,7 +52,7 @@ class Stager:
 
     def stage(self, folder: Path) -> Part:
         body, written = self._read(folder)
-        part = Part(self.table, body, problems=list(body.problems), cell_remarks=self.reader.remarks)
+        part = Part(self.table, body, problems=list(body.problems), reader=self.reader)
         self._encode(body, written)
         cells = self.reader.read(written)
         constants = self.reader.constants()
@@ -79,15 +79,12 @@ class Stager:
         return part
 
     def _read(self, folder: Path) -> tuple[bodies.Body, dict[str, list[str]]]:
-        if body := bodies.direct(self.table, self.scratch):
-            try:
+        if body := bodies.direct(self.table):
+            with suppress(duckdb.InvalidInputException):  # Reading it row by row will find the fault, if it is one.
                 texts = self._distinct(body)
                 firsts = {name: [text.partition(BESIDE)[0] for text in column] for name, column in texts.items()}
-                if not body.direct or not asides.Asides(self.table).may_be_among(firsts):
+                if not asides.Asides(self.table).may_be_among(firsts):
                     return body, texts
-            except duckdb.InvalidInputException as error:
-                if not body.direct:
-                    raise refusal(self.table.grid.name, f"it cannot be read. Export it again. {error}") from None
         body = bodies.tidied(self.table, folder)
         return body, self._distinct(body)
 

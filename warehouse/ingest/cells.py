@@ -53,6 +53,7 @@ class CellReader:
     def __init__(self, table: Table, options: Options, parsers: Parsers) -> None:
         self.table, self.options, self.parsers = table, options, parsers
         self.remarks: list[tuple[int, str]] = []
+        self.of_whole_columns: set[str] = set()
         self.conventions = Conventions()
 
     def read(self, written: Mapping[str, Sequence[str]]) -> dict[str, list[Cell]]:
@@ -124,14 +125,13 @@ class CellReader:
                 known[text] = self._cell(item.kind, name, text, parse, needed=item.filled and not is_witness)
             except ValueError as error:
                 known[text] = Cell(problem=str(error) if isinstance(error, ColumnError) else f"{quoted(text)} {error}")
+                self.of_whole_columns |= {str(error)} if isinstance(error, ColumnError) else set()
                 if is_witness and not isinstance(error, OtherCalendarError):
                     known[text] = Cell()
                     unread.append(quoted(text))
         if unread and item.filled:
-            source.warnings.append(f"the week could not be checked against {some(unread, 3)}.")
-        self.remarks += [
-            (logging.WARNING, f"in the column {quoted(source.heading)}, {said}") for said in source.warnings
-        ]
+            source.remarks.append((logging.WARNING, f"the week could not be checked against {some(unread, 3)}."))
+        self.remarks += [(level, f"in the column {quoted(source.heading)}, {said}") for level, said in source.remarks]
         return [known[text] for text in texts]
 
     def _cell(self, kind: str, name: str, text: str, parse: Parser, *, needed: bool) -> Cell:

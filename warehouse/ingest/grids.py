@@ -3,9 +3,10 @@
 import csv
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import duckdb
@@ -15,7 +16,7 @@ from warehouse.ingest.encoding import as_utf8
 from warehouse.ingest.files import Content, start
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import quoted, refusal
-from warehouse.store.sqltext import file_literal
+from warehouse.store.sqltext import file_literal, identifier
 
 Row = tuple[int, list[str]]
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons"}
@@ -31,6 +32,8 @@ class Grid:
     # A file that DuckDB can read itself: UTF-8 text with this separator or, without one, Parquet.
     path: Path | None = None
     separator: str | None = None
+    # For Parquet, the query for its cells as the text columns c0, c1, ...
+    query: str = ""
     # For a table that was reshaped, the original column of each row, or of each of our columns in it.
     origins: Sequence[str | Mapping[str, str]] = field(default_factory=list)
     # By line and column, the text of the cell above that a cell is merged with.
@@ -117,24 +120,47 @@ def _with_ditto_marks(lines: list[str], separator: str) -> list[list[str]] | Non
     return rows if quoting == {'"'} and len({len(row) for row in rows}) == 1 and len(rows[0]) > 2 else None
 
 
-def parquet_source(path: Path) -> str:
-    return f"read_parquet({file_literal(path)}, hive_partitioning = false)"
-
-
 def _parquet(content: Content) -> Grid:
-    try:
-        with duckdb.connect(config={"autoinstall_known_extensions": False}) as reader:
-            size = reader.execute(
-                f"select sum(total_uncompressed_size) from parquet_metadata({file_literal(content.path)})"
-            ).fetchall()[0][0]
-            names = [row[0] for row in reader.execute(f"describe from {parquet_source(content.path)}").fetchall()]
-    except duckdb.Error as error:
-        raise refusal(content.name, f"it cannot be read as Parquet. Export it again. {error}") from None
+    """Its header is line 0."""
+    source = f"read_parquet({file_literal(content.path)}, hive_partitioning = false)"
+    with _parquet_reader(content.name) as reader:
+        size = reader.execute(
+            f"select sum(total_uncompressed_size) from parquet_metadata({file_literal(content.path)})"
+        ).fetchall()[0][0]
+        types = {name: kind for name, kind, *_ in reader.execute(f"describe from {source}").fetchall()}
     if (size or 0) > limits.UNPACKED_BYTES:
         raise refusal(
             content.name, f"it unpacks to more than {limits.UNPACKED_BYTES // limits.MEGABYTE:,} MB. Split it."
         )
-    return Grid(content.name, "Parquet", lambda: iter([(0, names)]), content.path)
+    columns = ", ".join(f"nullif({_as_text(*column)}, '') as c{index}" for index, column in enumerate(types.items()))
+    query = f"select {columns} from {source}"
+
+    def rows() -> Iterator[Row]:
+        yield 0, list(types)
+        with _parquet_reader(content.name) as reader:
+            result = reader.execute(query)
+            for line, row in enumerate(chain.from_iterable(iter(partial(result.fetchmany, 2048), [])), 1):
+                yield line, [cell or "" for cell in row]
+
+    return Grid(content.name, "Parquet", rows, content.path, query=query)
+
+
+@contextmanager
+def _parquet_reader(name: str) -> Iterator[duckdb.DuckDBPyConnection]:
+    try:
+        with duckdb.connect(config={"autoinstall_known_extensions": False}) as reader:
+            yield reader
+    except duckdb.Error as error:
+        raise refusal(name, f"it cannot be read as Parquet. Export it again. {error}") from None
+
+
+def _as_text(name: str, kind: str) -> str:
+    text = f"{identifier(name)}::varchar"
+    if kind.startswith(("DOUBLE", "FLOAT", "DECIMAL")):  # Spelled as a workbook's numbers are.
+        return rf"regexp_replace(regexp_replace({text}, '\.0+$', ''), '(\.\d\d\d)$', '\10')"
+    if kind == "TIMESTAMP WITH TIME ZONE":  # Otherwise the day would depend on this machine's zone.
+        return f"timezone('UTC', {identifier(name)})::varchar || ' UTC'"
+    return text
 
 
 def _sheets(content: Content, only: str | None) -> list[Grid]:

@@ -34,6 +34,7 @@ def understand(grid: Grid, options: Options) -> Table | None:
         table.problems += [_missing(table, name) for name in missing]
     else:
         table.problems += [*doubts.of_columns(table, options), *titles.of_table(table)]
+        table.remarks += titles.warnings(table)
         _check_rows_above(table)
     if table.layout.name == "populations" and not table.problems:
         table.scale = units.scale(table, options)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from warehouse.ingest.body import Body
-from warehouse.ingest.cells import Cell, companions
+from warehouse.ingest.cells import Cell, CellReader, companions
 from warehouse.ingest.layouts import Layout
 from warehouse.ingest.problems import Problem, quoted
 from warehouse.ingest.table import Table
@@ -25,6 +25,7 @@ def staged_columns(layout: Layout) -> dict[str, str]:
 class Part:
     table: Table
     body: Body
+    reader: CellReader
     # For a table that is staged alone: `position`, `sound` (no cell has a problem) and the staged columns.
     query: str = ""
     rows: int = 0
@@ -32,7 +33,6 @@ class Part:
     # The parsed values of each column. Identifiers and names may be left out.
     values: dict[str, set[object]] = field(default_factory=dict)
     value_queries: dict[str, str] = field(default_factory=dict)
-    cell_remarks: list[tuple[int, str]] = field(default_factory=list)
 
     @property
     def per_row(self) -> int:
@@ -72,7 +72,8 @@ class Part:
         found = []
         for name, problem, positions, firsts in flaws:
             cells, firsts = -(-positions // self.repeats(name)), firsts[:: self.repeats(name)]
-            shown = [(first, 1) for first in firsts] if cells <= CELLS_SHOWN else [(firsts[0], cells)]
+            is_few = cells <= CELLS_SHOWN and problem not in self.reader.of_whole_columns
+            shown = [(first, 1) for first in firsts] if is_few else [(firsts[0], cells)]
             found += [(name, problem, first, rows) for first, rows in shown]
         lines = self.lines([position for _, _, position, _ in found])
         self.problems += [
@@ -97,7 +98,7 @@ class Part:
             warnings.append(f"hidden rows were read like the others: line {some(hidden)}.")
         said = [
             (logging.WARNING, text) for text in (*table.remarks, *warnings, *self.body.warnings)
-        ] + self.cell_remarks
+        ] + self.reader.remarks
         if table.scale > 1:
             said.append((logging.INFO, f"the figures are in units of {table.scale:,} persons, and were multiplied."))
         # Other languages' encodings can pass for these.

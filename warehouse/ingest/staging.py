@@ -68,7 +68,7 @@ def _texts(table: Table, rows: list[list[str]]) -> dict[str, Sequence[str]]:
 def _parsed(table: Table, reader: CellReader, first: int) -> tuple[Part, Columns]:
     sieve = bodies.Sieve(table)
     rows = list(sieve)
-    part = Part(table, sieve.body, problems=list(sieve.body.problems), cell_remarks=reader.remarks)
+    part = Part(table, sieve.body, problems=list(sieve.body.problems), reader=reader)
     texts, size = _texts(table, rows), len(rows) * part.per_row
     distinct = {name: sorted(set(column)) for name, column in texts.items()}
     cells = reader.read(distinct)

@@ -10,6 +10,7 @@ from warehouse.ingest.values.parsers import NUMERIC
 
 CUMULATIVE = re.compile(r"累積|累計|(?<!not )(?<!non-)\bcumulative|year.to.date|\bytd\b|running totals?", re.IGNORECASE)
 RATE = re.compile(r"\brates?\b|\bper\b|percent|%|incidence|/ ?10+|率|当た?り|定当|万対|割合", re.IGNORECASE)
+_DENOMINATOR = re.compile(r"\bper (10[\d, ]*\d|sentinel|million)|定点当た?り|万人?(対|当た?り)", re.IGNORECASE)
 _MONTHLY = re.compile(r"\bmonthly\b|\bby month\b|月別|月報", re.IGNORECASE)
 _WEEKLY = re.compile(r"week|週", re.IGNORECASE)
 _TIME = re.compile(r"\b(hours|days|weeks|months|years)\b|(?<=[(\[])(日|週|[ヶか]?月)(?=[)\]])", re.IGNORECASE)
@@ -38,6 +39,16 @@ def of_table(table: Table) -> list[str]:
         if (heading := tidy("".join(row[first : first + 1]))) and RATE.search(heading):
             problems.append(_not_counts(heading))
     return problems + of_units(table, [table.name(index) for index in range(len(table.names))], in_header=True)
+
+
+def warnings(table: Table) -> list[str]:
+    """A title may give a rate's denominator above a table that has nothing but whole numbers called cases."""
+    title = tidy(" ".join(cell for line, row in table.grid.head if line < table.line for cell in row))
+    has_rates = table.found & {"rate", "cases_per_sentinel"} or any(
+        RATE.search(table.names[at]) for at in table.ignored
+    )
+    match = _DENOMINATOR.search(title) if table.layout.measure == "cases" and not has_rates else None
+    return [f"the title says {quoted(match[0])}. If the figures are rates, retract this load."] if match else []
 
 
 def _not_counts(heading: str) -> str:

@@ -25,7 +25,8 @@ _SCALE = re.compile(
 _PERSONS = re.compile(r"(^|[(\[【]|(単位|\bunits?) ?[:は=]? ?)(in )?(人|persons|people)($|[)\]】,、.。])")
 # 10万人当たり, "per 1,000" and "rounded to thousands" say nothing of the unit.
 _NO_UNIT = re.compile(
-    r"(\bper|/|\brounded( off| up| down)?( to)?( the)?( nearest)?|\bnearest) ?([\d,]+|(ten |hundred )?thousands?|million)"
+    r"(\bper|/|\brounded( off| up| down)?( to)?( the)?( nearest)?|\bnearest) ?"
+    r"([\d,]+|(ten |hundred )?thousands?|million)"
     r"|[\d,]*[十百千万]+人? ?(当た?り|あたり|対|比|(単位|未満)[でをに]?(四捨五入|丸め|切り?捨))"
 )
 _FILLER = re.compile(

@@ -1,4 +1,4 @@
-"""The rules for claims, vaccination and the studies' data."""
+"""The rules for populations, claims, vaccination and the studies' data."""
 
 from datetime import date
 
@@ -7,6 +7,7 @@ from warehouse.dimensions.text import fold
 from warehouse.dimensions.weeks import calendar_of
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.problems import quoted
+from warehouse.ingest.rules.people import check_against_other_years
 from warehouse.messages import count, log
 from warehouse.store.database import Connection, column
 from warehouse.store.sqltext import literal, rows_query
@@ -91,4 +92,10 @@ def _circulation(batch: Batch, _connection: Connection) -> None:
     batch.refuse("specimens", "not is_share and total > specimens", "specimens || ' is fewer than were subtyped.'")
 
 
-RULES = {"claims": _claims, "vaccination": _vaccination, "cases": _cases, "circulation": _circulation}
+RULES = {
+    "populations": check_against_other_years,
+    "claims": _claims,
+    "vaccination": _vaccination,
+    "cases": _cases,
+    "circulation": _circulation,
+}

@@ -112,24 +112,25 @@ def _check_season_start(batch: Batch, calendar: Calendar, undated: str) -> None:
 
 def _disagreements(batch: Batch, calendar: Calendar, *, dated: bool) -> Iterator[tuple[str, str, str]]:
     """For each column that speaks of the week too: our name, and as SQL when it disagrees and what to say."""
-    other = other_system(calendar)
     remedy = "Correct one of the two"
 
     def ignore(name: str) -> str:
         table = next(part.table for part in batch.parts if name in part.table.found)
+        if "year" in table.constants and name != "date":
+            return literal(". Drop --set year." if name != "month" else ". Give each row its year.")
         theirs = table.names[table.columns[name]].strip() if name in table.columns else name
-        return literal(f'. {remedy}. If the column means something else, ignore it with --map "{theirs}=".')
+        meaning = "is only the day on which the report was sent" if name == "date" else "says nothing of the week"
+        return literal(f'. {remedy}. If the column {meaning}, ignore it with --map "{theirs}=".')
 
+    other = other_system(calendar)
     for name in DATES:
         if any(name in part.table.found and batch.layout.is_witness(name, part.table.found) for part in batch.parts):
-            causes = (
-                f"case when abs({name} // 100 - number // 100) = 1 and {name} % 100 = number % 100"
-                " then '. A week that spans New Year takes the year of its middle day'"
-                f" when abs({name} - number) = 1 then '. These may be {other.upper()} weeks, which need a warehouse"
-                f" with --weeks {other}' else '' end"
-            )
             said = f"printf('the date lies in %d-W%02d, but the row is of ', {name} // 100, {name} % 100) || period"
-            yield name, f"{name} != number", f"{said} || {causes} || {ignore(name)}"
+            advice = f"""if(abs({name} // 100 - number // 100) = 1 and {name} % 100 = number % 100,
+                '. A week that spans New Year takes the year of its middle day. {remedy}.',
+                if(abs({name} - number) = 1, '. {other.upper()} weeks need a warehouse with --weeks {other}', '')
+                    || {ignore(name) if name == "date" else literal(f". {remedy}.")})"""
+            yield name, f"{name} != number", f"{said} || {advice}"
     if dated and _numbers(batch, "year"):
         condition = "year not in (number // 100, year(start_date), year(start_date + 6))"
         yield "year", condition, f"year || ' is not the year of ' || period || '. {remedy}.'"

@@ -15,7 +15,8 @@ class Source:
     texts: Sequence[str]
     # Whether a flag or a recipe has said what the column is.
     is_stated: bool = False
-    warnings: list[str] = field(default_factory=list)
+    # What to tell the user of it, each with its level of logging.
+    remarks: list[tuple[int, str]] = field(default_factory=list)
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The parser and SQL type for each kind of column."""
 
+import logging
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -67,6 +68,8 @@ class Parsers:
     def for_column(self, source: Source, conventions: Conventions) -> Parser:
         """A parser of tidied text that gives None for a blank."""
         parse, kind = self._parser(source, conventions), source.kind
+        if kind == "text":
+            return lambda value: value or None
 
         def parse_unless_blank(value: str) -> object:
             blank = not value or (kind not in _LITERAL and text.is_missing(value))
@@ -188,7 +191,7 @@ def _number_parser(source: Source, conventions: Conventions) -> Parser:
 def _age_group_parser(source: Source, conventions: Conventions) -> Parser:
     ladder = ages.Ladder(source.texts)
     if not conventions.is_exact and (inferred := ladder.inferred()):
-        source.warnings.append(f"labels took a bound from those beside them: {some(inferred, 20)}.")
+        source.remarks.append((logging.INFO, f"labels with one bound were read so: {some(inferred, 20)}."))
 
     def parse(value: str) -> str | None:
         if not conventions.is_exact and (doubt := ladder.doubt(value, all_listed=False)):

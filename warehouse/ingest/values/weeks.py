@@ -1,5 +1,6 @@
 """What a column of weeks or dates shows as a whole: its calendar, and whether it is weekly at all."""
 
+import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +14,10 @@ from warehouse.ingest.values.dates import Dates
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FIRST_WEEKDAY = {"iso": 0, "mmwr": 6}
+_SUNDAYS = (
+    "every date is a Sunday, and was taken as the last day of its week. If it is the first, these are MMWR weeks:"
+    " retract this load, and use a warehouse with --weeks mmwr."
+)
 
 
 def other_system(calendar: Calendar) -> str:
@@ -22,9 +27,9 @@ def other_system(calendar: Calendar) -> str:
 def mismatch(calendar: Calendar, evidence: str) -> OtherCalendarError:
     ours, other = calendar.system, other_system(calendar)
     return OtherCalendarError(
-        f"{evidence}, so these are {other.upper()} weeks, which start on {_WEEKDAYS[_FIRST_WEEKDAY[other]]}. This"
-        f" warehouse has {ours.upper()} weeks, which start on {_WEEKDAYS[_FIRST_WEEKDAY[ours]]}. Load the file into a"
-        f" new warehouse, with another --db and --weeks {other}."
+        f"{evidence}, so these are {other.upper()} weeks. This warehouse has {ours.upper()} weeks, which start on"
+        f" {_WEEKDAYS[_FIRST_WEEKDAY[ours]]}. Load the file into a new warehouse, with another --db and"
+        f" --weeks {other}."
     )
 
 
@@ -55,10 +60,7 @@ class Weeks:
         if self._is_monthly() or (source.kind == "week" and self._has_months()):
             return self._months
         if len(self.days) > 1 and {day.weekday() for day in self.days} == {6} and self.calendar.system == "iso":
-            source.warnings.append(
-                "every date is a Sunday, and was taken as the last day of its week. If it is the first, these are"
-                " MMWR weeks: retract this load, and use a warehouse with --weeks mmwr."
-            )
+            source.remarks.append((logging.WARNING, _SUNDAYS))
         return self._week if source.kind == "week" else self._day
 
     def _is_monthly(self) -> bool:
