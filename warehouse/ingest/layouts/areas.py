@@ -29,6 +29,7 @@ LAYOUTS = (
             Column("catchment", "amount"),
             Column("rate", "number"),
             Column("rate_unit", "text"),
+            Column("issued", "date").complete,
         ),
         (*_REPORT, *CELL),
         _REPORT,
