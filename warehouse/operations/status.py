@@ -173,13 +173,8 @@ def _sentinels(connection: Connection) -> Iterator[Finding]:
             " Does a survey reuse identifiers?",
         )
     blank, misplaced = connection.execute(
-        """with sent as (
-            select sentinel_id, disease, count(*) as reports, count(*) - count(cases) as blanks
-            from sentinel_weeks group by all
-        )
-        select sum(blanks),
-            sum(reports) filter (region is not null and (disease, institution_type) not in (from disease_types))
-        from sent left join known_sentinels using (sentinel_id)"""
+        """select (select count(*) from sentinel_weeks where cases is null),
+            (select count(*) from unused_reports where unused_because = 'type does not report')"""
     ).fetchall()[0]
     if blank:
         yield "blank reports", ATTENTION, f"{count(blank, 'report')} with a blank count, treated as not reported."

@@ -21,17 +21,18 @@ def _tops(inputs: Inputs) -> list[str]:
 
 def parts(inputs: Inputs) -> Iterator[Part]:
     places = inputs.connection.execute(
-        """select reporter_key, load_id, sentinel_key, region
+        """select reporter_key, load_id, sentinel_key, region, first_week
         from reporter_sentinels join reporters using (reporter_key)
-        join known_sentinels on reporter_sentinels.sentinel_id = known_sentinels.sentinel_id"""
+        join sentinel_places on reporter_sentinels.sentinel_id = sentinel_places.sentinel_id"""
     ).df()
     digests, reports = row_digests(places), set(inputs.loads("reports"))
+    regions = inputs.connection.execute("select * exclude (load_id) from region_terms order by all").fetchall()
     beside = inputs.loads("regions", "institutions", "sentinels", "links")
     for (disease, label), load_ids in inputs.weekly_loads.items():
         if "/" not in label:
             last = max(reports.intersection(load_ids), default=0)
             people = [source for top in _tops(inputs) for source in inputs.populations.provenance(top, int(label))]
-            facts = (inputs.regions.parents, people, int(digests[places["load_id"] <= last].sum()))
+            facts = (regions, people, int(digests[places["load_id"] <= last].sum()))
             yield inputs.part(
                 RESULT, disease, label, loads=load_ids, facts=facts, beside=[*beside, *(source[2] for source in people)]
             )
