@@ -86,13 +86,24 @@ class Warehouse:
         decimal: str | None = None,
         dates: str | None = None,
         dry_run: bool = False,
+        where: Mapping[str, object] | None = None,
+        country: str | None = None,
+        weeks: str | None = None,
+        days: bool = False,
+        absent: str | None = None,
+        replaces: int | Sequence[int] | None = None,
+        recipe: PathLike | None = None,
+        save_recipe: PathLike | None = None,
     ) -> pd.DataFrame:
         """Load files and folders; one row for each load. Raises RefusedError, after loading the rest, if a file is bad.
 
         In a dry run, `note` says how each file was understood, and `preview` holds its first rows.
+        `where` gives, by column, the value or list of values of the rows to keep.
         """
-        reading = {"layout": layout, "sheet": sheet, "encoding": encoding, "decimal": decimal, "dates": dates}
-        outcomes = self._load(to_paths(paths), issued, map, set, add_regions, dry_run, reading)
+        reading: dict[str, Any] = {"layout": layout, "sheet": sheet, "encoding": encoding, "decimal": decimal}
+        reading |= {"dates": dates, "where": where, "country": country, "weeks": weeks, "recipe": recipe}
+        reading |= {"days": days, "absent": absent, "replaces": replaces}
+        outcomes = self._load(to_paths(paths), issued, map, set, add_regions, dry_run, reading, save_recipe)
         raise_if_refused(outcomes)
         return _outcome_frame(outcomes, *("note", "preview") * dry_run)
 
@@ -104,23 +115,28 @@ class Warehouse:
         constants: Mapping[str, object] | None,
         add_regions: Mapping[str, str] | None,
         dry_run: bool,
-        reading: Mapping[str, str | None],
+        reading: Mapping[str, Any],
+        save_recipe: PathLike | None = None,
     ) -> list[Outcome]:
+        from warehouse.ingest import request
         from warehouse.ingest.files import expand
         from warehouse.ingest.load import Loader
-        from warehouse.ingest.options import Options
 
-        options = Options(
+        options = request.options(
             issued=to_date(issued, "--issued"), mapping=to_texts(mapping), constants=to_texts(constants), **reading
         )
         if not (files := expand(paths)):
             raise TeitenError(f"There is no data file in {', '.join(map(str, paths)) or 'an empty list of paths'}.")
         with scratch_folder() as folder:
+            saved = request.recipe_to_save(save_recipe, options)
+            weeks = "iso" if self.path.exists() else request.calendar(files, options, folder)
             session = self._session
             if dry_run and not self.path.exists():
                 session = Session(replace(session.location, path=folder / "trial.duckdb"))
-            with session.open(write=True) as connection:
-                return Loader(connection, options, dry_run=dry_run).load(files, add_regions)
+            with session.open(write=True, weeks=weeks) as connection:
+                outcomes = Loader(connection, options, dry_run=dry_run).load(files, add_regions)
+            request.save_recipe(saved, options, files[0], outcomes, folder)
+            return outcomes
 
     def loads(self) -> pd.DataFrame:
         """Every load, retracted ones included."""
@@ -178,10 +194,12 @@ class Warehouse:
         return _outcome_frame(self._update(Path(inbox), publish))
 
     def _update(self, inbox: Path, targets: PathLike | Sequence[PathLike]) -> list[Outcome]:
+        from warehouse.ingest.request import inbox_calendar
         from warehouse.operations.inbox import load_inbox, settled
 
         files = settled(inbox)
-        with self._session.open(write=True) as connection:
+        weeks = "iso" if self.path.exists() else inbox_calendar(inbox, files)
+        with self._session.open(write=True, weeks=weeks) as connection:
             outcomes = load_inbox(connection, files)
             self._refresh(False, targets)
             checks.tell_of(connection, [each.load_id for each in outcomes if each.load_id and each.outcome == LOADED])
