@@ -1,14 +1,20 @@
 """The views and table macros: one SQL file each, created in the order in which they depend on one another.
 
 A file opens with a comment that says what one row is. It ends in labelled lines: `Key` names the columns that tell rows
-apart, `Arguments` makes it a table macro, and `Internal` says that it may change in any release.
+apart, `Arguments` makes it a table macro, and `Internal` says that it may change in any release. `Small` says that it
+does not grow with the reports, so that a query works it out once, however many of its steps read it.
 """
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from itertools import takewhile
 from pathlib import Path
+
+import duckdb
 
 from warehouse.errors import TeitenError
 from warehouse.store import resources
@@ -18,7 +24,7 @@ from warehouse.store.sqltext import identifier, literal
 
 # A view reads its own layer and those before it.
 LAYERS = ("inputs", "dimensions", "network", "reports", "strata", "areas", "studies", "results", "checks", "bi")
-_LABELLED = re.compile(r"(Key|Arguments|Internal): (.*)")
+_LABELLED = re.compile(r"(Key|Arguments|Internal|Small): (.*)")
 
 
 @dataclass(frozen=True)
@@ -29,8 +35,9 @@ class View:
     key: str
     arguments: str | None
     internal: bool
+    small: bool
 
-    @property
+    @cached_property
     def words(self) -> set[str]:
         """The names that it reads from."""
         return set(re.findall(r"(?:from|join) (\w+)", re.sub(r"--.*", "", self.text)))
@@ -41,13 +48,67 @@ def _read(file: Path) -> View:
     comment = [line[2:].strip() for line in takewhile(lambda line: line.startswith("--"), text.splitlines())]
     labels = {match[1]: match[2] for line in comment if (match := _LABELLED.fullmatch(line))}
     description = " ".join(line for line in comment if not _LABELLED.fullmatch(line))
-    return View(file.parent.name, text, description, labels["Key"], labels.get("Arguments"), "Internal" in labels)
+    flags = ("Internal" in labels, "Small" in labels)
+    return View(file.parent.name, text, description, labels["Key"], labels.get("Arguments"), *flags)
 
 
+@cache
 def definitions() -> dict[str, View]:
     views = {file.stem: _read(file) for file in sorted(resources.STORE.glob("views/*/*.sql"))}
     reads = {name: sorted(views.keys() & view.words) for name, view in views.items()}
     return {name: views[name] for name in TopologicalSorter(reads).static_order()}
+
+
+def beneath(*names: str) -> list[str]:
+    """These views and all that they read, each after those that it depends on."""
+    views, found = definitions(), set(names)
+    for name in reversed(views):
+        if name in found:
+            found |= views[name].words
+    return [name for name in views if name in found]
+
+
+def _whole(name: str) -> str:
+    """A view with those beneath it as its first steps. DuckDB would plan and run a view anew each time it is named."""
+    views = definitions()
+    steps = [
+        f"{other} as {'' if views[other].small else 'not '}materialized (\n{views[other].text})"
+        for other in beneath(name)
+        if other != name and views[other].arguments is None
+    ]
+    return f"with {', '.join(steps)}\nfrom (\n{views[name].text})" if steps else views[name].text
+
+
+def hold(connection: Connection, *names: str) -> list[str]:
+    """Work out once, for all later queries of this connection, the small views that these rest on.
+
+    They become temporary tables of the same names, so nothing may be loaded afterwards, nor as_of be changed.
+    Returns the statements that undo it.
+    """
+    views, undo = definitions(), []
+    present = column(
+        connection,
+        "select table_name from duckdb_tables() where temporary"
+        " union all select view_name from duckdb_views() where temporary",
+    )
+    for name in beneath(*names):
+        view = views[name]
+        if view.arguments is None and name not in present:
+            kind = "table" if view.small else "view"
+            connection.execute(f"create temp {kind} {name} as\n{view.text}")
+            undo.append(f"drop {kind} temp.{name}")
+    return undo
+
+
+@contextmanager
+def held(connection: Connection, *names: str) -> Iterator[None]:
+    """Like `hold`, for the queries of one block."""
+    undo = hold(connection, *names)
+    try:
+        yield
+    finally:
+        with suppress(duckdb.Error):  # A fatal error has closed the connection, and must not be hidden.
+            connection.execute("; ".join(undo))
 
 
 def recreate(connection: Connection, ours: list[str]) -> list[str]:
@@ -83,7 +144,7 @@ def _create(connection: Connection, name: str, view: View) -> None:
         connection.execute(f"create macro {name}({view.arguments}) as table\n{view.text}")
         connection.execute(f"comment on macro table {name} is {literal(view.description)}")
         return
-    connection.execute(f"create view {name} as\n{view.text}")
+    connection.execute(f"create view {name} as\n{_whole(name)}")
     connection.execute(f"comment on view {name} is {literal(view.description)}")
     for field in column(connection, f"describe {name}"):
         connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")
