@@ -25,6 +25,14 @@ def _pairs(texts: list[str] | None, option: str, form: str) -> dict[str, str]:
     return pairs
 
 
+def _values(texts: list[str] | None) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for text in texts or ():
+        [(column, value)] = _pairs([text], "--where", "COLUMN=VALUE").items()
+        values.setdefault(column, []).append(value)
+    return values
+
+
 @command
 def load(
     db: Warehouse,
@@ -54,6 +62,32 @@ def load(
     encoding: Annotated[str | None, typer.Option(help="The text's encoding, if it is not detected.")] = None,
     decimal: Annotated[str | None, typer.Option(help="point or comma, for numbers like 1.234.")] = None,
     dates: Annotated[str | None, typer.Option(help="day-first or month-first, for dates like 01/02/2015.")] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Keep only the rows with this value; repeat it to keep several."),
+    ] = None,
+    country: Annotated[
+        str | None, typer.Option(metavar="CODE", help="The country, by ISO 3166, in which regions' names are read.")
+    ] = None,
+    weeks: Annotated[
+        str | None, typer.Option(metavar="iso|mmwr", help="The files' calendar, which a new warehouse takes.")
+    ] = None,
+    days: Annotated[bool, typer.Option("--days", help="Rows are days, to be added up to weeks.")] = False,
+    absent: Annotated[
+        str | None,
+        typer.Option(metavar="zero", help="A sentinel in the file for a week has 0 for the file's other diseases."),
+    ] = None,
+    replaces: Annotated[
+        list[int] | None,
+        typer.Option(
+            metavar="ID",
+            help="From this file's issue date, that load stops counting, even in rows that this file lacks.",
+        ),
+    ] = None,
+    recipe: Annotated[Path | None, typer.Option(metavar="FILE", help="Read the files by this recipe.")] = None,
+    save_recipe: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save this command's flags as a recipe, if no file is refused.")
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check everything, show how it was read, store nothing.")
     ] = False,
@@ -67,7 +101,10 @@ def load(
         _pairs(constants, "--set", "COLUMN=VALUE"),
         _pairs(regions, "--add-region", "CODE=NAME"),
         dry_run,
-        {"layout": layout, "sheet": sheet, "encoding": encoding, "decimal": decimal, "dates": dates},
+        {"layout": layout, "sheet": sheet, "encoding": encoding, "decimal": decimal, "dates": dates}
+        | {"where": _values(where), "country": country, "weeks": weeks, "recipe": recipe}
+        | {"days": days, "absent": absent, "replaces": replaces},
+        save_recipe,
     )
     names = [*OUTCOME_COLUMNS, *("note", "preview") * (dry_run and style != Formats.table)]
     if any(outcome.outcome != "refused" for outcome in outcomes):
