@@ -16,6 +16,7 @@ def upgrade() -> None:
             "replaced_on": sa.Date(),
             "issue_dates": sa.ARRAY(sa.Date()),
             "has_pieces": sa.Boolean(),
+            "split_by": sa.ARRAY(sa.String()),
         },
         "load_weeks": {"issued": sa.Date(), "last_day": sa.Date()},
         "loaded_reports": piece,

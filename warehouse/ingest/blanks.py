@@ -2,6 +2,7 @@
 
 from analytics.ages import ALL, UNKNOWN
 from warehouse.ingest.batch import Batch
+from warehouse.ingest.open_counts import at_midpoint
 from warehouse.ingest.totals import DIMENSIONS
 from warehouse.messages import count, log
 from warehouse.store.database import scalar
@@ -46,7 +47,7 @@ def _name_grand_totals(batch: Batch, dimension: str, other: str) -> None:
 
 
 def _check_totals(batch: Batch, dimension: str, other: str) -> None:
-    unit, measure = ", ".join(batch.layout.unit), batch.layout.measure
+    unit, measure = ", ".join(batch.layout.unit), at_midpoint(batch.layout.measure)
     beside = f"over (partition by {unit}, {other})"
     whole = f"sum({measure}) filter ({dimension} != 'all' and {other} != 'all') over (partition by {unit})"
     blanks = batch.define(
@@ -58,13 +59,12 @@ def _check_totals(batch: Batch, dimension: str, other: str) -> None:
     without_total = f"(from {blanks} where not has_total)"
     _refuse_if_usual(batch, dimension, without_total, "figure >= 0.98 * rest", f'--map "{dimension}:=all"')
     if not batch.problems and (rows := scalar(batch.scratch, f"select count(*) from {blanks}")):
-        source = batch.parts[0].table.grid.name
-        log.warning(f"{source}: a blank {dimension} was taken as unknown in {count(rows, 'row')}.")
+        log.warning(f"{batch.name}: a blank {dimension} was taken as unknown in {count(rows, 'row')}.")
 
 
 def _check_stacked_margins(batch: Batch) -> None:
     """Rows by sex alone above rows by age alone count everyone twice."""
-    measure, age_alone = batch.layout.measure, "sex is null and age_group != 'all'"
+    measure, age_alone = at_midpoint(batch.layout.measure), "sex is null and age_group != 'all'"
     reports = f"""(select min(position) filter ({age_alone}) as position,
             arg_min({measure}, position) filter ({age_alone}) as figure, sum({measure}) filter ({age_alone}) as by_age,
             sum({measure}) filter (age_group is null and sex != 'all') as by_sex

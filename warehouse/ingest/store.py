@@ -4,56 +4,69 @@ from itertools import product
 
 from analytics import ages
 from analytics.ages import UNKNOWN
+from warehouse.ingest import absent
 from warehouse.ingest.batch import Batch
-from warehouse.ingest.layouts import Layout
-from warehouse.messages import count, log
+from warehouse.ingest.layouts.reports import REPORT_LAYOUTS
 from warehouse.store import age_table
-from warehouse.store.database import Connection, column, scalar
-from warehouse.store.loads import Load, record
-from warehouse.store.sqltext import literal, rows_query
+from warehouse.store.database import Connection, column
+from warehouse.store.sqltext import rows_query
 
 
-def write(connection: Connection, batch: Batch, load: Load) -> int:
-    layout, rows = batch.layout, batch.rows
-    load_id = record(connection, load)
+def table_of(layout: str) -> str:
+    """The table with a row for each entry of a layout. For sentinels' reports, that is their totals."""
+    return "loaded_report_totals" if layout == "reports" else f"loaded_{layout}"
+
+
+def write(connection: Connection, batch: Batch, first: int) -> None:
+    """`first` is the load of the batch's first file, and the latest loads are the batch's."""
+    name, rows = batch.layout.name, batch.rows
     age_table.register(connection, (str(group) for group in batch.values("age_group") if group))
-    if layout.name == "reports":
-        rows = _numbered(connection, batch, load_id)
-    if layout.name == "links":
+    if name == "reports":
+        rows = _numbered(connection, batch, first)
+    if name == "area_reports":
+        rows = _marked(batch, rows)
+    if name == "links":
         rows = f"""(select staged.*, name as candidate_name, address as candidate_address
             from {rows} staged left join institutions using (institution_id, survey_year))"""
-    table = f"loaded_{layout.name}"
-    shared = set(column(connection, f"describe {table}")) & set(column(connection, f"describe from {rows}"))
-    connection.execute(
-        f"insert into {table} by name select {load_id} as load_id, {', '.join(sorted(shared))} from {rows}"
-    )
-    if layout.name == "reports":
-        known = "filter (has_total)" if None in batch.values("cases") else ""
-        connection.execute(
-            f"""insert into loaded_report_totals by name
-            select {load_id} as load_id, reporter_key, disease, start_date,
-                sum(cases) {known} as cases
-            from loaded_reports where load_id = {load_id} group by reporter_key, disease, start_date
-            order by disease, start_date"""
-        )
-        table = "loaded_report_totals"
-    weeks = f"select load_id, disease, start_date from {table} where load_id = {load_id}"
+    _insert(connection, batch, f"loaded_{name}", rows, first)
     if batch.rates:
-        connection.execute(f"insert into loaded_area_rates by name select {load_id} as load_id, * from {batch.rates}")
-        weeks += f" union all select {load_id}, disease, start_date from {batch.rates}"
-    if "disease" in layout.unit:
-        connection.execute(f"insert into load_weeks by name select distinct * from ({weeks})")
-    _warn_of_blanks(connection, layout, table, load, load_id)
-    _tell_of_revisions(connection, layout, table, load, load_id)
-    return load_id
+        _insert(connection, batch, "loaded_area_rates", batch.rates, first)
+    if name == "reports":
+        _add_totals(connection, batch, first)
+    if name in REPORT_LAYOUTS:
+        if batch.options.absent:
+            absent.add_zeros(connection, batch, first)
+        _add_weeks(connection, batch, first)
 
 
-def _numbered(connection: Connection, batch: Batch, load_id: int) -> str:
+def _insert(connection: Connection, batch: Batch, table: str, rows: str, first: int) -> None:
+    shared = set(column(connection, f"describe {table}")) & set(column(connection, f"describe from {rows}"))
+    shared -= set() if batch.options.days else {"day"}
+    connection.execute(
+        f"insert into {table} by name select {first} + {batch.file} as load_id, {', '.join(sorted(shared))} from {rows}"
+    )
+
+
+def _marked(batch: Batch, rows: str) -> str:
+    """The rows with what belongs to their whole report: the date that it bears, and whether it holds a guess."""
+    marks, unit = [f"{batch.dated} as dated"] if batch.dated else [], batch.layout.unit
+    if batch.suppressed:
+        marks.append("guesses > 0 as is_suppressed")
+        same = " and ".join(f"marked.{name} is not distinct from suppressed.{name}" for name in unit)
+        rows = f"(select marked.*, guesses from {rows} marked left join {batch.suppressed} suppressed on {same})"
+    return f"(select *, {', '.join(marks)} from {rows})" if marks else rows
+
+
+def _identifier(batch: Batch) -> str:
+    return "sentinel_id" if batch.has("sentinel_id") else "institution_id"
+
+
+def _numbered(connection: Connection, batch: Batch, first: int) -> str:
     """The rows with numbers for their identifiers and cells, which are far quicker to write and to group by."""
-    kind = "sentinel_id" if batch.has("sentinel_id") else "institution_id"
+    kind = _identifier(batch)
     connection.execute(
         f"""insert into reporters (load_id, reporter_key, {kind})
-        select {load_id}, (select coalesce(max(reporter_key), 0) from reporters) + row_number() over (order by value),
+        select {first}, (select coalesce(max(reporter_key), 0) from reporters) + row_number() over (order by value),
             value
         from ({batch.distinct(kind)}) anti join reporters on value = reporters.{kind}"""
     )
@@ -64,77 +77,39 @@ def _numbered(connection: Connection, batch: Batch, load_id: int) -> str:
         select (select count(*) from cells) + row_number() over (order by sex, age_group) as cell, sex, age_group
         from ({cells}) anti join cells using (sex, age_group)"""
     )
-    has_total = "bool_and(cases is not null) over (partition by reporter, disease, start_date)"
+    has_total = f"bool_and(cases is not null) over (partition by {', '.join(batch.layout.unit)})"
     if None not in batch.values("cases"):
         has_total = "true"
     return f"""(select staged.*, reporter_key, cell, {has_total} as has_total from {batch.rows} staged
         join reporters on reporter = reporters.{kind} join cells using (sex, age_group))"""
 
 
-_BLANKS = {
-    "reports": (
-        "cases",
-        "report",
-        'a blank count, and so count as missing. If blank means none, retract and load with --map "cases:=0"',
-    ),
-    "institutions": (
-        "outpatients",
-        "institution",
-        "no outpatient count: they count as institutions, and add no outpatients",
-    ),
-    "strata": ("outpatients", "row", "no outpatient count, so the ratio method cannot be used there"),
-    "populations": ("population", "row", "a blank population, so no rate can be given there"),
-}
+def _add_totals(connection: Connection, batch: Batch, first: int) -> None:
+    unit = batch.layout.unit
+    known = "filter (has_total)" if None in batch.values("cases") else ""
+    key = ["load_id", "reporter_key", "disease", "start_date", *["issued"] * ("issued" in unit)]
+    key += ["day"] * batch.options.days
+    totals = f"select {', '.join(key)}, sum(cases) {known} as cases from loaded_reports where load_id >= {first}"
+    totals += " group by all"
+    if batch.suppressed or batch.dated == "day":  # These differ from report to report, and the cells do not hold them.
+        reports = _marked(batch, f"(select distinct {', '.join(unit)} from {batch.rows})")
+        marks = ["dated"] * bool(batch.dated) + ["is_suppressed"] * bool(batch.suppressed)
+        totals = f"""from ({totals}) join (
+            select {first} + {batch.file} as load_id, {", ".join(key[1:] + marks)}
+            from {reports} join reporters on reporter = reporters.{_identifier(batch)}
+        ) using ({", ".join(key)})"""
+    elif batch.dated:
+        totals = f"select *, {batch.dated} as dated from ({totals})"
+    connection.execute(f"insert into loaded_report_totals by name from ({totals}) order by disease, start_date")
 
 
-def _warn_of_blanks(connection: Connection, layout: Layout, table: str, load: Load, load_id: int) -> None:
-    if layout.name in _BLANKS:
-        name, noun, consequence = _BLANKS[layout.name]
-        if blanks := scalar(connection, f"select count(*) from {table} where load_id = {load_id} and {name} is null"):
-            log.warning(f"{load.file_name}: {count(blanks, noun)} with {consequence}.")
-
-
-def _tell_of_revisions(connection: Connection, layout: Layout, table: str, load: Load, load_id: int) -> None:
-    key = [name.replace("reporter", "reporter_key") for name in layout.unit or layout.key]
-    others = (
-        f"select load_id from loads where layout = {literal(layout.name)} and retracted_at is null"
-        f" and load_id != {load_id}"
+def _add_weeks(connection: Connection, batch: Batch, first: int) -> None:
+    key = ", ".join(["disease", "start_date", *["issued"] * ("issued" in batch.layout.unit)])
+    key_and_day = key + ", day" * batch.options.days
+    weeks = f"select load_id, {key_and_day} from {table_of(batch.layout.name)} where load_id >= {first}"
+    if batch.rates:
+        weeks += f" union all select {first} + {batch.file}, {key_and_day} from {batch.rates}"
+    last_day = ", max(day) as last_day" * batch.options.days
+    connection.execute(
+        f"insert into load_weeks by name select load_id, {key}{last_day} from ({weeks}) group by load_id, {key}"
     )
-    if "disease" in layout.unit:
-        own_weeks = f"(select disease, start_date from load_weeks where load_id = {load_id})"
-        others = (
-            f"select distinct load_id from load_weeks join {own_weeks} using (disease, start_date)"
-            f" where load_id in ({others})"
-        )
-    if not (other_ids := column(connection, others)):
-        return
-    if layout.name == "cases":
-        key.append("if(case_id is null, region, null)")
-    same = f"hash({', '.join(key)})"
-    earlier, later = connection.execute(
-        f"""select count(*) filter (not is_later), count(*) filter (is_later) from (
-            select max(loads.issued) > {literal(load.issued)} as is_later from {table} join loads using (load_id)
-            where load_id in ({", ".join(map(str, other_ids))}) and load_id between {min(other_ids)}
-            and {max(other_ids)}
-                and {same} in (select {same} from {table} where load_id = {load_id})
-            group by {same})"""
-    ).fetchall()[0]
-    nouns = ("report", "reports") if layout.weekly else ("entry", "entries")
-    if (
-        earlier
-        and layout.name == "cases"
-        and scalar(connection, f"select bool_or(case_id is null) from {table} where load_id = {load_id}")
-    ):
-        log.warning(
-            f"{load.file_name}: without a case_id, its rows replace those loaded earlier for the same study and region."
-            " To add to them, retract this load and give each case an identifier."
-        )
-    elif earlier and layout.name == "cases":
-        log.warning(
-            f"{load.file_name}: replaces {count(earlier, 'patient')} with the same study and case_id. If they are"
-            " other patients, retract this load and give them identifiers of their own."
-        )
-    elif earlier:
-        log.info(f"{load.file_name}: revises {count(earlier, *nouns)}.")
-    if later:
-        log.info(f"{load.file_name}: a later issue stands for {count(later, *nouns)} in it.")

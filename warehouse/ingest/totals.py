@@ -5,6 +5,7 @@ from pathlib import Path
 from analytics import ages
 from analytics.ages import ALL
 from warehouse.ingest.batch import Batch
+from warehouse.messages import log, some
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import query, rows_query
 
@@ -19,8 +20,8 @@ def _rounding(batch: Batch, total: str, parts: str) -> str:
     scale = max(part.table.scale for part in batch.parts)
     if scale > 1:
         return f"({parts} + 1) * {scale / 2}"
-    thousands = all(value % 1000 == 0 for value in batch.values("population") if isinstance(value, int))
-    return f"least(({parts} + 1) * {500 if thousands else 0.5}, {total} / 100)"
+    # One table may have census years in persons, and the years between them in whole thousands.
+    return f"least(({parts} + 1) * if({total} % 1000 = 0, 500, 0.5), {total} / 100)"
 
 
 def _exceeds(total: str, parts: str) -> str:
@@ -109,7 +110,10 @@ def resolve(batch: Batch) -> None:
 
 
 def check_regions(batch: Batch, connection: Connection) -> None:
-    """The regions inside a region must not exceed it, where one file has both."""
+    """Whether the regions inside a region exceed it, where one file of populations or strata has both.
+
+    A frame takes what a total leaves over as a stratum, so there the excess cannot stand.
+    """
     layout = batch.layout
     measure = layout.measure or "institutions"
     others = ", ".join(name for name in layout.unit or layout.key if name != "region")
@@ -119,11 +123,13 @@ def check_regions(batch: Batch, connection: Connection) -> None:
     sums = batch.define(
         f"select region, {others}, min(position) as position, sum({measure}) as total from {batch.rows} group by all"
     )
-    batch.check(
-        measure,
-        f"""select position, {_exceeds("total", "parts")} from {sums} join (
-            select parent as region, {others}, sum(total) as parts, count(*) as part_count
-            from {sums} join ({rows_query({"region": "varchar", "parent": "varchar"}, parents)}) using (region)
-            group by all
-        ) using (region, {others}) where parts > total + {_rounding(batch, "total", "part_count")}""",
-    )
+    excesses = f"""{sums} join (
+        select parent as region, {others}, sum(total) as parts, count(*) as part_count
+        from {sums} join ({rows_query({"region": "varchar", "parent": "varchar"}, parents)}) using (region)
+        group by all
+    ) using (region, {others}) where parts > total + {_rounding(batch, "total", "part_count")}"""
+    if layout.name == "strata":
+        batch.check(measure, f"select position, {_exceeds('total', 'parts')} from {excesses}")
+    elif found := batch.scratch.execute(f"select region, year, parts, total from {excesses} order by all").fetchall():
+        shown = [f"{region} in {year} ({parts:,} against {total:,})" for region, year, parts, total in found]
+        log.warning(f"{batch.name}: the regions inside add up to more than {some(shown, 3)}. Both figures are kept.")

@@ -1,11 +1,15 @@
 """Single sentinels' weekly reports."""
 
-from warehouse.ingest.layouts.columns import CASES, CHECKED_REGION, DISEASE, INSTITUTION, SENTINEL, WHEN, broken_down
+from warehouse.ingest.layouts.columns import CASES, CHECKED_REGION, DISEASE, INSTITUTION, SENTINEL, WHEN, Column, broken_down
+
+# The layouts whose reports may come as days or in parts.
+REPORT_LAYOUTS = ("reports", "area_reports")
+ISSUED = Column("issued", "date").complete
 
 LAYOUTS = (
     broken_down(
         "reports",
-        (SENTINEL.complete, INSTITUTION.complete, DISEASE, *WHEN, CHECKED_REGION),
+        (SENTINEL.complete, INSTITUTION.complete, DISEASE, *WHEN, CHECKED_REGION, ISSUED),
         ("reporter", "disease", "start_date"),
         CASES,
     ),

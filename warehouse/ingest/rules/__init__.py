@@ -1,8 +1,9 @@
 """The rules that hold between the cells of a row and between rows. Each returns the offending rows."""
 
-from warehouse.ingest import blanks, totals
+from warehouse.ingest import blanks, open_counts, totals
 from warehouse.ingest.batch import Batch
-from warehouse.ingest.rules import areas, levels, network, reports, studies, weeks
+from warehouse.ingest.layouts.reports import REPORT_LAYOUTS
+from warehouse.ingest.rules import areas, issues, levels, network, reports, studies, weeks
 from warehouse.store.database import Connection, scalar
 
 _RULES = network.RULES | levels.RULES | reports.RULES | areas.RULES | studies.RULES
@@ -13,19 +14,24 @@ def apply(batch: Batch, connection: Connection) -> None:
     layout = batch.layout
     if layout.weekly:
         weeks.place_in_weeks(batch, connection)
+        issues.tell_apart(batch)
     if layout.name in _RULES:
         _RULES[layout.name](batch, connection)
+    if layout.name in REPORT_LAYOUTS:
+        issues.check_dates(batch)
     if "study" in layout.key:
         studies.one_spelling_of_each_study(batch, connection)
     if layout.measure:
         blanks.name(batch)
     if layout.name != "lab_reports":  # Its own rule merges rows, and refuses those that conflict.
         _unique(batch)
+    if layout.name in REPORT_LAYOUTS and not batch.problems:
+        open_counts.settle(batch)
     if layout.name == "area_reports" and not batch.problems:
         areas.set_rates_aside(batch)
     if layout.measure and not batch.problems:
         totals.resolve(batch)
-    if layout.name in ("area_reports", "populations", "strata") and not batch.problems:
+    if layout.name in ("populations", "strata") and not batch.problems:
         totals.check_regions(batch, connection)
 
 
@@ -36,7 +42,7 @@ def _unique(batch: Batch) -> None:
     recurring = batch.define(f"select hash({key}) as h from {rows} group by h having count(*) > 1", kind="table")
     if not scalar(batch.scratch, f"select count(*) from {recurring}"):
         return
-    shown = ["period" if name == "start_date" else name for name in batch.layout.key]
+    shown = ["period" if name == "start_date" else name for name in batch.layout.key if name != "file"]
     described = ", ".join(f"nullif({name}::varchar, 'unknown')" for name in shown)
     batch.check(
         None,

@@ -16,6 +16,7 @@ table(
     replaced_on=Date,
     issue_dates=ARRAY(Date),
     has_pieces=Boolean,
+    split_by=ARRAY(String),
 )
 table(
     "load_weeks",

@@ -1,4 +1,4 @@
--- One row per load of reports or area reports and issue date in it, up to as_of, with its rank.
+-- One row per load of weekly figures and issue date in it, up to as_of, with its rank.
 -- It counts unless it has a replaced_on.
 -- Key: load_id, issued
 -- Internal: yes
@@ -13,7 +13,7 @@ with issues as (
         replaced_on,
         coalesce(getvariable('as_of')::date, 'infinity') as as_of
     from loads
-    where retracted_at is null and layout in ('reports', 'area_reports')
+    where retracted_at is null and layout in ('reports', 'area_reports', 'lab_reports')
 )
 
 select

@@ -1,0 +1,138 @@
+"""What the totals of one report say about its blank and suppressed counts.
+
+Each count lies between a low and a high bound, which the totals narrow. It is settled when the two meet.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from analytics import ages
+from analytics.ages import ALL, UNKNOWN
+
+# A sex and an age group.
+Cell = tuple[str, str]
+
+
+class _Sum(NamedTuple):
+    total: int
+    parts: tuple[int, ...]
+    # A group such as 65+ equals its parts. Any other total may also hold people of unknown sex or age.
+    is_subtotal: bool
+
+
+@lru_cache(maxsize=1 << 16)
+def settled(cells: tuple[Cell, ...], counts: tuple[int | None, ...]) -> list[tuple[int, int, bool]]:
+    """The index and value of each open count that gets one, and whether it is a guess. -5 stands for `<5`."""
+    sums = _sums(cells, tuple(count is None for count in counts))
+    suppressed = {index: -count - 1 for index, count in enumerate(counts) if count is not None and count < 0}
+    bounds = _Bounds(counts, suppressed, sums)
+    bounds.settle()
+    guessed = [index for index in suppressed if bounds.is_open(index)]
+    for index in sorted(guessed, key=lambda index: -_depth(cells)[index]):  # Totals first, since they bound the rest.
+        bounds.fix(index, suppressed[index] // 2)
+    if guessed:
+        bounds.settle()
+    blanks = [index for index, count in enumerate(counts) if count is None and not bounds.is_open(index)]
+    return [
+        (index, int(bounds.low[index]), index in guessed)
+        for index in (*suppressed, *blanks)
+        if index in suppressed or bounds.low[index]
+    ]
+
+
+class _Bounds:
+    def __init__(self, counts: tuple[int | None, ...], suppressed: dict[int, int], sums: list[_Sum]) -> None:
+        self.sums, self.suppressed = sums, suppressed
+        self.low: list[float] = [max(count or 0, 0) for count in counts]
+        self.high: list[float] = [
+            suppressed.get(index, math.inf if count is None else count) for index, count in enumerate(counts)
+        ]
+
+    def is_open(self, index: int) -> bool:
+        return self.low[index] < self.high[index]
+
+    def fix(self, index: int, value: float) -> None:
+        """As near to the value as the bounds allow."""
+        self.low[index] = self.high[index] = min(max(value, self.low[index]), self.high[index])
+        self._narrow()
+
+    def settle(self) -> None:
+        self._narrow()
+        while self._settle_one():
+            pass
+
+    def _settle_one(self) -> bool:
+        for total, parts, _ in self.sums:
+            left = [part for part in parts if self.is_open(part)]
+            if left and not self.is_open(total) and sum(self.high[part] for part in parts) == self.low[total]:
+                self.fix(left[0], self.high[left[0]])
+                return True
+            if not left and self.is_open(total) and total in self.suppressed and self._has_all_parts(total):
+                self.fix(total, self.low[total])
+                return True
+        return False
+
+    def _has_all_parts(self, total: int) -> bool:
+        return not any(self.is_open(part) for each in self.sums if each.total == total for part in each.parts)
+
+    def _narrow(self) -> None:
+        """No part exceeds what the others leave of its total, and no total is below its parts."""
+        low, high, before = self.low, self.high, None
+        while before != (now := (low[:], high[:])):
+            before = now
+            for total, parts, is_subtotal in self.sums:
+                least, most = sum(low[part] for part in parts), sum(high[part] for part in parts)
+                if least > high[total]:  # The file contradicts itself, and is refused for that afterwards.
+                    continue
+                low[total] = max(low[total], least)
+                is_exact = is_subtotal and low[total] <= most < math.inf
+                if is_exact:
+                    high[total] = min(high[total], most)
+                for part in parts:
+                    floor = low[total] - (most - high[part]) if is_exact else 0
+                    high[part] = min(high[part], high[total] - (least - low[part]))
+                    low[part] = min(max(low[part], floor), high[part])
+
+
+@lru_cache(maxsize=1 << 14)
+def _holds(outer: Cell, inner: Cell) -> bool:
+    """Whether one cell counts everyone in another."""
+    by_age = outer[1] in (ALL, inner[1]) or (_are_known(outer, inner) and ages.contains(outer[1], inner[1]))
+    return outer != inner and outer[0] in (ALL, inner[0]) and by_age
+
+
+def _are_known(*cells: Cell) -> bool:
+    return all(age_group not in (ALL, UNKNOWN) for _, age_group in cells)
+
+
+@lru_cache(maxsize=1 << 10)
+def _depth(cells: tuple[Cell, ...]) -> list[int]:
+    """How many cells each holds."""
+    return [sum(_holds(outer, inner) for inner in cells) for outer in cells]
+
+
+@lru_cache(maxsize=1 << 12)
+def _sums(cells: tuple[Cell, ...], blanks: tuple[bool, ...]) -> list[_Sum]:
+    """Each total with its largest parts, once by sex and once by age."""
+    filled = [cell for cell, blank in zip(cells, blanks, strict=True) if not blank]
+    used = [index for index, cell in enumerate(cells) if not (blanks[index] and _is_unused(cell, cells, filled))]
+    sums = []
+    for total in used:
+        inside = [index for index in used if _holds(cells[total], cells[index])]
+        for axis in (0, 1):
+            finer = [index for index in inside if cells[index][axis] != cells[total][axis]]
+            parts = tuple(one for one in finer if not any(_holds(cells[other], cells[one]) for other in finer))
+            if parts:
+                sums.append(_Sum(total, parts, axis == 1 and cells[total][1] != ALL))
+    return sums
+
+
+def _is_unused(blank: Cell, cells: tuple[Cell, ...], filled: list[Cell]) -> bool:
+    """A form may offer both 20+ and 20-29. A blank under the grouping that was not filled in is no missing count."""
+    for other in cells:
+        if other != blank and other[0] == blank[0] and _are_known(other, blank) and ages.overlap(other[1], blank[1]):
+            is_inside = _holds(other, blank)
+            if not any(_holds(other, each) for each in filled) if is_inside else other in filled:
+                return True
+    return False
