@@ -54,7 +54,7 @@ def test_blank_count_is_missing_and_zero_is_a_report(db):
 
 def test_blank_cell_makes_the_total_unknown_unless_it_is_given(new_db):
     assert cells(new_db(), "male,0-4,3", "female,0-4,") == []
-    assert cells(new_db(), "male,0-4,3", "female,0-4,", "all,all,5") == [("male", "0-4", 3), ("unknown", "unknown", 2)]
+    assert cells(new_db(), "male,0-4,3", "female,0-4,", "all,all,5") == [("female", "0-4", 2), ("male", "0-4", 3)]
 
 
 def test_national_row_is_not_added_to_its_prefectures(db):
@@ -62,9 +62,9 @@ def test_national_row_is_not_added_to_its_prefectures(db):
     assert rows(db, "select cases from area_weekly where region = 'JP'") == [(10,)]
 
 
-def test_prefectures_may_not_exceed_the_nation(db):
+def test_strata_may_not_exceed_their_total(db):
     with pytest.raises(RefusedError, match="the parts add up to 11"):
-        load(db, "region,disease,week,cases\nJP,ili,2015-W05,10\n13,ili,2015-W05,6\n27,ili,2015-W05,5")
+        load(db, "region,year,type,institutions\nJP,2014,clinic_internal,10\n13,2014,clinic_internal,11")
 
 
 def test_rounded_populations_keep_their_total(db):

@@ -22,6 +22,7 @@ from warehouse.ingest.outcome import REFUSED, UNCHANGED, Outcome
 from warehouse.ingest.pieces import ApartError, Piece, alike, halves
 from warehouse.ingest.problems import InputError
 from warehouse.messages import log
+from warehouse.store import area_table
 from warehouse.store.database import Connection, column, now, scalar, transaction
 from warehouse.store.loads import DEMO_PREFIX, date_replacements, is_demo
 from warehouse.store.scratch import scratch_folder
@@ -72,6 +73,8 @@ class Loader:
             finally:
                 if self.dry_run:
                     self.connection.execute("rollback")
+        if not self.dry_run:
+            area_table.catch_up(self.connection)
         return self.outcomes
 
     def _check_command(self, found: list[list[Piece]]) -> None:
@@ -199,7 +202,9 @@ class Loader:
     def _take(self, pieces: list[Piece]) -> None:
         """Runs of known pieces and of new ones go apart, which keeps the outcomes in the order of the files."""
         old = self._replaces.get(pieces[0].layout, [])
-        known = [self._loads.find(each.content.digest, each.layout, each.options, each.stated_issue, old) for each in pieces]
+        known = [
+            self._loads.find(each.content.digest, each.layout, each.options, each.stated_issue, old) for each in pieces
+        ]
         if not any(known):
             log.debug(f"Loading {pieces[0].content.name}" + f" and {len(pieces) - 1:,} more" * (len(pieces) > 1))
             self.outcomes += self._intake.take(pieces, Command(self._load_ids(), self._digests))

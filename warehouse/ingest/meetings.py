@@ -81,7 +81,9 @@ class Meetings:
     def _check_dates(self) -> None:
         """A day must not pass for a correction of another day, nor of a whole week."""
         if self.batch.options.days:
-            again = f"select load_id from loads where content_hash in (select unnest({literal([*self.command.digests])}))"
+            again = (
+                f"select load_id from loads where content_hash in (select unnest({literal([*self.command.digests])}))"
+            )
             conflict = f"other_day is null and other_precedence < precedence and other not in ({again})"
         elif self.batch.dated:
             conflict = "dated != coalesce(other_day, other_dated)"
@@ -96,7 +98,8 @@ class Meetings:
         for load_id, own, disease, start_date, day, other, other_day in found:
             if self.is_sentinels:
                 own = scalar(
-                    self.connection, f"select coalesce(sentinel_id, institution_id) from reporters where reporter_key = {own}"
+                    self.connection,
+                    f"select coalesce(sentinel_id, institution_id) from reporters where reporter_key = {own}",
                 )
             earlier = f"load {other} ({self.names[other]})"
             if self.batch.options.days:

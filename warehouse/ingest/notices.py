@@ -167,7 +167,9 @@ def of_regions_above_their_parent(connection: Connection, load_ids: Collection[i
         order by sum(parts.cases) - totals.cases desc, region, disease, period"""
     ).fetchall()
     if found:
-        shown = [f"{region} {disease} {week} ({parts:,} against {total:,})" for region, disease, week, parts, total in found]
+        shown = [
+            f"{region} {disease} {week} ({parts:,} against {total:,})" for region, disease, week, parts, total in found
+        ]
         log.warning(
             f"In {count(len(found), 'area report')}, the regions inside add up to more than the region's own figure:"
             f" {some(shown, 3)}. Both are kept, and the region shows its own."

@@ -55,7 +55,9 @@ def _settle_by_totals(batch: Batch, found: str) -> None:
         while reports := reader.fetchmany(_REPORTS_AT_ONCE):
             values = []
             for positions, sexes, groups, cases in reports:
-                cells, counts, places = zip(*sorted(zip(zip(sexes, groups, strict=True), cases, positions, strict=True)), strict=True)
+                cells, counts, places = zip(
+                    *sorted(zip(zip(sexes, groups, strict=True), cases, positions, strict=True)), strict=True
+                )
                 values += [(places[index], value, is_guess) for index, value, is_guess in settled(cells, counts)]
             columns = {"position": "bigint", "found": "bigint", "is_guess": "boolean"}
             batch.scratch.execute(f"insert into {found} {rows_query(columns, values)}")

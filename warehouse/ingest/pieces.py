@@ -128,7 +128,9 @@ def halves(pieces: list[Piece]) -> list[list[Piece]]:
 def keep_together(pieces: list[Piece], batch: Batch) -> None:
     """Raises ApartError if a file has a problem, or if the rules would read it otherwise beside the others."""
     flawed = {problem.source for problem in batch.problems}
-    has_rates_by_cell = any(map(batch.has, _DENOMINATORS_AND_RATES)) and any(len(batch.values(name)) > 1 for name in CELL)
+    has_rates_by_cell = any(map(batch.has, _DENOMINATORS_AND_RATES)) and any(
+        len(batch.values(name)) > 1 for name in CELL
+    )
 
     def kind(index: int) -> object:
         part = batch.parts[index]

@@ -108,7 +108,7 @@ def _add_weeks(connection: Connection, batch: Batch, first: int) -> None:
     key_and_day = key + ", day" * batch.options.days
     weeks = f"select load_id, {key_and_day} from {table_of(batch.layout.name)} where load_id >= {first}"
     if batch.rates:
-        weeks += f" union all select {first} + {batch.file}, {key_and_day} from {batch.rates}"
+        weeks += f" union all select {first} + {batch.file}, {key} from {batch.rates}"
     last_day = ", max(day) as last_day" * batch.options.days
     connection.execute(
         f"insert into load_weeks by name select load_id, {key}{last_day} from ({weeks}) group by load_id, {key}"

@@ -4,6 +4,7 @@ from warehouse.dimensions.vocabulary import LAYOUT_OF
 from warehouse.errors import TeitenError
 from warehouse.ingest.replacing import loads_with_unknown_codes
 from warehouse.messages import log, some
+from warehouse.store import area_table
 from warehouse.store.database import Connection, column, now, transaction
 from warehouse.store.loads import STANDS, date_replacements
 from warehouse.store.sqltext import literal
@@ -29,11 +30,14 @@ def retract(connection: Connection, load_id: int) -> str:
                 f"Load {load_id} ({file_name}) defines codes that other loads use: {some(users)}. Retract those"
                 f" first, or load a corrected file of {layout}."
             )
-        if replaces and (back := column(connection, f"select load_id from loads where {STANDS} and load_id in {replaces}")):
+        if replaces and (
+            back := column(connection, f"select load_id from loads where {STANDS} and load_id in {replaces}")
+        ):
             if loads_with_unknown_codes(connection, LAYOUT_OF.values()):
                 raise TeitenError(
                     f"Retracting load {load_id} would bring back load {some(back)}, whose codes are no longer defined."
                     " Retract that one first, or load its codes again."
                 )
             log.info(f"Load {some(back)} counts again.")
+    area_table.catch_up(connection)
     return str(file_name)

@@ -1,6 +1,15 @@
 """Single sentinels' weekly reports."""
 
-from warehouse.ingest.layouts.columns import CASES, CHECKED_REGION, DISEASE, INSTITUTION, SENTINEL, WHEN, Column, broken_down
+from warehouse.ingest.layouts.columns import (
+    CASES,
+    CHECKED_REGION,
+    DISEASE,
+    INSTITUTION,
+    SENTINEL,
+    WHEN,
+    Column,
+    broken_down,
+)
 
 # The layouts whose reports may come as days or in parts.
 REPORT_LAYOUTS = ("reports", "area_reports")

@@ -29,6 +29,7 @@ def apply(batch: Batch, connection: Connection) -> None:
         open_counts.settle(batch)
     if layout.name == "area_reports" and not batch.problems:
         areas.set_rates_aside(batch)
+        issues.drop_rates_of_days(batch)
     if layout.measure and not batch.problems:
         totals.resolve(batch)
     if layout.name in ("populations", "strata") and not batch.problems:

@@ -5,6 +5,7 @@ from datetime import date
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.layouts.reports import REPORT_LAYOUTS
 from warehouse.ingest.problems import Problem
+from warehouse.messages import log
 from warehouse.store.database import scalar
 from warehouse.store.sqltext import literal
 
@@ -30,7 +31,8 @@ def _check_issued(batch: Batch) -> None:
     if (given := batch.options.issued) and batch.values("issued") - {given}:
         message = """'the rows have issue dates of their own. Leave out --issued, or add --map "issued=".'"""
         batch.check(
-            "issued", f"select position, {message} from {batch.rows} where issued != {literal(given)} order by 1 limit 1"
+            "issued",
+            f"select position, {message} from {batch.rows} where issued != {literal(given)} order by 1 limit 1",
         )
 
 
@@ -44,7 +46,9 @@ def check_dates(batch: Batch) -> None:
     ):
         batch.dated = f"start_date + (({literal(min(days))} - start_date) % 7 + 7)::int % 7"
         return
-    report = f"over (partition by {', '.join(name for name in batch.layout.unit if name != 'issued')} order by position)"
+    report = (
+        f"over (partition by {', '.join(name for name in batch.layout.unit if name != 'issued')} order by position)"
+    )
     batch.check(
         "date",
         f"""select position, day || ' is in the same week as the ' || first(day) {report} || ' of {{line}}.'
@@ -53,3 +57,15 @@ def check_dates(batch: Batch) -> None:
     )
     batch.distinguish("day")
     batch.dated = "day"
+
+
+def drop_rates_of_days(batch: Batch) -> None:
+    """Only cases are added up to weeks."""
+    if not (batch.options.days and batch.rates):
+        return
+    if scalar(batch.scratch, f"select count(*) from {batch.rates} where not has_count"):
+        message = "some days have a rate or visits but no cases, and rates cannot be added up to weeks. Give cases."
+        batch.problems.append(Problem(batch.name, message))
+    else:
+        log.warning(f"{batch.name}: with --days only cases are added up to weeks. Rates and denominators were ignored.")
+    batch.rates = None
