@@ -20,7 +20,9 @@ select
     loaded.icu,
     loaded.died,
     loaded.position,
-    loaded.load_id
+    loaded.load_id,
+    loaded.age_group,
+    loaded.report_date
 from loaded_cases as loaded
 inner join active_loads on loaded.load_id = active_loads.load_id
 inner join loads on loaded.load_id = loads.load_id
