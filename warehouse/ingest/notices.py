@@ -163,7 +163,8 @@ def of_regions_above_their_parent(connection: Connection, load_ids: Collection[i
         )
         select region, disease, period, sum(parts.cases) as parts, totals.cases
         from parts join totals using (region, disease, start_date) join weeks using (start_date)
-        group by all having sum(parts.cases) > totals.cases and bool_or(parts.is_new or totals.is_new)
+        group by region, disease, period, totals.cases
+        having sum(parts.cases) > totals.cases and bool_or(parts.is_new or totals.is_new)
         order by sum(parts.cases) - totals.cases desc, region, disease, period"""
     ).fetchall()
     if found:

@@ -51,13 +51,13 @@ def _loads_with_unknown(connection: Connection, kind: str) -> list[int]:
         " and database_name = current_database()"
         " and table_name in (select 'loaded_' || layout from loads union select 'loaded_area_rates')",
     )
-    uses = [f"select load_id, {kind} as code from {table}" for table in tables]
+    uses = [f"select load_id, {kind} from {table}" for table in tables]
     uses += {
         "region": ["select load_id, parent from regions"],
         "institution_type": ["select load_id, unnest(string_split(institution_types, ';')) from diseases"],
     }.get(kind, [])
     return column(
         connection,
-        f"""select distinct load_id from ({" union ".join(uses)}) join active_loads using (load_id)
-        where code not in (select {kind} from {LAYOUT_OF[kind]}) order by all""",
+        f"""select distinct load_id from ({" union ".join(uses)}) uses(load_id, code)
+        join active_loads using (load_id) where code not in (select {kind} from {LAYOUT_OF[kind]}) order by all""",
     )

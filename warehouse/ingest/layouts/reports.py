@@ -13,12 +13,11 @@ from warehouse.ingest.layouts.columns import (
 
 # The layouts whose reports may come as days or in parts.
 REPORT_LAYOUTS = ("reports", "area_reports")
-ISSUED = Column("issued", "date").complete
 
 LAYOUTS = (
     broken_down(
         "reports",
-        (SENTINEL.complete, INSTITUTION.complete, DISEASE, *WHEN, CHECKED_REGION, ISSUED),
+        (SENTINEL.complete, INSTITUTION.complete, DISEASE, *WHEN, CHECKED_REGION, Column("issued", "date").complete),
         ("reporter", "disease", "start_date"),
         CASES,
     ),
