@@ -11,7 +11,6 @@ from pathlib import Path
 import duckdb
 
 from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
-from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
 from warehouse.ingest import files, notices, repeats, replacing, tables
 from warehouse.ingest.files import Content
@@ -57,7 +56,8 @@ class Loader:
     def load(self, paths: Iterable[Path], new_regions: Mapping[str, str] | None = None) -> list[Outcome]:
         with scratch_folder() as self._folder:
             self._replaces = replacing.by_layout(self.connection, self.options.replaces)
-            self._calendar = calendar_of(self.connection)
+            self._finder = tables.Finder(self.connection, self.options, self._folder)
+            self._recipes = [*filter(None, [self._finder.named]), *self._finder.offered]
             found = [pieces for path in paths if (pieces := self._find(path))]
             found.sort(key=lambda pieces: pieces[0].rank)
             self._check_command(found)
@@ -96,11 +96,11 @@ class Loader:
         with path.open("w", encoding="utf-8", newline="") as text:
             csv.writer(text).writerows([("region", "name"), *new])
         [content] = files.contents(path, self._folder)
-        return [Piece(content, tables.find(content, Options(), self._calendar, self._folder), Options())]
+        return [Piece(content, *tables.Finder(self.connection, Options(), self._folder).find(content))]
 
     @property
     def _loads(self) -> repeats.Known:
-        self._known = self._known or repeats.Known(self.connection, only_new=self.only_new)
+        self._known = self._known or repeats.Known(self.connection, self._recipes, only_new=self.only_new)
         return self._known
 
     def _unchanged(self, content: Content, load: repeats.Earlier, issued: date | None) -> Outcome:
@@ -110,10 +110,11 @@ class Loader:
     def _known_unread(self, content: Content) -> list[Outcome]:
         """The loads that this content already is, if that can be told without reading it."""
         options = self.options
-        layouts = self._loads.layouts(content.digest, options)
-        if options.replaces or options.recipe or options.layout not in (None, *layouts):
+        layouts = self._loads.layouts(content, options)
+        if not layouts or options.replaces or options.recipe or options.layout not in (None, *layouts):
             return []
-        earlier = [self._loads.find(content.digest, layout, options, options.issued) for layout in layouts]
+        issued = options.issued or self._finder.named_issue(content)
+        earlier = [self._loads.find(content, layout, options, issued) for layout in layouts]
         return [self._unchanged(content, load, options.issued) for load in earlier if load] if all(earlier) else []
 
     def _find(self, path: Path) -> list[Piece]:
@@ -124,7 +125,7 @@ class Loader:
                 if known := self._known_unread(content):
                     unchanged += known
                     continue
-                found, options = tables.find(content, self.options, self._calendar, self._folder), self.options
+                found, options = self._finder.find(content)
                 for layout in dict.fromkeys(table.layout.name for table in found):
                     own = [table for table in found if table.layout.name == layout]
                     pieces.append(Piece(content, own, repeats.for_layout(options, layout)))
@@ -202,9 +203,7 @@ class Loader:
     def _take(self, pieces: list[Piece]) -> None:
         """Runs of known pieces and of new ones go apart, which keeps the outcomes in the order of the files."""
         old = self._replaces.get(pieces[0].layout, [])
-        known = [
-            self._loads.find(each.content.digest, each.layout, each.options, each.stated_issue, old) for each in pieces
-        ]
+        known = [self._loads.find(each.content, each.layout, each.options, each.stated_issue, old) for each in pieces]
         if not any(known):
             log.debug(f"Loading {pieces[0].content.name}" + f" and {len(pieces) - 1:,} more" * (len(pieces) > 1))
             self.outcomes += self._intake.take(pieces, Command(self._load_ids(), self._digests))

@@ -4,10 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import PurePosixPath
 
+from warehouse.ingest.files import Content
 from warehouse.ingest.layouts import LAYOUTS
 from warehouse.ingest.layouts.reports import REPORT_LAYOUTS
 from warehouse.ingest.options import Options
+from warehouse.ingest.recipes.blocks import captured
+from warehouse.ingest.recipes.recipe import ISSUED, Recipe
 from warehouse.ingest.store import table_of
 from warehouse.messages import log, some
 from warehouse.store.database import Connection, column
@@ -34,8 +38,8 @@ def for_layout(options: Options, layout: str) -> Options:
 class Known:
     """The loads so far, by content. With `only_new`, whatever was loaded once is left alone, even if retracted."""
 
-    def __init__(self, connection: Connection, *, only_new: bool) -> None:
-        self.only_new = only_new
+    def __init__(self, connection: Connection, recipes: Sequence[Recipe], *, only_new: bool) -> None:
+        self.recipes, self.only_new = recipes, only_new
         self._loads: dict[str, list[Earlier]] = defaultdict(list)
         for digest, *fields in connection.execute(
             """select content_hash, load_id, file_name, layout, options, issued, retracted_at is not null,
@@ -48,18 +52,24 @@ class Known:
         ).fetchall():
             self._loads[digest].append(Earlier(*fields))
 
-    def _same(self, digest: str, options: Options) -> list[Earlier]:
-        loads = self._loads.get(digest, [])
+    def _said_by(self, name: str) -> list[object]:
+        """A recipe may take the day or the region from a file's name, and the same bytes then say something else."""
+        patterns = (recipe.context.get("file", ()) for recipe in self.recipes)
+        return [pair for each in patterns for pair in captured(each, [PurePosixPath(name).name]) if pair[0] != ISSUED]
+
+    def _same(self, content: Content, options: Options) -> list[Earlier]:
+        loads = self._loads.get(content.digest, [])
+        loads = [load for load in loads if self._said_by(load.file_name) == self._said_by(content.name)]
         return [load for load in loads if self.only_new or load.options == for_layout(options, load.layout).meaning]
 
-    def layouts(self, digest: str, options: Options) -> list[str]:
-        return list(dict.fromkeys(load.layout for load in self._same(digest, options)))
+    def layouts(self, content: Content, options: Options) -> list[str]:
+        return list(dict.fromkeys(load.layout for load in self._same(content, options)))
 
     def find(
-        self, digest: str, layout: str, options: Options, issued: date | None, replaces: Collection[int] = ()
+        self, content: Content, layout: str, options: Options, issued: date | None, replaces: Collection[int] = ()
     ) -> Earlier | None:
         """The load that this content already is. It is none if it is issued later, or replaces a later load."""
-        same = [load for load in self._same(digest, options) if load.layout == layout]
+        same = [load for load in self._same(content, options) if load.layout == layout]
         same = [load for load in same if self.only_new or not load.is_retracted]
         dated = [load for load in same if load.issued == issued]
         if not same or (issued and not dated and (issued > same[0].issued or replaces)):
