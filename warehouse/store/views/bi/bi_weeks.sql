@@ -1,0 +1,12 @@
+-- One row per week, with what a chart needs to place it.
+-- Key: period
+-- Internal: yes
+select
+    period,
+    start_date,
+    year,
+    week,
+    season,
+    row_number() over (partition by season order by start_date)::integer as week_of_season,
+    start_date + 3 as week_date
+from weeks
