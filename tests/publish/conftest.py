@@ -1,14 +1,10 @@
 import os
-import secrets
 import shutil
-import socket
-import subprocess
-import tempfile
 from functools import cache
-from pathlib import Path
 
 import duckdb
 import pytest
+from postgres_server import find_initdb, running_server
 from publishing import Target, fill
 
 
@@ -21,47 +17,14 @@ def _unavailable(reason):
 @pytest.fixture(scope="session")
 def cluster():
     """The URL, without a database, of a throw-away PostgreSQL server. Each xdist worker starts its own."""
-    installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
-    initdb = shutil.which("initdb") or (installed[-1] if installed else None)
-    if not initdb:
+    if not (initdb := find_initdb()):
         _unavailable("initdb is neither on PATH nor under /usr/lib/postgresql")
     try:
         import psycopg  # noqa: F401
     except ImportError:
         _unavailable("psycopg is not installed")
-    binaries = Path(initdb).resolve().parent
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    password = secrets.token_hex(8)
-
-    # Not under tmp_path, which the postgres user cannot enter.
-    with tempfile.TemporaryDirectory(prefix="teiten-postgres-") as folder:
-
-        def run(program, *arguments, check=True):
-            user = {"user": "postgres"} if as_root else {}
-            command = [binaries / program, "-D", "data", *arguments]
-            done = subprocess.run(command, cwd=folder, capture_output=True, text=True, **user)
-            assert not (check and done.returncode), done.stdout + done.stderr
-            return done.returncode == 0
-
-        Path(folder, "password").write_text(password)
-        if as_root:
-            for path in (folder, Path(folder, "password")):
-                shutil.chown(path, "postgres")
-        run("initdb", "-U", "admin", "--pwfile=password", "--auth=md5", "-E", "UTF8", "--no-locale", "--no-sync")
-        with Path(folder, "data", "postgresql.conf").open("a") as settings:
-            settings.write("listen_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\n")
-        for _ in range(3):  # another process may take the port first
-            with socket.socket() as probe:
-                probe.bind(("127.0.0.1", 0))
-                port = probe.getsockname()[1]
-            if run("pg_ctl", "start", "-w", "-l", "log", "-o", f"-p {port}", check=False):
-                break
-        else:
-            pytest.fail(Path(folder, "log").read_text())
-        try:
-            yield f"postgresql://admin:{password}@127.0.0.1:{port}"
-        finally:
-            run("pg_ctl", "stop", "-m", "immediate")
+    with running_server(initdb) as url:
+        yield url
 
 
 @pytest.fixture

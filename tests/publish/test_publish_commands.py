@@ -7,6 +7,7 @@ from publishing import Target
 from support import cli, load, rows
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
+import warehouse
 from warehouse.publish.relations import RELATIONS
 
 UNIT_COLUMNS = {"sentinel_id", "institution_id", "reporter_key", "case_id", "address", "onset_date", "file_name"}
@@ -51,6 +52,20 @@ def test_refresh_publishes_what_it_computed_and_publish_alone_warns_of_stale_res
     assert "stale" in cli(db, "publish", target.location).stderr
     assert cli(db, "refresh", "--publish", target.location).exit_code == 0
     assert weekly_cases(target) == [600, 1200]
+
+
+def test_run_in_the_wrong_folder_leaves_the_copy(network, tmp_path):
+    target, inbox = Target("parquet", tmp_path / "out"), tmp_path / "inbox"
+    other = warehouse.connect(tmp_path / "teiten.duckdb")
+    network.publish(target.location)
+    inbox.mkdir()
+    result = cli(other, "update", inbox, "--publish", target.location)
+    assert result.exit_code == 1 and "warehouse is empty" in result.stderr
+    load(other, "region,disease,week,cases\n13,mumps,2015-W05,7")
+    assert "--take-over" in cli(other, "refresh", "--publish", target.location).stderr
+    assert weekly_cases(target) == [600]
+    assert cli(other, "publish", target.location, "--take-over").exit_code == 0
+    assert weekly_cases(target) == []
 
 
 def test_password_reaches_neither_the_log_nor_any_table(network, new_db, cluster, server, tmp_path):

@@ -21,8 +21,7 @@ from warehouse.errors import TeitenError
 from warehouse.publish.marks import Mark
 from warehouse.publish.source import DESCRIPTION_HEADER, Offer, Source, Table
 from warehouse.publish.staging import rename, settle, share, staging_area
-from warehouse.store.spreadsheet import FORMULA_START, as_text
-from warehouse.store.sqltext import identifier, literal
+from warehouse.store.spreadsheet import as_text
 
 MANIFEST = "_teiten.json"
 _VERSION = re.compile(r"versions/\d{8}T\d{6}Z-[0-9a-f]{8}")
@@ -32,7 +31,7 @@ _THUMBNAIL_CACHES = {".DS_Store", "Thumbs.db"}
 
 def write(offer: Offer, folder: Path, file_format: str) -> str:
     if file_format not in ("parquet", "csv"):
-        raise TeitenError(f'"{file_format}" is not a file format. Use parquet or csv.')
+        raise TeitenError(f'"{file_format}" is not a file format. Use parquet or csv, or hubverse for a forecast hub.')
     if folder.exists() and not folder.is_dir():
         raise TeitenError("it is a file, and not *.duckdb or *.xlsx. Name a folder.")
     current, pointer = folder / "current", folder / "current.txt"
@@ -114,17 +113,9 @@ def _write_version(source: Source, version: Path, file_format: str) -> None:
 
 
 def _write_csv(source: Source, table: Table, path: Path) -> None:
-    cells = []
-    for column in table.columns:
-        cell = identifier(column.name)
-        if column.type == "VARCHAR":
-            cell = f"if(regexp_matches({cell}, {literal(FORMULA_START)}), '''' || {cell}, {cell})"
-        cells.append(f"{cell} as {identifier(as_text(column.name))}")
+    """Without a byte-order mark, Excel reads Japanese text in the system's code page."""
     unmarked = path.with_suffix(".unmarked")
-    source.cursor.execute(
-        f"copy (select {', '.join(cells)} from ({table.query})) to {literal(unmarked)} (format csv, header)"
-    )
-    # Without the mark Excel reads Japanese text in the system's code page.
+    source.write_csv(table, unmarked)
     with unmarked.open("rb") as rows, path.open("wb") as file:
         file.write(codecs.BOM_UTF8)
         shutil.copyfileobj(rows, file)

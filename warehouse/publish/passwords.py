@@ -2,6 +2,12 @@
 
 import re
 
+from warehouse.errors import TeitenError
+
+MALFORMED = (
+    "the URL is malformed. Write postgresql://user:password@host:port/database, and percent-encode "
+    "any @ / % & = or space inside a value (%40 %2F %25 %26 %3D %20), or use a password file."
+)
 # Nothing marks the end of a password that was not percent-encoded, so each pattern takes the longest reading.
 _PASSWORDS = (
     re.compile(r"\b[a-z][a-z0-9+.-]+:/+[^:/\s]*:(?P<secret>.+)@", re.IGNORECASE),
@@ -15,6 +21,14 @@ _PASSWORDS = (
         re.IGNORECASE,
     ),
 )
+
+
+def split_url(url: str) -> tuple[str, str]:
+    """What stands before the @, and after it. libpq would quote part of an unescaped password as the host."""
+    login, _, rest = url.partition("://")[2].rpartition("@")
+    if any(mark in login for mark in ("@", "/", "password=")):
+        raise TeitenError(MALFORMED)
+    return login, rest
 
 
 def redact(text: str) -> str:

@@ -16,7 +16,7 @@ from psycopg.sql import SQL, Composed, Identifier, Literal
 from warehouse.errors import TeitenError
 from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
-from warehouse.publish.passwords import redact
+from warehouse.publish.passwords import MALFORMED, redact, split_url
 from warehouse.publish.source import Column, Offer, Source, Table
 from warehouse.store.scratch import scratch_folder
 from warehouse.store.sqltext import literal
@@ -73,20 +73,13 @@ def write(offer: Offer, url: str, schema: str) -> str:
 
 
 def _parameters(url: str) -> dict[str, Any]:
-    """Parse the URL. libpq would take part of an unescaped password for the host, and quote it in its error."""
-    malformed = TeitenError(
-        "the URL is malformed. Write postgresql://user:password@host:port/database, and percent-encode "
-        "any @ / % & = or space inside a value (%40 %2F %25 %26 %3D %20), or use a password file."
-    )
-    userinfo = url.partition("://")[2].rpartition("@")[0]
-    if any(mark in userinfo for mark in ("@", "/", "password=")):
-        raise malformed
+    split_url(url)
     try:
         given = conninfo_to_dict(url)
     except (psycopg.Error, UnicodeError):
-        raise malformed from None
+        raise TeitenError(MALFORMED) from None
     if not all(port.isdigit() for port in str(given.get("port", "")).split(",") if port):
-        raise malformed
+        raise TeitenError(MALFORMED)
     defaults = {
         "connect_timeout": os.environ.get("PGCONNECT_TIMEOUT", CONNECT_WAIT_SECONDS),
         "fallback_application_name": "teiten",

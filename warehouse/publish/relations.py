@@ -1,10 +1,17 @@
 """What goes out to BI tools. Nothing here has a row about one institution or one patient."""
 
+# In these a plain sum is right. A public copy has only them, bi_info and the dimensions.
+FIGURES = ("bi_weekly_totals", "bi_weekly_regions", "bi_weekly_ages", "bi_seasons")
+DIMENSIONS = ("regions", "diseases", "institution_types", "age_groups", "alert_levels", "weeks")
 RELATIONS = (
+    *FIGURES,
+    "bi_info",
     "incidence_estimates",
     "method_comparison",
     "claims_check",
     "area_weekly",
+    "area_rates",
+    "lab_weekly",
     "alerts",
     "reporting_completeness",
     "representativeness",
@@ -22,10 +29,5 @@ RELATIONS = (
     "model_terms",
     "model_age_curves",
     "model_comparisons",
-    "regions",
-    "diseases",
-    "institution_types",
-    "age_groups",
-    "alert_levels",
-    "weeks",
+    *DIMENSIONS,
 )

@@ -1,6 +1,7 @@
 """Publishing a warehouse's results, as opposed to any list of tables."""
 
 import os
+from dataclasses import replace
 
 from warehouse.messages import log
 from warehouse.publish.marks import Claim
@@ -11,18 +12,9 @@ from warehouse.store.staleness import standing_loads, warn_if_stale
 
 
 def publish_results(
-    connection: Connection,
-    target: str | os.PathLike[str],
-    *,
-    file_format: str | None,
-    schema: str | None,
-    take_over: bool,
-    public: bool | None,
-    min_cases: int | None,
-    min_sentinels: int | None,
+    connection: Connection, target: str | os.PathLike[str], claim: Claim, *, file_format: str | None, schema: str | None
 ) -> None:
-    warehouse_id, is_empty = setting(connection, "warehouse_id"), not standing_loads(connection)
-    claim = Claim(warehouse_id, is_empty, take_over, public, min_cases, min_sentinels)
+    claim = replace(claim, warehouse_id=setting(connection, "warehouse_id"), is_empty=not standing_loads(connection))
     warn_if_stale(connection)
     place = publish(connection, RELATIONS, target, file_format=file_format, schema=schema, claim=claim)
     log.info(f"Published to {place}.")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.errors import TeitenError
 from warehouse.publish.marks import Mark
 from warehouse.store.database import scalar
+from warehouse.store.spreadsheet import FORMULA_START, as_text
 from warehouse.store.sqltext import identifier, literal
 
 TYPES = ("VARCHAR", "INTEGER", "BIGINT", "DOUBLE", "BOOLEAN", "DATE", "TIMESTAMP")
@@ -56,16 +58,28 @@ class Table:
 @dataclass(frozen=True)
 class Source:
     cursor: DuckDBPyConnection
-    tables: tuple[Table, ...]
     mark: Mark
+    prepare: Callable[[], tuple[Table, ...]]
+
+    @cached_property
+    def tables(self) -> tuple[Table, ...]:
+        return self.prepare()
 
     def count(self, table: Table) -> int:
         return int(self.cursor.execute(f"select count(*) from {table.relation}").fetchall()[0][0])
 
     def rows(self, table: Table) -> Iterator[tuple[Any, ...]]:
-        self.cursor.execute(table.query)
-        while batch := self.cursor.fetchmany(10_000):
-            yield from batch
+        return stream(self.cursor, table.query)
+
+    def write_csv(self, table: Table, path: Path) -> None:
+        cells = []
+        for column in table.columns:
+            cell = identifier(column.name)
+            if column.type == "VARCHAR":
+                cell = f"if(regexp_matches({cell}, {literal(FORMULA_START)}), '''' || {cell}, {cell})"
+            cells.append(f"{cell} as {identifier(as_text(column.name))}")
+        rows = f"select {', '.join(cells)} from ({table.query})"
+        self.cursor.execute(f"copy ({rows}) to {literal(path)} (format csv, header)")
 
     def write_parquet(self, table: Table, path: Path) -> None:
         notes = {"description": table.description} | {f"description.{c.name}": c.description for c in table.columns}
@@ -75,6 +89,12 @@ class Source:
 
 # What goes out depends on the mark of the copy that is there, or None. A writer asks once it has its turn.
 Offer = Callable[[Mark | None], Source]
+
+
+def stream(cursor: DuckDBPyConnection, query: str) -> Iterator[tuple[Any, ...]]:
+    cursor.execute(query)
+    while batch := cursor.fetchmany(10_000):
+        yield from batch
 
 
 @contextmanager

@@ -42,13 +42,14 @@ def publish(
     """
     import duckdb
 
-    from warehouse.publish.source import Source, describe, snapshot
+    from warehouse.publish.contents import contents
+    from warehouse.publish.source import Source, snapshot
 
     target = os.fspath(target)
 
     def offer(found: Mark | None) -> Source:
         mark = (claim or Claim()).mark_after(found)
-        return Source(cursor, tuple(describe(cursor, relations)), mark)
+        return Source(cursor, mark, partial(contents, cursor, relations, mark.limits))
 
     try:
         write = _writer(connection, target, file_format, schema)
@@ -95,8 +96,16 @@ def _writer(
         from warehouse.publish import workbook
 
         return partial(workbook.write, path=path)
-    from warehouse.publish import folder
+    from warehouse.publish import folder, hubverse
 
+    # A folder holds one kind of copy, so a scheduled run, which names no format, knows which to replace.
+    is_hub = (path / hubverse.MARK).exists()
+    if file_format == "hubverse" or (is_hub and file_format is None):
+        if (path / "current.txt").exists():
+            raise TeitenError("it holds a copy of the tables. Give the hub's data a folder of their own.")
+        return partial(hubverse.write, folder=path)
+    if is_hub:
+        raise TeitenError("it holds a forecast hub's data. Give the tables a folder of their own.")
     return partial(folder.write, folder=path, file_format="parquet" if file_format is None else file_format)
 
 

@@ -1,0 +1,120 @@
+"""Publish target data for a forecast hub: time-series.csv, with each figure as it stood on each day of issue."""
+
+from datetime import date
+from pathlib import Path
+
+from warehouse.errors import TeitenError
+from warehouse.messages import count, log
+from warehouse.publish.marks import Mark
+from warehouse.publish.source import Column, Offer, Source, Table
+from warehouse.publish.staging import rename, replacing, settle
+from warehouse.store.database import Connection, column, scalar, view_as_of
+from warehouse.store.sqltext import literal, within
+
+FILE = "time-series.csv"
+MARK = f".{FILE}.teiten-mark"
+# Repeating every figure on every day of issue grows with the square of time, so only the latest days are complete.
+MAX_REPEATED_ROWS = 2_000_000
+_TYPES = {
+    "target_end_date": "DATE",
+    "location": "VARCHAR",
+    "target": "VARCHAR",
+    "observation": "DOUBLE",
+    "as_of": "DATE",
+}
+_DAYS = """
+    select disease, start_date, unnest([issued, stood_until]) as as_of from report_issues
+    union select disease, start_date, unnest([issued, stood_until]) from area_report_issues
+    union select disease, start_date, issued from active_weeks where layout in ('reports', 'area_reports')
+"""
+
+
+def write(offer: Offer, folder: Path) -> str:
+    path, mark = folder / FILE, folder / MARK
+    with replacing(path) as staged:
+        if path.exists() and not mark.exists():
+            raise TeitenError(f"teiten did not make {path} and will not replace it. Move it, or use another folder.")
+        source = offer(Mark.read(mark.read_text(encoding="utf-8")) if mark.exists() else None)
+        source.cursor.execute(f"create temp table days as from ({_DAYS}) where as_of is not null")
+        rows = _public_rows(source) if source.mark.limits else _all_issues(source.cursor)
+        columns = tuple(Column(name, kind, None) for name, kind in _TYPES.items())
+        source.write_csv(Table("time-series", None, columns, substitute=f"({rows})"), staged)
+        # The mark goes first, so that a kill leaves no file of ours without one.
+        (next_mark := staged.with_name(MARK)).write_text(source.mark.text, encoding="utf-8")
+        settle(next_mark, like=mark)
+        rename(next_mark, mark)
+    return str(path)
+
+
+def _observations(figures: str) -> str:
+    """A count and a rate are two targets."""
+    return f"""
+        select * from (
+            select disease, start_date + 6 as target_end_date, region as location, as_of,
+                unnest([disease, disease || '_' || rate_unit]) as target, unnest([cases, rate]) as observation
+            from ({figures})
+        ) where observation is not null"""
+
+
+def _public_rows(source: Source) -> str:
+    """Only today's figures: the difference between two issues is often one sentinel's late report."""
+    tables = {table.name: table.relation for table in source.tables}
+    figures = "select disease, week_date - 3 as start_date, region, reported_cases as cases, rate, rate_unit from"
+    return _observations(
+        f"""select *, (select max(as_of) from days) as as_of from (
+            {figures} {tables["bi_weekly_totals"]}
+            union all {figures} {tables["bi_weekly_regions"]} where not is_remainder and region != top_region
+        )"""
+    )
+
+
+def _all_issues(cursor: Connection) -> str:
+    _gather_issues(cursor)
+    cursor.execute(
+        """create temp table spans as
+        with series as (select distinct disease, target_end_date, location, target from observed),
+        every_day as (
+            select series.*, days.as_of, observed.observation
+            from series
+            join days on series.disease = days.disease and series.target_end_date = days.start_date + 6
+            left join observed
+                on observed.target = series.target and observed.location = series.location
+                and observed.target_end_date = series.target_end_date and observed.as_of = days.as_of
+        ),
+        changes as (
+            select * from every_day qualify observation is distinct from lag(observation) over one_figure
+            window one_figure as (partition by target, location, target_end_date order by as_of)
+        )
+        select * exclude (disease), lead(as_of, 1, 'infinity'::date) over one_figure as until from changes
+        window one_figure as (partition by target, location, target_end_date order by as_of)"""
+    )
+    days: list[date] = column(cursor, "select distinct as_of from days order by as_of")
+    figures = scalar(cursor, "select count(*) from spans where until = 'infinity'")
+    complete = days[-max(1, MAX_REPEATED_ROWS // max(figures, 1)) :]
+    if len(complete) < len(days):
+        log.info(f"{FILE} is complete for the last {count(len(complete), 'issue')}. Earlier ones list what changed.")
+    return f"""
+        select * exclude (until) from spans
+        union all by name
+        select spans.* exclude (until) replace (day as as_of)
+        from spans join unnest({literal(complete)}::date[]) as complete (day) on as_of < day and day < until
+        where observation is not null"""
+
+
+def _gather_issues(cursor: Connection) -> None:
+    """Read area_weekly as `--as-of` shows it. Each week's last issue is what stands today, so those take one query."""
+    last = "select disease, start_date, max(as_of) as as_of from days group by all"
+    cursor.execute(f"create temp table earlier as from days except ({last})")
+
+    def observed(days: str, weeks: str = "true") -> str:
+        figures = f"select * from (from area_weekly where {weeks}) join ({days}) using (disease, start_date)"
+        return _observations(figures)
+
+    cursor.execute(f"create temp table observed as {observed(last)}")
+    spans = cursor.execute("select as_of, min(start_date), max(start_date) from earlier group by 1 order by 1")
+    for day, first, final in spans.fetchall():
+        log.debug(f"Reading the figures of {day}")
+        view_as_of(cursor, day)
+        weeks = within(first, final)
+        cursor.execute(f"insert into observed {observed(f'from earlier where as_of = {literal(day)}', weeks)}")
+    view_as_of(cursor, None)

@@ -1,0 +1,36 @@
+-- One row per disease, week and region whose alert may be shown. A warning lasts while the rate lies between its end and
+-- start levels, so after a withheld week it would bound that week's rate, until a rate settles the alert by itself.
+
+with shown as (
+    select
+        disease,
+        period,
+        region
+    from full_bi_weekly_totals
+    anti join withheld on withheld.kind = 'totals' and full_bi_weekly_totals.rowid = withheld.row_number
+    union distinct
+    select
+        disease,
+        period,
+        region
+    from full_bi_weekly_regions
+    anti join withheld on withheld.kind = 'regions' and full_bi_weekly_regions.rowid = withheld.row_number
+    where rate is not null
+)
+
+select
+    alerts.disease,
+    alerts.period,
+    alerts.region
+from alerts
+left join shown on alerts.disease = shown.disease and alerts.period = shown.period and alerts.region = shown.region
+qualify coalesce(
+    last_value(
+        case
+            when alerts.rate is null then null
+            when shown.region is null then false
+            when alerts.rate >= alerts.start_level or alerts.rate < alerts.end_level then true
+        end ignore nulls
+    ) over (partition by alerts.disease, alerts.region order by alerts.start_date),
+    true
+)

@@ -1,0 +1,56 @@
+-- One row per disease and region with an alarm, an alert or a raised level in its country's latest week.
+
+with latest as (
+    select
+        region,
+        max(region_name) as country,
+        max(period) as period
+    from bi_weekly_totals
+    group by region
+),
+
+figures as (
+    select
+        disease_name,
+        region as top_region,
+        region_name,
+        period,
+        reported_cases,
+        alarm,
+        alert,
+        level,
+        level_order
+    from bi_weekly_totals
+    union all
+    select
+        disease_name,
+        top_region,
+        region_name,
+        period,
+        reported_cases,
+        alarm,
+        alert,
+        level,
+        level_order
+    from bi_weekly_regions
+    where region != top_region
+)
+
+select
+    latest.country,
+    figures.period as week,
+    figures.disease_name as disease,
+    figures.region_name as region,
+    figures.reported_cases as cases,
+    concat_ws(
+        ', ',
+        case when figures.alarm then 'alarm' end,
+        nullif(figures.alert, 'none'),
+        case when figures.level_order > 1 then figures.level || ' level' end
+    ) as signals,
+    case when figures.alarm then 100 else 0 end
+    + case figures.alert when 'warning' then 20 when 'advisory' then 10 else 0 end
+    + coalesce(figures.level_order, 0) as urgency
+from figures
+inner join latest on figures.top_region = latest.region and figures.period = latest.period
+where figures.alarm or figures.alert != 'none' or figures.level_order > 1
