@@ -2,6 +2,8 @@
 
 import math
 from collections import defaultdict
+from datetime import date
+from functools import cache
 
 from analytics import ages
 from analytics.ages import ALL, UNKNOWN
@@ -9,55 +11,65 @@ from warehouse.store.database import Connection
 
 # By sex, then age group.
 Cells = dict[str, dict[str, float]]
+# The regions and years whose rows add up to a figure.
+Sources = tuple[tuple[str, int], ...]
 
 
 class Populations:
-    """A figure is NaN unless the cells that were loaded add up to exactly the group asked for."""
+    """A figure is NaN unless the cells that were loaded add up to exactly the group asked for.
+
+    It follows the boundaries of the week that starts `on`, or else those with which its year begins.
+    """
 
     def __init__(self, connection: Connection) -> None:
-        self._sources: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+        # By region, then by year and span of boundaries.
+        self._sources: dict[str, dict[tuple[int, date, date], list[str]]] = defaultdict(lambda: defaultdict(list))
         self._cells: dict[tuple[str, int], Cells] = defaultdict(lambda: defaultdict(dict))
         self._load_ids: dict[tuple[str, int], int] = {}
-        self._known: dict[tuple[str, int | None, str, str], float] = {}
+        self._in_force, self._persons = cache(self._find), cache(self._add_up)
         rows = connection.execute(
             "select region, year, sex, age_group, population, load_id from populations"
         ).fetchall()
         for region, year, sex, age_group, population, load_id in rows:
             self._cells[region, year][sex][age_group] = math.nan if population is None else population
             self._load_ids[region, year] = load_id
-        for region, year, source in (
-            connection.execute("from population_sources order by all").fetchall() if rows else ()
-        ):
-            self._sources[region][year].append(source)
+        self._redrawn: dict[str, list[date]] = {}
+        if rows:
+            for region, year, source, *span in connection.execute("from population_sources order by all").fetchall():
+                self._sources[region][year, span[0], span[1]].append(source)
+            redrawn = connection.execute("select region, list(first_week) from redrawn_regions group by all")
+            self._redrawn = dict(redrawn.fetchall())
 
-    def year_in_force(self, region: str, year: int) -> int | None:
-        years = self._sources[region]
-        return max((known for known in years if known <= year), default=min(years, default=None))
+    def _find(self, region: str, year: int, on: date | None) -> Sources:
+        """The latest year not after this one, else the earliest. Earlier boundaries serve until it is redrawn."""
+        day = on or date(year, 1, 4)
+        since = max((week for week in self._redrawn.get(region, ()) if week <= day), default=date.min)
+        usable = sorted(key for key in self._sources[region] if since <= key[1] <= day)
+        if not usable:
+            return ()
+        latest = max(usable[0][0], year)
+        key = max(key for key in usable if key[0] <= latest)
+        return tuple((source, key[0]) for source in self._sources[region][key])
 
-    def _in_force(self, region: str, year: int) -> list[tuple[str, int]]:
-        known = self.year_in_force(region, year)
-        return [] if known is None else [(source, known) for source in self._sources[region][known]]
-
-    def provenance(self, region: str, year: int) -> list[tuple[str, int, int]]:
+    def provenance(self, region: str, year: int, *, on: date | None = None) -> list[tuple[str, int, int]]:
         """The region, year and load of the rows behind a figure."""
-        return [(*source, self._load_ids[source]) for source in self._in_force(region, year)]
+        return [(*source, self._load_ids[source]) for source in self._in_force(region, year, on)]
 
     def age_groups(self, region: str, year: int) -> list[str]:
         return ages.known(
             group
-            for source in self._in_force(region, year)
+            for source in self._in_force(region, year, None)
             for by_age in self._cells[source].values()
             for group in by_age
         )
 
-    def of(self, region: str, year: int, sex: str = ALL, age_group: str = ALL) -> float:
-        key = (region, self.year_in_force(region, year), sex, age_group)
-        if key not in self._known:
-            sources = [] if UNKNOWN in (sex, age_group) else self._in_force(region, year)
-            self._known[key] = (
-                sum(_persons(self._cells[source], sex, age_group) for source in sources) if sources else math.nan
-            )
-        return self._known[key]
+    def of(self, region: str, year: int, sex: str = ALL, age_group: str = ALL, *, on: date | None = None) -> float:
+        return self._persons(self._in_force(region, year, on), sex, age_group)
+
+    def _add_up(self, sources: Sources, sex: str, age_group: str) -> float:
+        if not sources or UNKNOWN in (sex, age_group):
+            return math.nan
+        return sum(_persons(self._cells[source], sex, age_group) for source in sources)
 
 
 def _persons(cells: Cells, sex: str, age_group: str) -> float:

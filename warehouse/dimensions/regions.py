@@ -1,6 +1,9 @@
 """The tree of regions, and codes as a user types them."""
 
+from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
 from functools import cached_property
 
 from warehouse.dimensions.text import tidy
@@ -10,10 +13,15 @@ from warehouse.store.database import Connection
 
 
 class Regions:
-    def __init__(self, connection: Connection) -> None:
-        self.parents: dict[str, str | None] = dict(
-            connection.execute("select region, parent from regions order by all").fetchall()
+    """The latest tree in a warehouse, or the one that the parents give. `absent` regions do not exist at its time."""
+
+    def __init__(self, source: Connection | dict[str, str | None], absent: Iterable[str] = ()) -> None:
+        self.parents: dict[str, str | None] = (
+            source
+            if isinstance(source, dict)
+            else dict(source.execute("select region, parent from regions order by all").fetchall())
         )
+        self.absent = set(absent)
 
     def lineage(self, region: str) -> list[str]:
         """The region and its ancestors, nearest first."""
@@ -29,7 +37,8 @@ class Regions:
     def leaves(self) -> dict[str, set[str]]:
         """The smallest regions inside each region."""
         inside = defaultdict(set)
-        for leaf in self.parents.keys() - set(self.parents.values()):
+        present = self.parents.keys() - self.absent
+        for leaf in present - {ancestor for region in present for ancestor in self.lineage(region)[1:]}:
             for ancestor in self.lineage(leaf):
                 inside[ancestor].add(leaf)
         return inside
@@ -37,6 +46,33 @@ class Regions:
     def outermost(self, regions: list[str]) -> list[str]:
         """Those of the regions that lie in none of the others."""
         return sorted(region for region in set(regions) if not set(self.lineage(region)[1:]) & set(regions))
+
+
+class Boundaries:
+    """The tree of regions at each time."""
+
+    def __init__(self, connection: Connection) -> None:
+        trees = connection.execute(
+            """select spans.first_week, list((terms.region, parent) order by terms.region),
+                list(terms.region) filter (used.region is null)
+            from boundary_spans spans
+            join region_terms terms on spans.first_week between terms.first_week and terms.last_week
+            left join regions_in_use used
+                on terms.region = used.region and spans.first_week between used.first_week and used.last_week
+            group by all order by 1"""
+        ).fetchall()
+        self.changes: list[date] = [first for first, _, _ in trees]
+        self.trees = [Regions(dict(parents), absent or ()) for _, parents, absent in trees]
+        self._redrawn: dict[str, list[date]] = dict(
+            connection.execute("select region, list(first_week) from redrawn_regions group by all").fetchall()
+        )
+
+    def on(self, week: date) -> Regions:
+        return self.trees[bisect_right(self.changes, week) - 1]
+
+    def is_redrawn(self, region: str, earlier: date, later: date) -> bool:
+        """Whether it gains or loses a part between two weeks."""
+        return any(earlier < week <= later for week in self._redrawn.get(region, ()))
 
 
 def code_of(connection: Connection, kind: str, text: str) -> str:

@@ -11,7 +11,8 @@ def unknown_sentinels(connection: Connection, reports: str = ALL_REPORTS) -> str
     """`reports` is a relation with a `where` clause."""
     unknown = dict(
         connection.execute(
-            "select reporter_key, sentinel_id from reporter_sentinels anti join known_sentinels using (sentinel_id)"
+            """select reporter_key, sentinel_id from reporter_sentinels anti join sentinel_terms using (sentinel_id)
+            anti join institutions using (institution_id)"""
         ).fetchall()
     )
     if not unknown:

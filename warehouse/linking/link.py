@@ -11,6 +11,7 @@ import pandas as pd
 from warehouse.errors import TeitenError
 from warehouse.linking.match import match
 from warehouse.messages import count, log
+from warehouse.store import area_table
 from warehouse.store.database import Connection, column, transaction
 from warehouse.store.loads import Load, record
 from warehouse.store.rows import append
@@ -55,6 +56,7 @@ def link(connection: Connection, review: Path | None) -> pd.DataFrame:
                 f"{count(doubts['sentinel_id'].nunique(), 'doubtful sentinel')} in {path}. Write yes or no under"
                 f' "accept", then: teiten load "{path}"'
             )
+    area_table.catch_up(connection)
     summary = connection.execute(
         """select survey_year, count(*) as sentinels, count(sentinel_frame.institution_id) as linked,
             linked / count(*) as linked_share
@@ -71,7 +73,8 @@ def _candidates(connection: Connection, survey_year: int) -> pd.DataFrame:
     linked = f"(from sentinel_links where survey_year = {survey_year})"
     fields = "region, institution_type, name, address"
     sentinels = connection.execute(
-        f"select sentinel_id, {fields} from sentinels anti join {linked} using (sentinel_id)"
+        f"""select sentinel_id, {fields} from sentinel_terms anti join {linked} using (sentinel_id)
+        where make_date({survey_year}, 12, 28) between first_week and last_week"""
     ).df()
     institutions = connection.execute(
         f"select institution_id, {fields} from institutions anti join {linked} using (institution_id)"

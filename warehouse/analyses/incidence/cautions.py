@@ -11,13 +11,14 @@ def warn_after_refresh(connection: Connection, run_id: int) -> None:
         if scalar(connection, "select count(*) from active_loads where layout = 'reports'"):
             log.warning("Nothing can be estimated from the reports until a file of institutions or strata is loaded.")
         return
-    if scalar(connection, "select count(institution_id) < count(*) / 2 from sentinel_frame"):
+    recomputed = f"""incidence_estimates where period_type = 'year' and sex = 'all' and age_group = 'all'
+        and (disease, period) in (select subject, period from result_inputs where run_id = {run_id})"""
+    used = "sum(sentinels) filter (method = '{}')"
+    if scalar(connection, f"select {used.format('ratio')} < {used.format('expansion')} / 2 from {recomputed}"):
         log.warning('Most sentinels are not linked to the survey, which the ratio method needs. Run "teiten link".')
         return
     for (note,) in connection.execute(
-        f"""select distinct regexp_extract(note, '^No estimate: [^.]*\\.') from incidence_estimates
-        where estimate is null and period_type = 'year' and sex = 'all' and age_group = 'all'
-            and (disease, period) in (select subject, period from result_inputs where run_id = {run_id})
-            order by all limit 5"""
+        f"""select distinct regexp_extract(note, '^No estimate: [^.]*\\.') from {recomputed}
+        and estimate is null order by all limit 5"""
     ).fetchall():
         log.warning(note)

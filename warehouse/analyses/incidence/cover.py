@@ -1,28 +1,33 @@
-"""What a survey covers of each region."""
+"""What the frame of one era covers of each region."""
 
 from collections import defaultdict
 
-from warehouse.analyses.incidence.network import Network
+from warehouse.analyses.incidence.network import Era
 
 
 class Cover:
-    def __init__(self, network: Network, survey_year: int) -> None:
-        self._tree, frame = network.surveys.regions, network.frame
-        by_region = frame[frame["survey_year"] == survey_year].groupby("region")["blank_outpatients"].sum()
-        # By region that holds a stratum: its institutions without an outpatient count, and its surveyed parts.
+    def __init__(self, era: Era) -> None:
+        self._tree = era.tree
+        # By region that holds a stratum: its surveyed parts, its institutions without an outpatient count, and the
+        # survey and name of each stratum that is left on an earlier survey.
+        self.surveyed: dict[str, set[str]] = defaultdict(set)
         self.blanks: dict[str, int] = defaultdict(int)
-        self._surveyed: dict[str, list[str]] = defaultdict(list)
-        for region, blanks in by_region.items():
-            for ancestor in self._tree.lineage(str(region)):
-                self.blanks[ancestor] += int(blanks)
-                self._surveyed[ancestor].append(str(region))
-        self._leaves = {leaf for region in by_region.index for leaf in self._tree.leaves[str(region)]}
+        self.carried: dict[str, list[tuple[int, str]]] = defaultdict(list)
+        columns = ["lineage", "institution_type", "blank_outpatients", "is_carried", "survey_year"]
+        for lineage, kind, blanks, is_carried, survey in era.frame[columns].itertuples(index=False):
+            for ancestor in lineage:
+                self.surveyed[ancestor].add(lineage[0])
+                self.blanks[ancestor] += blanks
+                self.carried[ancestor] += [(survey, f"{lineage[0]} {kind}")] * is_carried
+        self._leaves = {leaf for region in set(era.frame["region"]) for leaf in self._tree.leaves[region]}
 
-    def leaves(self, region: str) -> int:
-        """How many of its smallest regions are covered."""
-        return len(self._tree.leaves[region] & self._leaves)
+    def parts(self, region: str) -> tuple[int, int]:
+        """How many of its smallest regions are covered, and how many it has. One that has ended is its own."""
+        leaves = self._tree.leaves[region]
+        return (len(leaves & self._leaves), len(leaves)) if leaves else (int(region in self.surveyed), 1)
 
     def populated(self, region: str) -> list[str]:
         """The regions whose people a rate is per: the region itself, unless the frame covers only part of it."""
-        whole = self.leaves(region) == len(self._tree.leaves[region])
-        return [region] if whole or region not in self._surveyed else self._tree.outermost(self._surveyed[region])
+        covered, parts = self.parts(region)
+        whole = covered == parts or region not in self.surveyed
+        return [region] if whole else self._tree.outermost(list(self.surveyed[region]))

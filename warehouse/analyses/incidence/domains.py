@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
+import numpy as np
+
 from analytics import ages
 from analytics.ages import ALL, UNKNOWN
+from analytics.incidence.design import Floats
 from warehouse.dimensions.age_groups import require_nesting
 
 SEXES = ("male", "female", UNKNOWN)
@@ -41,11 +44,24 @@ class Domains:
     def pairs(self) -> list[tuple[str, str]]:
         return list(product(self.sexes, self.age_groups))
 
-    def sex_number(self, sex: str) -> int:
-        return self.sexes.index(sex) * len(self.age_groups) if sex in self.sexes else 0
+    def number(self, sex: str, reported: str) -> int:
+        """The place in `pairs` of a sex and the age group that holds a reported one; 0 if either has none."""
+        age = self.age_number(reported)
+        if sex not in self.sexes or (reported != ALL and not age):
+            return 0
+        return self.sexes.index(sex) * len(self.age_groups) + age
+
+    def of_cells(self, cells: Sequence[tuple[int, str, str]]) -> Floats:
+        """From each cell's number, sex and age group: by cell and domain, 1 where the one counts in the other."""
+        counts_in = np.zeros((max(cell for cell, _, _ in cells) + 1, len(self)))
+        for cell, sex, group in cells:
+            counts_in[cell, [0, self.number(sex, ALL), self.number(ALL, group), self.number(sex, group)]] = 1
+        return counts_in
 
     def age_number(self, reported: str) -> int:
+        if reported in self.age_groups:
+            return self.age_groups.index(reported)
         for number, group in enumerate(self.age_groups[1:], 1):
-            if group in (reported, OTHER) or (UNKNOWN not in (group, reported) and ages.contains(group, reported)):
+            if group == OTHER or (UNKNOWN not in (group, reported) and ages.contains(group, reported)):
                 return number
         return 0

@@ -1,29 +1,32 @@
 """Estimates for periods and their weeks, block by block."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import reduce
 from itertools import groupby
 from operator import add
 
-from analytics.incidence import periods, pooled, regions, strata
-from analytics.incidence.design import Floats
-from warehouse.analyses.incidence import sums
+from analytics.incidence.fit import Fit, Totals
 from warehouse.analyses.incidence.domains import Domains
-from warehouse.analyses.incidence.network import Network
+from warehouse.analyses.incidence.doubts import Doubts
+from warehouse.analyses.incidence.network import Era, Network
+from warehouse.analyses.incidence.sums import Block
 from warehouse.analyses.incidence.table import Axes, Columns, Tabulator
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
 from warehouse.store.database import Connection
 
+# The paper's two, which are stored.
 METHODS = ("ratio", "expansion")
+_LONGEST_BLOCK = 530  # Weeks.
 
 
 @dataclass(frozen=True)
 class Request:
-    """The regions that are wanted in total, and those wanted by sex and age too."""
+    """The periods that are wanted; and the regions, in total or by sex and age too."""
 
+    periods: Sequence[Period]
     totals: Sequence[str]
     broken_down: Sequence[str] = ()
     methods: Sequence[str] = METHODS
@@ -31,119 +34,99 @@ class Request:
     level: float = 0.95
 
 
-@dataclass
-class _Held:
-    block: sums.Block
-    totals: dict[Domains, dict[str, periods.Totals]] = field(default_factory=dict)
-
-
 class Estimator:
-    """A year and a season share a block, so blocks are held until no period needs them."""
+    """A year and a season share a block, so blocks and their totals are kept until no period needs them."""
 
     def __init__(
         self, connection: Connection, network: Network, populations: Populations, calendar: Calendar, request: Request
     ) -> None:
         self.connection, self.network, self.calendar, self.request = connection, network, calendar, request
-        self._tabulator = Tabulator(network, populations, calendar)
-        self._cells = sums.prepare(connection, network)
-        self._held: dict[tuple[date, date], _Held] = {}
-        self._membership: dict[str, list[Floats]] = {
-            method: [network.membership(method, list(wanted)) for wanted in (request.broken_down, request.totals)]
+        first, last = min(each.first for each in request.periods), max(each.last for each in request.periods)
+        self._tabulator = Tabulator(network, populations, calendar, Doubts(connection, network, first, last))
+        self._blocks: dict[tuple[date, date], Block] = {}
+        self._totals: dict[tuple[Block, Domains], dict[str, Totals]] = {}
+        self._membership = {
+            method: [network.methods[method].membership(list(names)) for names in (request.broken_down, request.totals)]
             for method in request.methods
         }
 
-    def close(self, before: date = date.max) -> None:
-        for key in [key for key in self._held if key[1] < before]:
-            self._held.pop(key).block.close()
+    def blocks(self, period: Period, *, short: bool = True) -> list[Block]:
+        """Runs of weeks in one era that have reports; if `short`, also within one year and season."""
 
-    def _blocks(self, period: Period, *, short: bool) -> list[_Held]:
-        """Runs of weeks under one survey; if `short`, also within one year and season."""
-
-        def place(start: date) -> tuple[int, ...]:
-            year = self.calendar.number(start)[0]
-            survey = self.network.surveys.in_force(self.network.top, year)
-            return (
-                (survey, year, self.calendar.season_year(start))
-                if short
-                else (survey, (start - period.first).days // 3710)
-            )
+        def place(start: date) -> tuple[Era, int, int]:
+            if short:
+                return self.network.era(start), self.calendar.number(start)[0], self.calendar.season_year(start)
+            return self.network.era(start), (start - period.first).days // 7 // _LONGEST_BLOCK, 0
 
         found = []
-        for (survey, *_), run in groupby(period.starts, place):
+        for (era, *_), run in groupby(period.starts, place):
             starts = list(run)
-            key = (starts[0], starts[-1])
-            if key not in self._held:
-                self._held[key] = _Held(sums.Block(self.connection, self.network, *key, survey, kept=short))
-            found.append(self._held[key])
-        return [held for held in found if held.block.starts]
+            block = Block(self.connection, self.network, era, starts[0], starts[-1])
+            found.append(self._blocks.setdefault((block.first, block.last), block))
+        return [block for block in found if block.starts]
 
-    def _domains(self, blocks: list[_Held]) -> Domains:
+    def _domains(self, blocks: list[Block]) -> Domains:
         seen: dict[tuple[str, str], bool] = {}
-        for held in blocks if self.request.broken_down else ():
-            for number, has_cases in held.block.cells().items():
-                seen[self._cells[number - 1]] = has_cases or seen.get(self._cells[number - 1], False)
+        for block in blocks if self.request.broken_down else ():
+            seen |= {cell: has_cases or seen.get(cell, False) for cell, has_cases in block.cells.items()}
         return Domains.of(seen, self.request.age_groups)
 
-    def estimate_all(self, wanted: Sequence[Period]) -> Iterator[tuple[Period, list[Columns]]]:
+    def estimate_all(self) -> Iterator[tuple[Period, list[Columns]]]:
         """Years with their weeks, and seasons. A season follows both its years, and reuses their totals."""
-        waiting = sorted(wanted, key=lambda period: (self.calendar.number(period.last)[0], period.kind == "season"))
+        waiting = sorted(
+            self.request.periods, key=lambda period: (self.calendar.number(period.last)[0], period.kind == "season")
+        )
         while waiting:
-            self.close(before=min(period.first for period in waiting))
+            needed = min(period.first for period in waiting)
+            self._blocks = {key: block for key, block in self._blocks.items() if block.last >= needed}
+            self._totals = {key: totals for key, totals in self._totals.items() if key[0].last >= needed}
             period = waiting.pop(0)
             yield period, self.estimate(period, weekly=period.kind == "year", whole=True)
 
     def estimate(self, period: Period, *, weekly: bool, whole: bool) -> list[Columns]:
         """Rows for each week with reports, for the whole period, or both; none if it has no reports."""
-        blocks = self._blocks(period, short=whole or bool(self.request.broken_down))
+        blocks = self.blocks(period, short=whole or bool(self.request.broken_down))
         domains = self._domains(blocks)
         pieces: list[Columns] = []
-        for held in blocks:
-            if weekly or domains not in held.totals:
-                pieces += self._work_through(held, domains, weekly=weekly, whole=whole)
+        for block in blocks if weekly else ():
+            weeks = [self.calendar.week(start) for start in block.starts]
+            for method, fit in self._fit_weeks(block, domains, keep_totals=whole):
+                pieces += self._rows(Axes(method, weeks, (), domains.pairs, [block.era]), fit)
         if whole and blocks:
-            starts = {start for held in blocks for start in held.block.starts}
+            starts = {start for block in blocks for start in block.starts}
             absent = [start for start in period.starts if start not in starts]
             remark = (
                 f"Only {len(starts)} of {len(period.starts)} weeks have reports; not {self.calendar.spans(absent, 3)}."
             )
-            surveys = sorted({held.block.survey_year for held in blocks})
+            eras = list(dict.fromkeys(block.era for block in blocks))
             for method in self.request.methods:
-                added = reduce(add, (held.totals[domains][method] for held in blocks))
-                sample, errors = periods.period(self.network.methods[method].design, added)
-                axes = Axes(method, [period], (), domains.pairs, surveys, len(starts), remark * bool(absent))
-                pieces += self._rows(axes, sample, errors)
+                axes = Axes(method, [period], (), domains.pairs, eras, len(starts), remark * bool(absent))
+                pieces += self._rows(axes, self.fit_period(blocks, domains, method))
         return pieces
 
-    def _work_through(self, held: _Held, domains: Domains, *, weekly: bool, whole: bool) -> list[Columns]:
-        block, pieces = held.block, []
-        weeks = block.weeks(self.request.methods, domains, self._cells)
-        sentinels = block.sentinels(weeks) if whole else {}
-        for method, week_sums in weeks.items():
-            design = self.network.methods[method].design
-            sample = strata.weekly(design, week_sums)
-            errors = strata.errors(design, sample)
-            if whole:
-                held.totals.setdefault(domains, {})[method] = periods.totals(design, sample, errors, sentinels[method])
-            if weekly:
-                axes = Axes(
-                    method,
-                    [self.calendar.week(start) for start in block.starts],
-                    (),
-                    domains.pairs,
-                    [block.survey_year],
-                )
-                pieces += self._rows(axes, sample, errors)
-        return pieces
+    def _fit_weeks(self, block: Block, domains: Domains, *, keep_totals: bool) -> Iterator[tuple[str, Fit]]:
+        weeks = block.weeks(list(self.request.methods), domains)
+        sentinels = block.sentinels(weeks, domains) if keep_totals else {}
+        for method, sums in weeks.items():
+            fit = Fit.of_weeks(self.network.methods[method].design, sums)
+            if keep_totals:
+                self._totals.setdefault((block, domains), {})[method] = fit.totals(sentinels[method])
+            yield method, fit
 
-    def _rows(self, axes: Axes, sample: strata.Sample, errors: strata.Errors) -> list[Columns]:
-        request, design = self.request, self.network.methods[axes.method].design
-        model = pooled.fit(design, sample)
-        pieces = []
-        wanted = ((request.broken_down, slice(None)), (request.totals, slice(0, 1)))
-        for (names, domains), membership in zip(wanted, self._membership[axes.method], strict=True):
-            if names:
-                figures = regions.estimates(design, sample, errors, model, membership, domains, request.level)
-                pieces.append(
-                    self._tabulator.columns(replace(axes, regions=names, domains=axes.domains[domains]), figures)
-                )
-        return pieces
+    def fit_period(self, blocks: list[Block], domains: Domains, method: str) -> Fit:
+        for block in blocks:
+            if (block, domains) not in self._totals:
+                list(self._fit_weeks(block, domains, keep_totals=True))
+        added = reduce(add, (self._totals[block, domains][method] for block in blocks))
+        return Fit.of_period(self.network.methods[method].design, added)
+
+    def _rows(self, axes: Axes, fit: Fit) -> list[Columns]:
+        wanted = ((self.request.broken_down, slice(None)), (self.request.totals, slice(0, 1)))
+        return [
+            self._tabulator.columns(
+                replace(axes, regions=names, domains=axes.domains[domains]),
+                fit.estimates(membership, domains, self.request.level),
+            )
+            for (names, domains), membership in zip(wanted, self._membership[axes.method], strict=True)
+            if names
+        ]

@@ -1,52 +1,53 @@
-"""The frame and the sentinels, numbered for the estimators."""
+"""The frame and the sentinels of one disease through time, numbered for the estimators."""
 
+from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from analytics.incidence.design import Design, Floats, Integers
-from warehouse.dimensions.regions import Regions
+from warehouse.dimensions.regions import Boundaries, Regions
+from warehouse.dimensions.weeks import Period
 from warehouse.store.database import Connection
 
-STRATUM = ["region", "institution_type"]
+# The views that estimates are read from.
+VIEWS = ("stratum_weeks", "stratum_groups", "unused_reports", "population_sources")
+# A stratum is a type in a region, which stands first in its lineage. Under a new parent it is another stratum.
+Stratum = tuple[tuple[str, ...], str]
+_PLACE = ["region", "institution_type"]
+
+
+def during(rows: pd.DataFrame, first: date, last: date) -> pd.DataFrame:
+    """The rows whose span has any of these weeks."""
+    return rows[(rows["first_week"] <= pd.Timestamp(last)) & (rows["last_week"] >= pd.Timestamp(first))]
 
 
 class Surveys:
     """Every frame and sentinel in the warehouse. The views behind them are read once."""
 
-    def __init__(self, connection: Connection, regions: Regions) -> None:
-        self.regions = regions
-        self.frame = connection.execute("from frame order by survey_year, region, institution_type").df()
-        self.sentinels = connection.execute(
-            """select survey_year, region, institution_type, sentinel_id, reporter_key, load_id,
-                coalesce(outpatients, 0) as outpatients
-            from sentinel_frame join reporter_sentinels using (sentinel_id) join reporters using (reporter_key)
-            order by all"""
+    def __init__(self, connection: Connection) -> None:
+        self.boundaries = Boundaries(connection)
+        self.frame = connection.execute("from frame_in_force order by region, institution_type, first_week").df()
+        self.reporters = connection.execute(
+            "select members.*, load_id from sampled_reporters members join reporters using (reporter_key)"
+            " order by member_key"
         ).df()
+        self.types = connection.execute("from disease_types order by all").df()
         self.groups: dict[str, str] = dict(
             connection.execute(
                 "select institution_type, coalesce(expansion_group, institution_type) from institution_types"
                 " order by all"
             ).fetchall()
         )
-        self.types: dict[str, list[str]] = dict(
-            connection.execute(
-                "select disease, list(institution_type order by institution_type) from disease_types group by disease"
-            ).fetchall()
-        )
-        self._in_force = {
-            (top, year): survey for top, year, survey in connection.execute("from surveys_in_force").fetchall()
-        }
-        self.tops = sorted({top for top, _ in self._in_force})
-
-    def in_force(self, top: str, year: int) -> int:
-        return int(self._in_force[top, year])
-
-    def under(self, rows: pd.DataFrame, top: str, disease: str) -> pd.DataFrame:
-        inside = [region for region in self.regions.parents if self.regions.top(region) == top]
-        return rows[rows["region"].isin(inside) & rows["institution_type"].isin(self.types[disease])]
+        self.frame["lineage"] = [
+            tuple(self.boundaries.on(first.date()).lineage(region))
+            for region, first in zip(self.frame["region"], self.frame["first_week"], strict=True)
+        ]
+        self.tops = sorted({lineage[-1] for lineage in self.frame["lineage"]})
 
 
 @dataclass(frozen=True)
@@ -54,63 +55,105 @@ class Method:
     """One method's view of a network."""
 
     design: Design
-    # The region and type of each of its strata, and which of them each stratum of the frame belongs to.
-    strata: list[tuple[str, str]]
+    # Its strata, and which of them each stratum of the frame belongs to.
+    strata: list[Stratum]
     merged: Integers
 
     def by_stratum(self, values: Floats) -> Floats:
         return np.bincount(self.merged, values, len(self.strata)).astype(float)
 
+    def membership(self, regions: list[str]) -> Floats:
+        return np.array([[region in lineage for lineage, _ in self.strata] for region in regions], dtype=float)
+
+    def name(self, stratum: int) -> tuple[str, str]:
+        lineage, kind = self.strata[stratum]
+        return lineage[0], kind
+
+
+@dataclass(frozen=True, eq=False)
+class Era:
+    """Weeks in which the frame, the boundaries and the types that report stay the same."""
+
+    first: date
+    tree: Regions
+    frame: pd.DataFrame
+    # By the views' stratum_key and member_key: the network's numbers, or -1 for what is not in this frame.
+    strata: Integers
+    members: Integers
+
 
 class Network:
-    """The strata and sentinels of one disease under one top region, in all surveys."""
+    """The strata and sentinels of one disease under one top region, at all times."""
 
     def __init__(self, surveys: Surveys, disease: str, top: str, *, separate_types: bool = False) -> None:
         self.surveys, self.disease, self.top = surveys, disease, top
-        frame, sentinels = (surveys.under(rows, top, disease) for rows in (surveys.frame, surveys.sentinels))
-        self.strata = pd.concat([frame[STRATUM], sentinels[STRATUM]]).drop_duplicates().sort_values(STRATUM)
-        self.strata["stratum"] = np.arange(len(self.strata))
-        self.frame = frame.merge(self.strata, on=STRATUM)
-        self.sentinels = sentinels.merge(self.strata, on=STRATUM)
-        self.sentinels["member"] = self.sentinels.groupby(["stratum", "sentinel_id"]).ngroup()
-        self.sentinels["class"] = self.sentinels["stratum"] * 2 + (self.sentinels["outpatients"] > 0)
+        self._types = surveys.types[surveys.types["disease"] == disease]
+        inside = np.array([lineage[-1] == top for lineage in surveys.frame["lineage"]], dtype=bool)
+        frame = surveys.frame[inside & surveys.frame["institution_type"].isin(self._types["institution_type"])]
+        self.strata, numbers = _numbered(list(zip(frame["lineage"], frame["institution_type"], strict=True)))
+        self.frame = frame.assign(stratum=numbers)
+        sentinels = surveys.reporters.merge(self.frame[[*_PLACE, "survey_year", "stratum"]].drop_duplicates())
+        self.sentinels = sentinels.assign(member=sentinels.groupby(["stratum", "sentinel_id"]).ngroup())
         self.member_strata = self.sentinels.groupby("member")["stratum"].first().to_numpy(np.int64)
+        # By member_key, which counts from 1. 0 stands for a sentinel that is not linked.
+        self.outpatients = np.append(0, surveys.reporters["outpatients"].to_numpy(float, na_value=0))
         self.methods = {
             "ratio": self._method("ratio", {}),
             "expansion": self._method("expansion", {} if separate_types else surveys.groups),
         }
+        spans = pd.concat([self.frame[["first_week", "last_week"]], self._types[["first_week", "last_week"]]])
+        days = {*spans["first_week"].unique(), *(spans["last_week"] + timedelta(days=1)).unique()}
+        self._changes = sorted({day.date() for day in days} | set(surveys.boundaries.changes))
+        self._eras: dict[date, Era] = {}
 
     def _method(self, name: str, groups: dict[str, str]) -> Method:
-        pairs = [(region, groups.get(kind, kind)) for region, kind in self.strata[STRATUM].itertuples(index=False)]
-        strata, merged = _numbered(pairs)
-        parents = self.surveys.regions.parents
-        areas = _numbered([(region, "") for region, _ in strata])[1]
-        pools = _numbered([(parents[region] or region, kind) for region, kind in strata])[1]
+        strata, merged = _numbered([(lineage, groups.get(kind, kind)) for lineage, kind in self.strata])
+        areas = _numbered([(lineage, "") for lineage, _ in strata])[1]
+        pools = _numbered([(lineage[1:2] or lineage, kind) for lineage, kind in strata])[1]
         return Method(Design(name, areas, pools, merged[self.member_strata]), strata, merged)
 
     @cached_property
     def regions(self) -> list[str]:
-        """Those that hold a stratum, the top region first."""
-        holding = {ancestor for region in self.strata["region"] for ancestor in self.surveys.regions.lineage(region)}
+        """Those that hold a stratum or a sentinel at any time, the top region first."""
+        places = self.surveys.reporters["region"].unique()
+        lineages = [lineage for lineage, _ in self.strata]
+        lineages += [tuple(tree.lineage(place)) for tree in self.surveys.boundaries.trees for place in places]
+        holding = {region for lineage in lineages if lineage[-1] == self.top for region in lineage}
         return sorted(holding, key=lambda region: (region != self.top, region))
 
-    def membership(self, method: str, regions: list[str]) -> Floats:
-        lines = [self.surveys.regions.lineage(region) for region, _ in self.methods[method].strata]
-        return np.array([[region in line for line in lines] for region in regions], dtype=float)
+    def regions_in(self, region: str, period: Period) -> list[str]:
+        """The region, and those that lie in it in any of the period's weeks."""
+        trees = {self.surveys.boundaries.on(start) for start in period.starts}
+        return [name for name in self.regions if any(region in tree.lineage(name) for tree in trees)]
 
-    def frame_column(self, survey_year: int, name: str) -> Floats:
-        rows = self.frame[self.frame["survey_year"] == survey_year]
+    def era(self, week: date) -> Era:
+        first = self._changes[bisect_right(self._changes, week) - 1]
+        if first not in self._eras:
+            frame = during(self.frame, first, first)
+            frame = frame[frame["institution_type"].isin(during(self._types, first, first)["institution_type"])]
+            present = self.sentinels.merge(frame[["stratum", "survey_year"]])
+            strata, members = np.full((2, len(self.outpatients)), -1)
+            strata[present["stratum_key"]], members[present["member_key"]] = present["stratum"], present["member"]
+            self._eras[first] = Era(first, self.surveys.boundaries.on(first), frame, strata, members)
+        return self._eras[first]
+
+    def frame_column(self, era: Era, name: str) -> Floats:
+        """By stratum: 0 for one that is not in force, and NaN for a blank."""
         values = np.zeros(len(self.strata))
-        values[rows["stratum"]] = rows[name].to_numpy(float, na_value=np.nan)
-        return values
-
-    def outpatients(self, survey_year: int) -> Floats:
-        rows = self.sentinels[self.sentinels["survey_year"] == survey_year]
-        values = np.zeros(len(self.member_strata))
-        values[rows["member"]] = rows["outpatients"]
+        values[era.frame["stratum"]] = era.frame[name].to_numpy(float, na_value=np.nan)
         return values
 
 
-def _numbered(pairs: list[tuple[str, str]]) -> tuple[list[tuple[str, str]], Integers]:
-    numbers = {pair: number for number, pair in enumerate(sorted(set(pairs)))}
-    return list(numbers), np.array([numbers[pair] for pair in pairs], dtype=np.int64)
+def networks(
+    surveys: Surveys, disease: str, region: str | None = None, *, separate_types: bool = False
+) -> Iterator[Network]:
+    """One for each top region that has sentinels for the disease, and holds `region` if that is given."""
+    for top in surveys.tops:
+        network = Network(surveys, disease, top, separate_types=separate_types)
+        if not network.sentinels.empty and (region or top) in network.regions:
+            yield network
+
+
+def _numbered(strata: list[Stratum]) -> tuple[list[Stratum], Integers]:
+    numbers = {stratum: number for number, stratum in enumerate(sorted(set(strata)))}
+    return list(numbers), np.array([numbers[stratum] for stratum in strata], dtype=np.int64)

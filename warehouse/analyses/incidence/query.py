@@ -6,14 +6,14 @@ import pandas as pd
 
 from analytics.ages import ALL
 from warehouse.analyses.incidence.estimator import METHODS, Estimator, Request
-from warehouse.analyses.incidence.network import Network, Surveys
-from warehouse.analyses.incidence.table import Columns, to_frame
+from warehouse.analyses.incidence.network import VIEWS, Surveys, networks
+from warehouse.analyses.incidence.table import to_frame
 from warehouse.dimensions.populations import Populations
-from warehouse.dimensions.regions import Regions
 from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError, require_choice
 from warehouse.messages import log
+from warehouse.store.catalog import held
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal, within
 
@@ -40,34 +40,25 @@ def incidence(
     if separate_types and method == "ratio":
         raise TeitenError("--separate-types is for the expansion method; the ratio method always keeps types apart.")
     by = [*by, "age_group"] if age_groups else by
-    tree, calendar = Regions(connection), calendar_of(connection)
-    surveys, populations = Surveys(connection, tree), Populations(connection)
-    pieces: list[Columns] = []
-    for top in surveys.tops:
-        network = Network(surveys, disease, top, separate_types=separate_types)
-        if network.sentinels.empty or (region or top) not in network.regions:
-            continue
-        wanted = (
-            [name for name in network.regions if (region or top) in tree.lineage(name)]
-            if "region" in by
-            else [region or top]
-        )
-        split = "sex" in by or "age_group" in by
-        methods = METHODS if method == "both" else [method]
-        request = Request(() if split else wanted, wanted if split else (), methods, age_groups, level=level)
-        estimator = Estimator(connection, network, populations, calendar, request)
-        pieces += estimator.estimate(period, weekly="week" in by, whole="week" not in by)
-        estimator.close()
+    methods, split = METHODS if method == "both" else [method], "sex" in by or "age_group" in by
+    calendar, pieces = calendar_of(connection), []
+    with held(connection, *VIEWS):
+        surveys, populations = Surveys(connection), Populations(connection)
+        for network in networks(surveys, disease, region, separate_types=separate_types):
+            wanted = network.regions_in(region or network.top, period) if "region" in by else [region or network.top]
+            request = Request([period], () if split else wanted, wanted if split else (), methods, age_groups, level)
+            estimator = Estimator(connection, network, populations, calendar, request)
+            pieces += estimator.estimate(period, weekly="week" in by, whole="week" not in by)
+        reports = f"sentinel_weeks where disease = {literal(disease)} and {within(period.first, period.last)}"
+        warn_of_unknown_sentinels(connection, reports)
     rows = to_frame(pieces) if pieces else pd.DataFrame()
     if rows.empty:
-        raise TeitenError(_why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))
+        raise TeitenError(why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))
     rows = rows[((rows["sex"] != ALL) == ("sex" in by)) & ((rows["age_group"] != ALL) == ("age_group" in by))]
     if rows.empty:
         raise TeitenError(
             f"The reports of {disease} in {period.label} give neither sex nor age. Leave those out of --by."
         )
-    reports = f"sentinel_weeks where disease = {literal(disease)} and {within(period.first, period.last)}"
-    warn_of_unknown_sentinels(connection, reports)
     if "week" in by and (absent := set(period.starts) - {day.date() for day in rows["start_date"].unique()}):
         log.warning(f"There are no reports for {calendar.spans(list(absent))}.")
     if interval == "pooled":
@@ -82,7 +73,7 @@ def incidence(
     return rows.loc[order].drop(columns="per_1000").reset_index(drop=True)
 
 
-def _why_nothing(connection: Connection, disease: str, period: Period, region: str | None, *, has_frame: bool) -> str:
+def why_nothing(connection: Connection, disease: str, period: Period, region: str | None, *, has_frame: bool) -> str:
     first, last, inside = connection.execute(
         f"""select min(period), max(period), bool_or({within(period.first, period.last)})
         from sentinel_weeks where disease = {literal(disease)} and cases is not null"""
@@ -102,5 +93,5 @@ def _why_nothing(connection: Connection, disease: str, period: Period, region: s
     return (
         f"No sentinel that reported {disease} in {period.label} lies in a"
         f" frame{f' that covers {region}' if region else ''}."
-        ' "teiten status" lists the sentinels that are not known.'
+        " The view unused_reports says why each report is left out."
     )

@@ -4,11 +4,16 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import groupby
 
+import numpy as np
+import pandas as pd
+
 from warehouse.analyses.incidence.estimator import Estimator, Request
-from warehouse.analyses.incidence.network import Network, Surveys
+from warehouse.analyses.incidence.network import VIEWS, Surveys, during, networks
 from warehouse.analyses.incidence.table import to_frame
 from warehouse.analyses.parts import Inputs, Part, row_digests
+from warehouse.dimensions.weeks import Period
 from warehouse.messages import log
+from warehouse.store.catalog import hold
 from warehouse.store.database import Connection
 from warehouse.store.rows import append
 from warehouse.store.sqltext import literal, within
@@ -18,7 +23,22 @@ RESULT = "incidence_estimates"
 
 @lru_cache(maxsize=1)
 def _surveys(inputs: Inputs) -> Surveys:
-    return Surveys(inputs.connection, inputs.regions)
+    hold(inputs.connection, *VIEWS)
+    return Surveys(inputs.connection)
+
+
+def _digested(rows: pd.DataFrame, *ignored: str) -> pd.DataFrame:
+    return rows.assign(digest=row_digests(rows.drop(columns=["first_week", "last_week", *ignored])))
+
+
+def _digest(rows: pd.DataFrame, period: Period) -> int:
+    """Identifies what the rows say of the period's weeks, whatever they say of other times."""
+    rows = during(rows, period.first, period.last)
+    spans = {
+        name: rows[name].to_numpy().clip(np.datetime64(period.first), np.datetime64(period.end_date))
+        for name in ("first_week", "last_week")
+    }
+    return int(row_digests(pd.DataFrame(spans | {"digest": rows["digest"].to_numpy()})).sum())
 
 
 def parts(inputs: Inputs) -> Iterator[Part]:
@@ -26,32 +46,34 @@ def parts(inputs: Inputs) -> Iterator[Part]:
     if not reports:
         return
     surveys, populations = _surveys(inputs), inputs.populations
-    frame, sentinels = (rows.assign(digest=row_digests(rows)) for rows in (surveys.frame, surveys.sentinels))
+    frame, types = _digested(surveys.frame, "lineage"), _digested(surveys.types)
+    reporters = _digested(surveys.reporters, "stratum_key", "member_key")
     beside = inputs.loads("regions", "institution_types", "diseases", "institutions", "strata", "sentinels", "links")
     for (disease, label), load_ids in inputs.weekly_loads.items():
         if not (own := [load_id for load_id in load_ids if load_id in reports]):
             continue
-        period, facts, people = inputs.calendar.parse(label), [], []
-        years = [inputs.calendar.number(day)[0] for day in (period.first, period.last)]
-        for top in surveys.tops:
-            in_force = [surveys.in_force(top, year) for year in years]
-            strata, members = (rows[rows["survey_year"].isin(in_force)] for rows in (frame, sentinels))
-            # An identifier first seen in a later load cannot have reported in these.
-            members = members[members["load_id"] <= max(own)]
-            tree = {
-                region: parent for region, parent in inputs.regions.parents.items() if inputs.regions.top(region) == top
-            }
-            people += [source for region in tree for source in populations.provenance(region, years[0])]
-            facts.append(
-                (in_force, tree, [int(rows["digest"][rows["region"].isin(tree)].sum()) for rows in (strata, members)])
-            )
-        types = [(kind, surveys.groups[kind]) for kind in surveys.types[disease]]
+        period = inputs.calendar.parse(label)
+        year = inputs.calendar.number(period.first)[0]
+        # An identifier first seen in a later load cannot have reported in these.
+        spans = (frame, reporters[reporters["load_id"] <= max(own)], types[types["disease"] == disease])
+        trees = {
+            day: surveys.boundaries.on(day)
+            for day in (period.first, *surveys.boundaries.changes)
+            if period.first <= day <= period.last
+        }
+        boundaries = [
+            (day, region, tree.parents[region], region in tree.absent)
+            for day, tree in trees.items()
+            for region in tree.parents
+            if tree.top(region) in surveys.tops
+        ]
+        people = [source for day, region, *_ in boundaries for source in populations.provenance(region, year, on=day)]
         yield inputs.part(
             RESULT,
             disease,
             label,
             loads=own,
-            facts=(facts, types, people),
+            facts=([_digest(rows, period) for rows in spans], surveys.groups, boundaries, people),
             beside=[*beside, *(source[2] for source in people)],
         )
 
@@ -68,14 +90,10 @@ def delete(connection: Connection, inputs: Inputs, subject: str, label: str) -> 
 def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
     for disease, same in groupby(sorted(stale, key=lambda part: part.subject), lambda part: part.subject):
         periods = [inputs.calendar.parse(part.period) for part in same]
-        for top in _surveys(inputs).tops:
-            network = Network(_surveys(inputs), disease, top)
-            if network.sentinels.empty:
-                continue
-            request = Request(totals=network.regions[1:], broken_down=[top])
+        for network in networks(_surveys(inputs), disease):
+            request = Request(periods, totals=network.regions[1:], broken_down=[network.top])
             estimator = Estimator(inputs.connection, network, inputs.populations, inputs.calendar, request)
-            for period, pieces in estimator.estimate_all(periods):
+            for period, pieces in estimator.estimate_all():
                 log.debug(f"Estimating {disease}, {period.label}")
                 if pieces:
                     append(connection, RESULT, to_frame(pieces))
-            estimator.close()

@@ -1,152 +1,157 @@
-"""Stratum sums from SQL, for one block of weeks at a time so that memory stays bounded."""
+"""The views' sums as arrays, for one block of weeks at a time so that memory stays bounded."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
-from itertools import count
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from analytics.ages import ALL
 from analytics.incidence.design import Floats, Integers, Sentinels, Weeks, divide
 from warehouse.analyses.incidence.domains import Domains
-from warehouse.analyses.incidence.network import Network
+from warehouse.analyses.incidence.network import Era, Network
 from warehouse.store.database import Connection
-from warehouse.store.sqltext import query
+from warehouse.store.sqltext import literal, within
 from warehouse.store.week_table import WEEK
 
 Arrays = dict[str, Any]
-_HERE = Path(__file__).parent
-_serial = count()
+# The columns of stratum_weeks and stratum_groups that hold each method's sums. Expansion has every x equal to 1.
+OF_SENTINELS = {
+    "ratio": ("linked_sentinels", "linked_outpatients", "linked_outpatients_squared", "linked_outpatients_cubed"),
+    "expansion": ("sentinels",) * 4,
+}
+OF_CASES = {
+    "ratio": ("linked_cases", "linked_cases_squared", "cases_by_outpatients"),
+    "expansion": ("cases", "cases_squared", "cases"),
+}
 
 
-def _temporary(connection: Connection, name: str, rows: pd.DataFrame, select: str) -> None:
-    connection.register("estimator_input", rows)
-    connection.execute(f"create or replace temp table {name} as select {select} from estimator_input")
-    connection.unregister("estimator_input")
+def _columns(*tables: dict[str, tuple[str, ...]]) -> str:
+    names = dict.fromkeys(name for table in tables for names in table.values() for name in names)
+    return ", ".join(f"coalesce({name}, 0)::double as {name}" for name in names)
 
 
-def prepare(connection: Connection, network: Network) -> list[tuple[str, str]]:
-    """Give SQL the network's numbers. Returns the cells, which SQL numbers from 1."""
-    rows = network.sentinels[["survey_year", "reporter_key", "member", "class", "outpatients"]]
-    numbers = "survey_year, member::int as member, class::int as class, outpatients"
-    _temporary(connection, "estimator_reporters", rows, f"reporter_key, {numbers}")
-    _temporary(connection, "estimator_members", rows, f"distinct {numbers}")
-    return connection.execute("select sex, age_group from cells order by cell").fetchall()
-
-
+@dataclass(frozen=True, eq=False)
 class Block:
-    """The reports of consecutive weeks under one survey.
+    """The reports of consecutive weeks in one era. Its arrays run over those weeks that have any."""
 
-    Unless only weekly totals are wanted, they are read again, and so `kept` in temporary tables until `close`.
-    """
+    connection: Connection
+    network: Network
+    era: Era
+    first: date
+    last: date
 
-    def __init__(
-        self, connection: Connection, network: Network, first: date, last: date, survey_year: int, *, kept: bool
-    ) -> None:
-        self.connection, self.network, self.survey_year = connection, network, survey_year
-        serial = next(_serial)
-        self._tables = {kind: f"block_{serial}_{kind}" for kind in ("reports", "cells")}
-        self._values = self._tables | {
-            "disease": network.disease,
-            "first": first,
-            "last": last,
-            "survey_year": survey_year,
+    def _read(self, columns: str, source: str) -> Arrays:
+        week = f"((start_date - {literal(self.first)}) // 7)::smallint as week"
+        return self.connection.execute(f"select {week}, {columns} from {source}").fetchnumpy()
+
+    @property
+    def _arguments(self) -> str:
+        return ", ".join(map(literal, (self.network.disease, self.first, self.last)))
+
+    @property
+    def _condition(self) -> str:
+        return f"disease = {literal(self.network.disease)} and {within(self.first, self.last)}"
+
+    @cached_property
+    def _stratum_weeks(self) -> Arrays:
+        rows = self._read(f"stratum_key, {_columns(OF_SENTINELS, OF_CASES)}", f"stratum_weeks where {self._condition}")
+        return _placed(rows, "stratum", self.era.strata[rows["stratum_key"]])
+
+    @cached_property
+    def _weeks(self) -> Integers:
+        return np.flatnonzero(np.bincount(self._stratum_weeks["week"]))
+
+    @cached_property
+    def starts(self) -> list[date]:
+        return [self.first + int(week) * WEEK for week in self._weeks]
+
+    def _time(self, rows: Arrays) -> Integers:
+        """The place of each row's week among `starts`."""
+        places = np.zeros(self._weeks[-1] + 1, dtype=np.int64)
+        places[self._weeks] = np.arange(len(self._weeks))
+        return places.take(rows["week"])
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, str], bool]:
+        """Each sex and age group that was reported, and whether it has a case."""
+        here = literal(np.flatnonzero(self.era.strata >= 0).tolist())
+        found = self.connection.execute(
+            f"""select sex, age_group, bool_or(has_cases) from (
+                select cell, stratum_key, bool_or(cases != 0) as has_cases from sampled_cells({self._arguments})
+                group by all
+            ) join cells using (cell) where list_contains({here}, stratum_key) group by all"""
+        )
+        return {(sex, age_group): has_cases for sex, age_group, has_cases in found.fetchall()}
+
+    def weeks(self, methods: list[str], domains: Domains) -> dict[str, Weeks]:
+        groups = self._stratum_groups(domains) if len(domains) > 1 else None
+        return {method: self._weeks_for(method, groups, len(domains)) for method in methods}
+
+    def _stratum_groups(self, domains: Domains) -> Arrays:
+        wider = {
+            group: domains.age_groups[domains.age_number(group)] for (_, group), any_ in self.cells.items() if any_
         }
-        self._kind = "table" if kept else "view"
-        self._create("reports")
-        self._classes = self._arrays("class_weeks")
-        # Weeks without any report are left out.
-        self._weeks = np.unique(self._classes["week"])
-        self.starts = [first + int(week) * WEEK for week in self._weeks]
-        self._cells: dict[int, bool] | None = None
-        # By cell, 0 being the total: the domains that it counts in.
-        self._fold = np.ones((1, 1))
+        age_map = f"map({literal(list(wider))}, {literal(list(wider.values()))})"
+        argument = f"age_map := {age_map if len(set(wider.values())) < len(wider) else 'null'}"
+        named = self.connection.execute(
+            f"select sex, age_group, both_key, sex_key, age_key from cell_groups({argument})"
+        ).fetchall()
+        numbers = np.zeros(max(row[-1] for row in named) + 1, dtype=np.int64)
+        for sex, group, *keys in named:
+            numbers[keys] = domains.number(sex, group), domains.number(sex, ALL), domains.number(ALL, group)
+        source = f"stratum_groups({self._arguments}, {argument})"
+        rows = self._read(f"stratum_key, group_key, {_columns(OF_CASES)}", source)
+        return _placed(rows | {"domain": numbers[rows["group_key"]]}, "stratum", self.era.strata[rows["stratum_key"]])
 
-    def _arrays(self, name: str, **values: object) -> Arrays:
-        return self.connection.execute(query(_HERE / f"{name}.sql", **self._values, **values)).fetchnumpy()
+    def _weeks_for(self, method: str, groups: Arrays | None, domains: int) -> Weeks:
+        view, totals = self.network.methods[method], self._stratum_weeks
+        shape = (len(self.starts), len(view.strata))
+        places = np.ravel_multi_index((self._time(totals), view.merged[totals["stratum"]]), shape)
+        n, x, x2, x3 = (_add_up(places, totals[name], shape) for name in OF_SENTINELS[method])
+        y, y2, xy = cases = [_add_up(places, totals[name], shape)[..., None] for name in OF_CASES[method]]
+        if groups:
+            at = (self._time(groups), view.merged[groups["stratum"]], groups["domain"])
+            places = np.ravel_multi_index(at, (*shape, domains))
+            y, y2, xy = by_domain = [_add_up(places, groups[name], (*shape, domains)) for name in OF_CASES[method]]
+            for values, total in zip(by_domain, cases, strict=True):
+                values[..., :1] = total
+        institutions = view.by_stratum(self.network.frame_column(self.era, "institutions"))
+        outpatients = view.by_stratum(self.network.frame_column(self.era, "outpatients"))
+        return Weeks(institutions, institutions if method == "expansion" else outpatients, n, x, x2, x3, y, y2, xy)
 
-    def _create(self, what: str) -> None:
-        select = query(_HERE / f"block_{what}.sql", **self._values)
-        self.connection.execute(f"create temp {self._kind} {self._tables[what]} as {select}")
-
-    def close(self) -> None:
-        self.connection.execute("; ".join(f"drop {self._kind} if exists temp.{name}" for name in self._tables.values()))
-
-    def cells(self) -> dict[int, bool]:
-        """The number of each cell that was reported, and whether it has a case."""
-        if self._cells is None:
-            self._create("cells")
-            found = self.connection.execute(
-                f"select cell, bool_or(cases != 0) from {self._tables['cells']} group by cell"
-            )
-            self._cells = dict(found.fetchall())
-        return self._cells
-
-    def weeks(self, methods: Sequence[str], domains: Domains, cells: list[tuple[str, str]]) -> dict[str, Weeks]:
-        cases = self._classes | {"domain": np.zeros_like(self._classes["week"])}
-        self._fold = np.ones((1, 1))
+    def sentinels(self, weeks: dict[str, Weeks], domains: Domains) -> dict[str, Sentinels]:
+        """What a period's variance needs of each sentinel, beyond its stratum's sums."""
+        reports = self._read(
+            "member_key, 0 as cell, cases::double as cases",
+            f"""sentinel_weeks join reporters_of({literal(self.network.disease)}) using (reporter_key)
+            where {self._condition} and start_date between first_week and last_week and cases is not null""",
+        )
+        reports = cells = _placed(reports, "member", self.era.members[reports["member_key"]])
+        counts_in = np.ones((1, 1))
         if len(domains) > 1:
-            parts = self._broken_down(domains, cells)
-            cases = {name: np.concatenate([cases[name], parts[name]]) for name in parts}
-        return {method: self._weeks_for(method, cases, len(domains)) for method in methods}
-
-    def _broken_down(self, domains: Domains, cells: list[tuple[str, str]]) -> Arrays:
-        groups = {group: domains.age_number(group) for group in {group for _, group in cells}}
-        by_sex = np.array([domains.sex_number(sex) for sex, _ in cells])
-        by_age = np.array([groups[group] for _, group in cells])
-        self._fold = np.zeros((len(cells) + 1, len(domains)))
-        for numbers in (0, by_sex, by_age, by_sex + by_age):
-            self._fold[np.arange(len(cells)) + 1, numbers] = 1
-        used = [by_sex[cell - 1] + by_age[cell - 1] for cell, has_cases in self.cells().items() if has_cases]
-        return self._arrays(
-            "class_cases", sex_domains=by_sex.tolist(), age_domains=by_age.tolist(), merges=len(set(used)) < len(used)
-        )
-
-    def _places(self, method: str, rows: Arrays) -> Integers:
-        """Where each row of a class and week falls in a method's array. An unlinked class falls past its end."""
-        view = self.network.methods[method]
-        places = np.searchsorted(self._weeks, rows["week"]) * len(view.strata) + view.merged[rows["class"] >> 1]
-        return np.where(rows["class"] & 1, places, len(self._weeks) * len(view.strata)) if method == "ratio" else places
-
-    def _weeks_for(self, method: str, cases: Arrays, domains: int) -> Weeks:
-        view, network = self.network.methods[method], self.network
-        shape = (len(self._weeks), len(view.strata))
-        by_week, by_domain = (
-            self._places(method, self._classes),
-            self._places(method, cases) * domains + cases["domain"],
-        )
-        n = _scatter(by_week, self._classes["n"], shape)
-        y, y2 = (_scatter(by_domain, cases[name], (*shape, domains)) for name in ("y", "y2"))
-        institutions = view.by_stratum(network.frame_column(self.survey_year, "institutions"))
-        if method == "expansion":
-            return Weeks(institutions, institutions, n, n, n, n, y, y2, y)
-        x, x2, x3 = (_scatter(by_week, self._classes[name], shape) for name in ("x", "x2", "x3"))
-        size = view.by_stratum(network.frame_column(self.survey_year, "outpatients"))
-        return Weeks(institutions, size, n, x, x2, x3, y, y2, _scatter(by_domain, cases["xy"], (*shape, domains)))
-
-    def sentinels(self, weeks: dict[str, Weeks]) -> dict[str, Sentinels]:
-        """For the same domains as the last call of `weeks`."""
-        shares = pd.DataFrame(
-            {"class": self._classes["class"], "week": self._classes["week"], "ratio": 0.0, "expansion": 0.0}
-        )
-        for method, sums in weeks.items():
-            shares[method] = np.append(divide(1.0, sums.n), 0)[self._places(method, self._classes)]
-        _temporary(self.connection, "block_shares", shares, "*")
-        cases = self._arrays("member_cases", source=self._tables["cells" if self._fold.shape[1] > 1 else "reports"])
-        patterns, cells = self._arrays("member_weeks"), len(self._fold)
-        outpatients = self.network.outpatients(self.survey_year)
-        reported = np.zeros((len(outpatients), len(self._weeks)), dtype=bool)
-        reported[patterns["member"]] = (patterns["weeks"][:, None] >> self._weeks) & 1
+            cells = self._read("member_key, cell, cases", f"sampled_cells({self._arguments}) where cases != 0")
+            cells = _placed(cells, "member", self.era.members[cells["member_key"]])
+            counts_in = domains.of_cells(self.connection.execute("select cell, sex, age_group from cells").fetchall())
+        members, time = len(self.network.member_strata), self._time(cells)
+        places = np.ravel_multi_index((cells["member"], cells["cell"]), (members, len(counts_in)))
         found = {}
-        for method in weeks:
-            x = outpatients if method == "ratio" else np.ones(len(outpatients))
-            by_cell = _scatter(cases["member"].astype(np.int64) * cells + cases["cell"], cases[method], (len(x), cells))
-            found[method] = Sentinels(x, reported & (x > 0)[:, None], by_cell @ self._fold)
+        for method, sums in weeks.items():
+            x = np.zeros((members, len(self.starts)))
+            sizes = 1 if method == "expansion" else self.network.outpatients[reports["member_key"]]
+            x[reports["member"], self._time(reports)] = sizes
+            shares = divide(1.0, sums.n).T[self.network.methods[method].design.stratum] * (x > 0)
+            by_cell = _add_up(places, cells["cases"] * shares[cells["member"], time], (members, len(counts_in)))
+            found[method] = Sentinels(x, x > 0, by_cell @ counts_in)
         return found
 
 
-def _scatter(places: Integers, values: Floats, shape: tuple[int, ...]) -> Floats:
-    size = int(np.prod(shape))
-    return np.bincount(places, values, size)[:size].astype(float, copy=False).reshape(shape)
+def _placed(rows: Arrays, name: str, numbers: Integers) -> Arrays:
+    """The rows with these numbers as a column, less those of other networks and of strata without a frame."""
+    rows, kept = rows | {name: numbers}, numbers >= 0
+    return rows if kept.all() else {column: values[kept] for column, values in rows.items()}
+
+
+def _add_up(places: Integers, values: Floats, shape: tuple[int, ...]) -> Floats:
+    return np.bincount(places, values, int(np.prod(shape))).astype(float, copy=False).reshape(shape)

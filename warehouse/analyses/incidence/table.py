@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analytics.ages import ALL, UNKNOWN
+from analytics.incidence import cautions
 from analytics.incidence.design import Floats, divide
-from analytics.incidence.regions import Estimates
-from analytics.incidence.strata import Fault
+from analytics.incidence.fit import Estimates, Fault
 from warehouse.analyses.incidence import notes
 from warehouse.analyses.incidence.cover import Cover
 from warehouse.analyses.incidence.domains import OTHER
-from warehouse.analyses.incidence.network import Network
+from warehouse.analyses.incidence.doubts import Doubts
+from warehouse.analyses.incidence.network import Era, Network
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
 
@@ -30,38 +31,46 @@ class Axes:
     periods: Sequence[Period]
     regions: Sequence[str]
     domains: Sequence[tuple[str, str]]
-    surveys: Sequence[int]
+    eras: Sequence[Era]
     weeks: int = 1
     remark: str = ""
 
 
 class Tabulator:
-    def __init__(self, network: Network, populations: Populations, calendar: Calendar) -> None:
-        self.network, self.populations, self.calendar = network, populations, calendar
-        self._cover = cache(partial(Cover, network))
+    def __init__(self, network: Network, populations: Populations, calendar: Calendar, doubts: Doubts) -> None:
+        self.network, self.populations, self.calendar, self.doubts = network, populations, calendar, doubts
+        self._cover = cache(Cover)
+
+    def _is_redrawn(self, axes: Axes, region: str) -> bool:
+        return self.network.surveys.boundaries.is_redrawn(region, axes.eras[0].first, axes.eras[-1].first)
 
     def _persons(self, axes: Axes, covers: list[Cover], year: int) -> Floats:
         """By region and domain. A period whose frames cover different parts has no rate."""
         persons = np.full((len(axes.regions), len(axes.domains)), np.nan)
         for index, region in enumerate(axes.regions):
             parts, *others = (cover.populated(region) for cover in covers)
-            if all(other == parts for other in others):
+            if all(other == parts for other in others) and not self._is_redrawn(axes, region):
                 persons[index] = [
-                    sum(self.populations.of(part, year, *pair) for part in parts) if pair[1] != OTHER else 0
+                    sum(self.populations.of(part, year, *pair, on=axes.eras[0].first) for part in parts)
+                    if pair[1] != OTHER
+                    else 0
                     for pair in axes.domains
                 ]
         return persons
 
     def columns(self, axes: Axes, figures: Estimates) -> Columns:
-        covers = [self._cover(survey) for survey in axes.surveys]
-        in_frame = np.array([any(region in cover.blanks for cover in covers) for region in axes.regions])
+        covers = [self._cover(era) for era in axes.eras]
+        doubts = self.doubts.counts(axes.periods, axes.regions, axes.method)
+        in_frame = np.array([any(region in cover.surveyed for cover in covers) for region in axes.regions])
         shown = np.array([group != OTHER for _, group in axes.domains])
-        time, region, domain = np.nonzero((in_frame | (figures.sentinels > 0))[..., None] & shown)
+        time, region, domain = np.nonzero(
+            (in_frame | (doubts[..., notes.DOUBTS.index(notes.NO_FRAME)] > 0))[..., None] & shown
+        )
 
         years, place = np.unique([self.calendar.number(each.first)[0] for each in axes.periods], return_inverse=True)
         persons = np.array([self._persons(axes, covers, int(year)) for year in years])[place[time], region, domain]
         unknown, unknown_notes = _unknown_shares(axes.domains, figures.reported_cases)
-        unsurveyed = np.array([any(not cover.leaves(name) for cover in covers) for name in axes.regions])
+        unsurveyed = np.array([any(name not in cover.surveyed for cover in covers) for name in axes.regions])
         hidden = np.where((unknown[time, region, domain] >= 1) | unsurveyed[region], np.nan, 1.0)
         values = {
             name: getattr(figures, name)[time, region, domain] * hidden
@@ -72,9 +81,10 @@ class Tabulator:
         has_group = np.array([UNKNOWN not in pair for pair in axes.domains])[domain]
         sentences = [
             self._region_notes(axes, figures, covers)[time, region],
+            _doubt_notes(doubts)[time, region],
             unknown_notes[time, region, domain],
             np.where(
-                (values["estimate"] == 0) & (values["se"] == 0) & (values["pooled_upper"] != 0), notes.NO_CASES, ""
+                (values["estimate"] == 0) & (values["se"] == 0) & (values["pooled_upper"] != 0), cautions.NO_CASES, ""
             ).astype(object),
             np.where(np.isnan(per_1000) & has_group & ~np.isnan(values["estimate"]), notes.NO_POPULATION, "").astype(
                 object
@@ -108,13 +118,25 @@ class Tabulator:
             "note": np.array([joined[row] for row in rows], dtype=object),
         }
 
+    def _frame_note(self, axes: Axes, covers: list[Cover], region: str) -> str:
+        blanks = max(cover.blanks[region] for cover in covers) * (axes.method != "expansion")
+        return notes.join(
+            axes.remark,
+            notes.of_cover([cover.parts(region) for cover in covers]),
+            notes.REDRAWN * self._is_redrawn(axes, region),
+            notes.of_carried([stratum for cover in covers for stratum in cover.carried[region]]),
+            notes.of_blanks(blanks),
+        )
+
     def _region_notes(self, axes: Axes, figures: Estimates, covers: list[Cover]) -> Any:
-        leaves, strata = self.network.surveys.regions.leaves, self.network.methods[axes.method].strata
+        view = self.network.methods[axes.method]
         texts = np.empty(figures.sentinels.shape, dtype=object)
         for index, region in enumerate(axes.regions):
-            covered = [cover.leaves(region) for cover in covers]
-            blanks = max(cover.blanks.get(region, 0) for cover in covers) * (axes.method == "ratio")
-            standing = notes.join(axes.remark, notes.of_frame(covered, len(leaves[region]), blanks))
+            if not all(region in cover.surveyed for cover in covers):
+                has_changed = any(region in era.tree.absent for era in axes.eras)
+                texts[:, index] = notes.NOT_THERE if has_changed else notes.NOT_COVERED
+                continue
+            standing = self._frame_note(axes, covers, region)
             by_time = (
                 figures.fault,
                 figures.faulty_stratum,
@@ -125,14 +147,20 @@ class Tabulator:
             states = list(zip(*(values[:, index].tolist() for values in by_time), strict=True))
             written = {
                 state: notes.join(
-                    notes.of_strata(state[0], strata[state[1]], *state[2:]),
-                    notes.UNLINKED * (axes.method == "ratio" and state[0] == Fault.NO_DONOR),
+                    cautions.of_strata(state[0], view.name(state[1]), *state[2:]),
+                    notes.UNLINKED.format(axes.method) * (axes.method != "expansion" and state[0] == Fault.NO_DONOR),
                     standing,
                 )
                 for state in set(states)
             }
             texts[:, index] = [written[state] for state in states]
         return texts
+
+
+def _doubt_notes(doubts: Floats) -> Any:
+    texts, doubted = np.full(doubts.shape[:2], "", dtype=object), doubts.any(axis=2)
+    texts[doubted] = list(map(cache(notes.of_doubts), map(tuple, doubts[doubted].tolist())))
+    return texts
 
 
 def _unknown_shares(domains: Sequence[tuple[str, str]], cases: Floats) -> tuple[Floats, Any]:

@@ -2,6 +2,7 @@
 
 from warehouse.ingest.layouts.columns import DISEASE, NAMES, REGION, TYPE, Column, Layout, code_column
 
+TERM = (Column("active_from", "first_day", "valid_from"), Column("active_to", "last_day", "valid_to"))
 LAYOUTS = (
     Layout(
         "regions",
@@ -9,8 +10,9 @@ LAYOUTS = (
             code_column(REGION, "region_code").also("地域コード 地域"),
             *NAMES,
             Column("parent", "parent", "parent_region parent_code 上位地域 親地域"),
+            *TERM,
         ),
-        ("region",),
+        ("region", "active_from"),
     ),
     Layout(
         "institution_types",
@@ -19,7 +21,12 @@ LAYOUTS = (
     ),
     Layout(
         "diseases",
-        (code_column(DISEASE, "code").also("疾病 疾患"), *NAMES, Column("institution_types", "institution_types")),
-        ("disease",),
+        (
+            code_column(DISEASE, "code").also("疾病 疾患"),
+            *NAMES,
+            Column("institution_types", "institution_types"),
+            Column("from_week", "period"),
+        ),
+        ("disease", "from_week"),
     ),
 )

@@ -40,7 +40,7 @@ LAYOUTS = (
             Column("active_from", "first_day", "start_date from 開始日 指定日"),
             Column("active_to", "last_day", "end_date to 終了日 解除日"),
         ),
-        ("sentinel_id",),
+        ("sentinel_id", "active_from"),
     ),
     Layout(
         "links",

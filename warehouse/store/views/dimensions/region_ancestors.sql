@@ -1,34 +1,4 @@
--- One row per region and ancestor, the region itself included. Join it to add regions up.
+-- One row per region and ancestor by the latest boundaries, the region itself included. Join it to add regions up.
 -- Key: region, ancestor
-
-with recursive parents as materialized (
-    select
-        region,
-        parent
-    from regions
-),
-
-climb as (
-    select
-        region,
-        region as ancestor,
-        parent,
-        0 as distance
-    from parents
-    union all
-    select
-        climb.region,
-        parents.region as ancestor,
-        parents.parent,
-        climb.distance + 1 as distance
-    from climb
-    inner join parents on climb.parent = parents.region
-    where climb.distance < 20
-)
-
-select
-    region,
-    ancestor,
-    distance,
-    arg_max(ancestor, distance) over (partition by region) as top_region
-from climb
+select * exclude (first_week, last_week) from region_ancestor_terms
+where last_week = date '2200-01-01'

@@ -1,12 +1,19 @@
--- One row per region, year, sex and age group, parent regions included. The cells add up to the region's total.
+-- One row per region, year, sex and age group, parent regions included, by the boundaries of that year. The cells add
+-- up to the region's total.
 -- Key: region, year, sex, age_group
+
+with sources as (
+    select * from population_sources
+    where year between year(first_week + 3) and year(last_week - 3)
+    qualify first_week = min(first_week) over (partition by region, year)
+)
+
 select
-    population_sources.region,
-    population_sources.year,
+    sources.region,
+    sources.year,
     populations.sex,
     populations.age_group,
     case when count(populations.population) = count(*) then sum(populations.population)::bigint end as population
-from population_sources
-inner join populations
-    on population_sources.source_region = populations.region and population_sources.year = populations.year
+from sources
+inner join populations on sources.source_region = populations.region and sources.year = populations.year
 group by all

@@ -1,13 +1,4 @@
--- One row per disease.
+-- One row per disease: its latest term.
 -- Key: disease
-select
-    loaded.disease,
-    loaded.name,
-    loaded.local_name,
-    loaded.institution_types,
-    loaded.load_id
-from loaded_diseases as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
-qualify active_loads.precedence = max(active_loads.precedence) over (
-    partition by loaded.disease
-)
+select * exclude (first_week, last_week) from disease_terms
+where last_week = date '2200-01-01'

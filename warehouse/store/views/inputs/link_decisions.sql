@@ -1,6 +1,7 @@
 -- One row per sentinel, survey and institution on which a decision stands. A person's outranks a match.
--- A match lapses when the roster gives the sentinel both another name and another address.
+-- A match lapses when the roster gives the sentinel both another name and another address, in all its terms.
 -- Key: sentinel_id, survey_year, institution_id
+-- Small: yes
 select
     loaded.sentinel_id,
     loaded.survey_year,
@@ -11,13 +12,15 @@ select
     loaded.candidate_name,
     loaded.candidate_address,
     loaded.load_id,
-    active_loads.precedence
+    active_loads.precedence,
+    loaded.sentinel_name,
+    loaded.sentinel_address
 from loaded_links as loaded
 inner join active_loads on loaded.load_id = active_loads.load_id
-left join sentinels on loaded.sentinel_id = sentinels.sentinel_id
+left join sentinel_terms as terms on loaded.sentinel_id = terms.sentinel_id
 where
     loaded.accept is not null
-    and coalesce(loaded.sentinel_name = sentinels.name or loaded.sentinel_address = sentinels.address, true)
+    and coalesce(loaded.sentinel_name = terms.name or loaded.sentinel_address = terms.address, true)
 qualify row_number() over (
     partition by loaded.sentinel_id, loaded.survey_year, loaded.institution_id
     order by loaded.decided_by = 'person' desc, active_loads.precedence desc

@@ -1,13 +1,4 @@
--- One row per region.
+-- One row per region, past ones too: its latest term.
 -- Key: region
-select
-    loaded.region,
-    loaded.name,
-    loaded.local_name,
-    loaded.parent,
-    loaded.load_id
-from loaded_regions as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
-qualify active_loads.precedence = max(active_loads.precedence) over (
-    partition by loaded.region
-)
+select * exclude (first_week, last_week) from region_terms
+where last_week = date '2200-01-01'

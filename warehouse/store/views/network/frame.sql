@@ -1,23 +1,36 @@
 -- One row per survey and stratum (region and institution type): all the institutions that estimates stand for.
 -- Loaded totals take precedence over sums of institutions. A total beside its parts leaves only its remainder.
 -- Key: survey_year, region, institution_type
+-- Small: yes
 
-with totals as (
+-- Regions lie in one another as they did when the survey's year began.
+with lineages as materialized (
     select
-        strata.survey_year,
-        strata.region,
-        strata.institution_type,
-        strata.institutions,
-        strata.outpatients,
-        arg_min(above.region, region_ancestors.distance) as part_of
+        strata.*,
+        terms.ancestor,
+        terms.distance
     from strata
-    inner join region_ancestors on strata.region = region_ancestors.region
+    inner join region_ancestor_terms as terms
+        on
+            strata.region = terms.region
+            and make_date(strata.survey_year, 1, 4) between terms.first_week and terms.last_week
+),
+
+totals as (
+    select
+        lineages.survey_year,
+        lineages.region,
+        lineages.institution_type,
+        lineages.institutions,
+        lineages.outpatients,
+        arg_min(above.region, lineages.distance) as part_of
+    from lineages
     left join strata as above
         on
-            region_ancestors.ancestor = above.region
-            and region_ancestors.distance > 0
-            and strata.survey_year = above.survey_year
-            and strata.institution_type = above.institution_type
+            lineages.ancestor = above.region
+            and lineages.distance > 0
+            and lineages.survey_year = above.survey_year
+            and lineages.institution_type = above.institution_type
     group by all
 ),
 
@@ -44,7 +57,9 @@ summed as (
         institution_type,
         count(*) as institutions,
         coalesce(sum(outpatients), 0) as outpatients,
-        count(*) - count(outpatients) as blank_outpatients
+        count(*) - count(outpatients) as blank_outpatients,
+        'institutions' as source,
+        max(outpatients) as largest_outpatients
     from institutions
     group by all
 ),
@@ -52,23 +67,24 @@ summed as (
 covered as (
     select
         totals.survey_year,
-        region_ancestors.region,
+        terms.region,
         totals.institution_type
     from totals
-    inner join region_ancestors on totals.region = region_ancestors.ancestor
+    inner join region_ancestor_terms as terms
+        on
+            totals.region = terms.ancestor
+            and make_date(totals.survey_year, 1, 4) between terms.first_week and terms.last_week
 )
 
 select
     *,
     0::bigint as blank_outpatients,
-    'strata' as source
+    'strata' as source,
+    null::double as largest_outpatients
 from remainders
 where institutions != 0
 union all
-select
-    summed.*,
-    'institutions' as source
-from summed
+select summed.* from summed
 anti join covered
     on
         summed.survey_year = covered.survey_year

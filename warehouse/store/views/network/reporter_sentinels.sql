@@ -2,16 +2,19 @@
 -- stands for the sentinel linked to it, so that a report sent under both is counted once.
 -- Key: reporter_key
 -- Internal: yes
+-- Small: yes
 
 with linked as (
     select
         institution_id,
-        sentinel_id
-    from sentinels
+        sentinel_id,
+        last_week
+    from sentinel_terms
     union all
     select
         institution_id,
-        sentinel_id
+        sentinel_id,
+        date '2200-01-01' as last_week
     from link_decisions
     where accept
     qualify precedence = max(precedence) over (partition by sentinel_id, survey_year)
@@ -20,13 +23,14 @@ with linked as (
 owners as (
     select
         institution_id,
-        min(sentinel_id) as sentinel_id
+        first(sentinel_id order by last_week desc, sentinel_id asc) as sentinel_id
     from linked
+    where institution_id in (select reporters.institution_id from reporters)
     group by institution_id
 ),
 
 taken as (
-    select sentinel_id from sentinels
+    select sentinel_id from sentinel_terms
     union
     select sentinel_id from reporters
 ),

@@ -23,32 +23,45 @@ everyone as (
     group by all
 ),
 
+members as materialized (
+    select
+        sentinel_frame.*,
+        tops.top_region
+    from sentinel_frame
+    inner join tops on sentinel_frame.region = tops.region
+),
+
 spans as (
     select
         top_region,
         survey_year,
-        min(year) as first_year,
-        max(year) as last_year
-    from surveys_in_force
-    group by all
+        min(first_week) as first_week,
+        lead(min(first_week)) over (partition by top_region order by survey_year) - 1 as last_week
+    from survey_regions
+    group by top_region, survey_year
+),
+
+active as (
+    select
+        members.sentinel_id,
+        members.survey_year
+    from members
+    left join sentinel_terms as terms on members.sentinel_id = terms.sentinel_id
+    left join spans on members.top_region = spans.top_region and members.survey_year = spans.survey_year
+    where coalesce(terms.active_from <= spans.last_week, true) and coalesce(terms.active_to >= spans.first_week, true)
 ),
 
 sampled as (
     select
-        tops.top_region,
-        sentinel_frame.survey_year,
-        sentinel_frame.institution_type,
+        members.top_region,
+        members.survey_year,
+        members.institution_type,
         count(*) as sentinels,
-        count(nullif(sentinel_frame.outpatients, 0)) as linked_sentinels,
+        count(nullif(members.outpatients, 0)) as linked_sentinels,
         -- The mean of one sentinel would disclose that institution's count, and this view is published.
-        case when count(sentinel_frame.outpatients) > 1 then avg(sentinel_frame.outpatients) end as mean_outpatients
-    from sentinel_frame
-    inner join tops on sentinel_frame.region = tops.region
-    inner join known_sentinels on sentinel_frame.sentinel_id = known_sentinels.sentinel_id
-    left join spans on tops.top_region = spans.top_region and sentinel_frame.survey_year = spans.survey_year
-    where
-        coalesce(year(known_sentinels.active_from) <= spans.last_year, true)
-        and coalesce(year(known_sentinels.active_to) >= spans.first_year, true)
+        case when count(members.outpatients) > 1 then avg(members.outpatients) end as mean_outpatients
+    from members
+    semi join active on members.sentinel_id = active.sentinel_id and members.survey_year = active.survey_year
     group by all
 )
 

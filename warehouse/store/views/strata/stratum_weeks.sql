@@ -2,58 +2,61 @@
 -- The expansion method uses every sentinel; the ratio method, the linked ones.
 -- Key: disease, period, region, institution_type
 
-with members as (
-    select
-        sentinel_frame.sentinel_id,
-        sentinel_frame.survey_year,
-        sentinel_frame.region,
-        sentinel_frame.institution_type,
-        region_ancestors.top_region,
-        nullif(sentinel_frame.outpatients, 0) as outpatients
-    from sentinel_frame
-    inner join region_ancestors on sentinel_frame.region = region_ancestors.region
-    where region_ancestors.distance = 0
-),
-
-sums as (
+with sums as (
     select
         sentinel_weeks.disease,
-        weeks.period,
         sentinel_weeks.start_date,
-        members.survey_year,
-        members.region,
-        members.institution_type,
+        members.stratum_key,
         count(*) as sentinels,
-        sum(sentinel_weeks.cases)::bigint as cases,
+        sum(sentinel_weeks.cases::double)::bigint as cases,
         sum(sentinel_weeks.cases::double * sentinel_weeks.cases) as cases_squared,
         count(members.outpatients) as linked_sentinels,
-        sum(sentinel_weeks.cases) filter (where members.outpatients > 0)::bigint as linked_cases,
-        sum(sentinel_weeks.cases::double * sentinel_weeks.cases)
-        filter (where members.outpatients > 0) as linked_cases_squared,
+        sum(sentinel_weeks.cases * sign(members.outpatients)::double)::bigint as linked_cases,
+        sum(sentinel_weeks.cases * sign(members.outpatients)::double * sentinel_weeks.cases) as linked_cases_squared,
         sum(members.outpatients) as linked_outpatients,
         sum(members.outpatients * members.outpatients) as linked_outpatients_squared,
-        sum(sentinel_weeks.cases * members.outpatients) as cases_by_outpatients
+        sum(sentinel_weeks.cases * members.outpatients) as cases_by_outpatients,
+        sum(members.outpatients * members.outpatients * members.outpatients) as linked_outpatients_cubed
     from sentinel_weeks
-    inner join weeks on sentinel_weeks.start_date = weeks.start_date
-    inner join surveys_in_force on weeks.year = surveys_in_force.year
-    inner join members
+    inner join sampled_reporters as members
         on
-            sentinel_weeks.sentinel_id = members.sentinel_id
-            and surveys_in_force.top_region = members.top_region
-            and surveys_in_force.survey_year = members.survey_year
+            sentinel_weeks.reporter_key = members.reporter_key
+            and sentinel_weeks.start_date between members.first_week and members.last_week
     where sentinel_weeks.cases is not null
     group by all
+),
+
+names as (
+    select distinct
+        stratum_key,
+        survey_year,
+        region,
+        institution_type
+    from sampled_reporters
 )
 
 select
-    sums.*,
-    coalesce(frame.institutions, 0) as institutions,
-    frame.outpatients
+    sums.disease,
+    weeks.period,
+    sums.start_date,
+    names.survey_year,
+    names.region,
+    names.institution_type,
+    sums.* exclude (disease, start_date, stratum_key, linked_outpatients_cubed),
+    coalesce(frame_in_force.institutions, 0) as institutions,
+    frame_in_force.outpatients,
+    sums.linked_outpatients_cubed,
+    sums.stratum_key
 from sums
+inner join names on sums.stratum_key = names.stratum_key
+inner join weeks on sums.start_date = weeks.start_date
 inner join disease_types
-    on sums.disease = disease_types.disease and sums.institution_type = disease_types.institution_type
-left join frame
     on
-        sums.survey_year = frame.survey_year
-        and sums.region = frame.region
-        and sums.institution_type = frame.institution_type
+        sums.disease = disease_types.disease
+        and names.institution_type = disease_types.institution_type
+        and sums.start_date between disease_types.first_week and disease_types.last_week
+left join frame_in_force
+    on
+        names.region = frame_in_force.region
+        and names.institution_type = frame_in_force.institution_type
+        and sums.start_date between frame_in_force.first_week and frame_in_force.last_week

@@ -1,0 +1,13 @@
+"""Terms of regions and diseases"""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0002_network"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    op.add_column("loaded_regions", sa.Column("active_from", sa.Date()))
+    op.add_column("loaded_regions", sa.Column("active_to", sa.Date()))
+    op.add_column("loaded_diseases", sa.Column("from_week", sa.String()))

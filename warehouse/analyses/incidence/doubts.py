@@ -1,0 +1,51 @@
+"""Reports that a figure leaves out, or that are not exact: counted by week and region, for its note."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from analytics.incidence.design import Floats
+from warehouse.analyses.incidence import notes
+from warehouse.analyses.incidence.network import Network
+from warehouse.dimensions.weeks import Period
+from warehouse.store.database import Connection
+from warehouse.store.sqltext import literal, within
+
+
+class Doubts:
+    def __init__(self, connection: Connection, network: Network, first: date, last: date) -> None:
+        self._first, self._places = first, {region: place for place, region in enumerate(network.regions)}
+        wanted = f"disease = {literal(network.disease)} and {within(first, last)}"
+        rows = connection.execute(
+            f"""select unused_because, region, list(start_date), list(cases) from (
+                select unused_because, region, start_date, sum(cases) as cases from unused_reports where {wanted}
+                group by all
+                union all
+                select unnest([{literal(notes.SUPPRESSED)}, {literal(notes.IN_PROGRESS)}]), region, start_date,
+                    unnest([count(*) filter (is_suppressed), count(*) filter (in_progress)])
+                from sentinel_weeks join reporters_of({literal(network.disease)}) using (reporter_key)
+                where {wanted} and start_date between first_week and last_week and (is_suppressed or in_progress)
+                group by region, start_date
+            ) where cases > 0 group by all"""
+        ).fetchall()
+        self._counts = np.zeros(((last - first).days // 7 + 1, len(self._places), len(notes.DOUBTS)))
+        for kind, region, starts, numbers in rows:
+            weeks = [self._week(start) for start in starts]
+            trees = [network.surveys.boundaries.on(start) for start in starts]
+            for tree in set(trees):
+                # A sentinel that nothing places could lie in any region.
+                lineage = tree.lineage(region) if region else network.regions
+                places = [self._places[name] for name in lineage if name in self._places]
+                added = np.bincount(weeks, np.multiply(numbers, [each is tree for each in trees]), len(self._counts))
+                self._counts[:, places, notes.DOUBTS.index(kind)] += added[:, None]
+
+    def _week(self, start: date) -> int:
+        return (start - self._first).days // 7
+
+    def counts(self, periods: Sequence[Period], regions: Sequence[str], method: str) -> Floats:
+        """By period, region and kind of doubt."""
+        by_week = self._counts[:, [self._places[region] for region in regions]]
+        found = np.array([by_week[self._week(each.first) : self._week(each.last) + 1].sum(axis=0) for each in periods])
+        found[..., notes.DOUBTS.index(notes.NOT_LINKED)] *= method != "expansion"
+        return found

@@ -1,0 +1,26 @@
+-- One row per sentinel of the roster and term: a time in which it had one region, type and institution.
+-- From first_week to last_week it is the nearest term, so these spans leave no gap.
+-- Key: sentinel_id, active_from
+-- Small: yes
+
+with issues as (
+    select
+        *,
+        sentinel_id as code,
+        concat_ws(' ', region, institution_type, institution_id) as place
+    from loaded_sentinels
+)
+
+select
+    sentinel_id,
+    region,
+    institution_type,
+    name,
+    address,
+    institution_id,
+    active_from,
+    active_to,
+    load_id,
+    first_week,
+    last_week
+from terms_of('issues')
