@@ -18,7 +18,6 @@ from warehouse.store.database import Connection
 from warehouse.store.location import DEFAULT_MEMORY_LIMIT, DEFAULT_WAIT, Location
 from warehouse.store.scratch import scratch_folder
 from warehouse.store.session import PathLike, Session, to_date, to_list, to_paths, to_texts
-from warehouse.store.staleness import warn_if_stale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -168,13 +167,15 @@ class Warehouse:
         with self._session.open(write=True) as connection:
             return link(connection, Path(review) if review else None)
 
-    def refresh(self, *, full: bool = False, publish: PathLike | Sequence[PathLike] = ()) -> pd.DataFrame:
+    def refresh(
+        self, *, full: bool = False, publish: PathLike | Sequence[PathLike] = (), public: bool = False
+    ) -> pd.DataFrame:
         """Bring the result tables up to date, then publish. Returns the run's record; no row if nothing was new."""
         with self._session.open(write=self.path.exists()) as connection:
-            run_id = self._refresh(full, publish)
+            run_id = self._refresh(full, publish, public)
             return connection.execute(f"from refresh_runs where run_id = {run_id or 0}").df()
 
-    def _refresh(self, full: bool, targets: PathLike | Sequence[PathLike]) -> int | None:
+    def _refresh(self, full: bool, targets: PathLike | Sequence[PathLike], public: bool = False) -> int | None:
         from warehouse.operations.refresh import refresh
 
         failures = []
@@ -182,18 +183,20 @@ class Warehouse:
             run_id = refresh(connection, full=full)
             for target in [targets] if isinstance(targets, str | os.PathLike) else targets:
                 try:
-                    self.publish(target)
+                    self.publish(target, public=public or None)
                 except TeitenError as error:
                     failures.append(str(error))
         if failures:
             raise TeitenError("\n".join(failures))
         return run_id
 
-    def update(self, inbox: PathLike, *, publish: PathLike | Sequence[PathLike] = ()) -> pd.DataFrame:
+    def update(
+        self, inbox: PathLike, *, publish: PathLike | Sequence[PathLike] = (), public: bool = False
+    ) -> pd.DataFrame:
         """Load what is new in a folder, refresh and publish. Raises RefusedError, after all that, if a file is bad."""
-        return _outcome_frame(self._update(Path(inbox), publish))
+        return _outcome_frame(self._update(Path(inbox), publish, public))
 
-    def _update(self, inbox: Path, targets: PathLike | Sequence[PathLike]) -> list[Outcome]:
+    def _update(self, inbox: Path, targets: PathLike | Sequence[PathLike], public: bool = False) -> list[Outcome]:
         from warehouse.ingest.request import inbox_calendar
         from warehouse.operations.inbox import load_inbox, settled
 
@@ -201,7 +204,7 @@ class Warehouse:
         weeks = "iso" if self.path.exists() else inbox_calendar(inbox, files)
         with self._session.open(write=True, weeks=weeks) as connection:
             outcomes = load_inbox(connection, files)
-            self._refresh(False, targets)
+            self._refresh(False, targets, public)
             checks.tell_of(connection, [each.load_id for each in outcomes if each.load_id and each.outcome == LOADED])
         raise_if_refused(outcomes)
         return outcomes
@@ -216,14 +219,35 @@ class Warehouse:
         log.info(f"Wrote {target}, and found its {rows:,} rows equal to the warehouse's.")
         return target
 
-    def publish(self, target: PathLike, *, file_format: str | None = None, schema: str | None = None) -> None:
-        """Copy the results to a .duckdb or .xlsx file, a folder (`parquet` or `csv`), or postgresql://..."""
-        from warehouse.publish import publish
-        from warehouse.publish.relations import RELATIONS
+    def publish(
+        self,
+        target: PathLike,
+        *,
+        file_format: str | None = None,
+        schema: str | None = None,
+        public: bool | None = None,
+        min_cases: int | None = None,
+        min_sentinels: int | None = None,
+        take_over: bool = False,
+    ) -> None:
+        """Copy the results to a .duckdb or .xlsx file, a folder (`parquet`, `csv` or `hubverse`), or postgresql://...
+
+        A `public` copy withholds counts under `min_cases` (5) and figures from fewer than `min_sentinels` (3), and
+        stays so until `public` is False. `take_over` replaces a copy that came from another warehouse.
+        """
+        from warehouse.publish.marks import Claim
+        from warehouse.publish.results import publish_results
+
+        claim = Claim(take_over=take_over, public=public, min_cases=min_cases, min_sentinels=min_sentinels)
+        with self._session.open() as connection:
+            publish_results(connection, target, claim, file_format=file_format, schema=schema)
+
+    def dashboard(self, target: str, path: PathLike = "dashboard.zip", *, schema: str = "teiten") -> Path:
+        """Write a Superset dashboard, as a bundle to import, for the copy at postgresql://... It holds no password."""
+        from warehouse.publish.superset.bundle import write
 
         with self._session.open() as connection:
-            warn_if_stale(connection)
-            log.info(f"Published to {publish(connection, RELATIONS, target, file_format=file_format, schema=schema)}.")
+            return write(connection, target, schema, Path(path).expanduser())
 
     def sql(
         self, query: str, parameters: adhoc.Parameters = None, *, write: bool = False, as_of: str | date | None = None
