@@ -21,7 +21,7 @@ _REPORTER = re.compile(
 _SMALLER_PLACE = re.compile(
     f"(city|town|village|county|district|municipality|ward|borough|subregion|postcode|zip|市区?町村|保健所|二次医療圏){_OF}"
 )
-_SUBSET = re.compile(f"(virus)?(subtype|strain|serotype|lineage|variant|nationality|ethnicity|亜型|型|国籍){_OF}")
+_SUBSET = re.compile(f"(virus)?(subtype|strain|serotype|lineage|variant|nationality|birthyear|亜型|型|国籍){_OF}")
 _MEASURE = re.compile("units?|measure|indicator|metric|statistic|variable|(value|data|count)?type|単位|指標|項目|区分")
 _WITHDRAWN = re.compile("(is)?(deleted|cancell?ed|void|withdrawn|duplicate|excluded?)|(削除|取消|無効)(フラグ)?")
 _FREQUENCY = re.compile("frequency|periodicity|periodtype|timeunit|interval|resolution")
@@ -47,7 +47,7 @@ def _doubt(table: Table, index: int, values: list[str], options: Options) -> str
         return (
             f"says {shown}, but the regions are numbers, which are read as Japan's. Give their country with --country."
         )
-    if not (layout.weekly or layout.measure or layout.name == "strata"):
+    if not (layout.weekly or layout.measure or layout.name in ("strata", "circulation")):
         return None
     if layout.name != "reports" and not options.layout:
         if layout.weekly and _REPORTER.fullmatch(name) and not _numbers_the_rows(table, index):

@@ -101,7 +101,7 @@ def _is_ruled_out(table: Table) -> bool:
     is_of_regions = layout.name != "cases" and not _REPORTERS & {column.name for column in layout.columns}
     has_decisions = layout.name != "links" and any(fold(table.names[index]) == "accept" for index in table.unexplained)
     return (
-        (is_dated and layout.name in (*_SURVEYS, *_CODE_LISTS))
+        (is_dated and layout.name in (*_SURVEYS, *_CODE_LISTS, "circulation"))
         or (is_of_regions and bool(spare & _REPORTERS))
         or (has_decisions and layout.name in _SURVEYS)
     )
@@ -117,6 +117,11 @@ def _is_thin(table: Table) -> bool:
     return table.layout.name in (*_CODE_LISTS, "cases") and len(table.found) == 2
 
 
+def _nearness(table: Table) -> tuple[int, int, bool]:
+    """This only chooses the words of a refusal."""
+    return len(_explained(table)), -len(table.layout.lacking(table.found)), table.layout.name == "area_reports"
+
+
 def _choose(tables: list[Table], options: Options) -> Table:
     """The one layout that the header can be. If it lacks a column for any, the one to name in the message."""
     complete = [table for table in tables if _is_complete(table)]
@@ -128,7 +133,7 @@ def _choose(tables: list[Table], options: Options) -> Table:
         is_roster = "outpatients" not in survey.found and all(roster.sample(roster.columns.get("sentinel_id", 0)))
         fitting = [roster if is_roster else survey]
     if not fitting:
-        table = max(tables, key=lambda each: (len(_explained(each)), -len(each.layout.lacking(each.found))))
+        table = max(tables, key=_nearness)
         if complete:
             other = complete[0].layout.name
             table.problems.append(
@@ -177,6 +182,11 @@ def _missing(table: Table, name: str) -> str:
     spare = [table.names[index] for index in table.unexplained if table.names[index].strip()]
     message = f'the column "{name}" is missing, if this is a file of {table.layout.name}.{nearest(name, spare, 85)}'
     message += f' If another column holds just that, name it with --map "THEIRS={name}".'
+    if table.layout.weekly and name in ("region", "sentinel_id") and "region" not in table.found:
+        return (
+            'the column "region" is missing or, if the rows are of single reporters, "sentinel_id". Name the right one'
+            ' with --map "THEIRS=COLUMN". If it is the same in every row, give it with --set "COLUMN=VALUE".'
+        )
     is_across = any(table.names[index].strip().isdigit() for index in table.across)
     if table.layout[name].kind not in naming.FIGURES and not is_across:
         message += f' If it is the same in every row, give it with --set "{name}=VALUE".'

@@ -64,12 +64,15 @@ class Weeks:
         return self._week if source.kind == "week" else self._day
 
     def _is_monthly(self) -> bool:
-        """Dates that all begin months, or all end them, are weeks only if they also share a weekday."""
-        if len({day.weekday() for day in self.days}) < 2 or (self.source.is_stated and self.source.kind != "week"):
+        """Dates that all begin months, or all end them, are weeks only if they also all begin or end weeks."""
+        if len(self.days) < 2 or (self.source.is_stated and self.source.kind != "week"):
             return False
-        of_month = {day.day for day in self.days}
-        ends = all((day + timedelta(days=1)).day == 1 for day in self.days)
-        return ends or of_month == {1} or (len(of_month) == 1 and len(self.days) > 3)
+        days = self.days
+        if all((day + timedelta(days=1)).day == 1 for day in days):
+            days = {day + timedelta(days=1) for day in days}
+        of_month = {day.day for day in days}
+        are_weeks = {day.weekday() for day in days} == {_FIRST_WEEKDAY[self.calendar.system]}
+        return not are_weeks and (of_month == {1} or (len(of_month) == 1 and len(days) > 3))
 
     def _has_months(self) -> bool:
         """Whether a spreadsheet may have turned weeks such as 2015-05 into dates, as it can up to 2015-12."""
