@@ -34,11 +34,11 @@ class Content:
     digest: str
 
 
-def expand(paths: Iterable[Path]) -> list[Path]:
-    """The files named, and the data files in the folders named, each once."""
+def expand(paths: Iterable[Path], *, also: str | None = None) -> list[Path]:
+    """The files named, and the data files in the folders named, each once. Files that end in `also` come too."""
     found: dict[Path, Path] = {}
     for path in paths:
-        for file in _in_folder(path) if path.is_dir() else _named(path):
+        for file in _in_folder(path, also) if path.is_dir() else _named(path):
             found.setdefault(file.resolve(), file)
     return list(found.values())
 
@@ -52,11 +52,11 @@ def _named(path: Path) -> list[Path]:
     raise TeitenError(f"{path}: there is no such file or folder.")
 
 
-def _in_folder(folder: Path) -> list[Path]:
+def _in_folder(folder: Path, also: str | None) -> list[Path]:
     files = [file for file in sorted(folder.rglob("*")) if file.is_file() and _visible(file.relative_to(folder).parts)]
-    data = [file for file in files if _is_data(file.name)]
-    _tell_passed_over(str(folder), [file.name for file in files if not _is_data(file.name)])
-    return data
+    wanted = {file: _is_data(file.name) or file.suffix.lower() == also for file in files}
+    _tell_passed_over(str(folder), [file.name for file in files if not wanted[file]])
+    return [file for file in files if wanted[file]]
 
 
 def _is_data(name: str) -> bool:
