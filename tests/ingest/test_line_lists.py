@@ -109,3 +109,18 @@ def test_h7n9_list_loads_with_flags_alone(db, real):
     assert cli(db, "load", real / "cases" / "fluH7N9_china_2013.csv", *shlex.split(flags)).exit_code == 0
     counts = "count(*), count(age), count(onset_date), count(died), count_if(died), count_if(sex = 'unknown')"
     assert rows(db, f"select {counts} from cases") == [(136, 134, 126, 79, 32, 2)]
+
+
+def test_band_is_stored_as_a_band_and_a_report_date_is_no_onset(db):
+    load(db, "年代,公表日\n30代,2020-04-28\n10歳未満,\n100歳以上,\n-,2020-04-29", set=STUDY)
+    assert rows(db, "select age_group, age, onset_date from cases order by position") == [
+        (band, None, None) for band in ("30-39", "0-9", "100+", None)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("age,sex\n30代,f", '--map "THEIRS=age_group"'), ("age,age_group\n40,30-39", "not in 30-39")]
+)
+def test_band_never_passes_for_an_age(db, text, message):
+    with pytest.raises(TeitenError, match=message):
+        load(db, text, set=STUDY)

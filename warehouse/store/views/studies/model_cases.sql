@@ -37,6 +37,8 @@ select
         else
             'NH.' || strftime(cases.onset_date - interval 6 month, '%y')
             || '-' || strftime(cases.onset_date + interval 6 month, '%y')
-    end as influenza_season
+    end as influenza_season,
+    cases.age_group,
+    cases.report_date
 from cases
 inner join countries on cases.region = countries.region
