@@ -1,4 +1,4 @@
-"""What a command settles before its files are loaded, and after: options, a new warehouse's calendar, a saved recipe."""
+"""What a command settles around its load: the options, a new warehouse's calendar, and the recipe to save."""
 
 import gzip
 import json

@@ -1,13 +1,14 @@
 """From one file to the tables in it: by the user's recipe, else by a built-in one, else by its header."""
 
-from collections.abc import Callable
-from contextlib import suppress
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path, PurePosixPath
 
 from warehouse.dimensions.vocabulary import Vocabulary
-from warehouse.dimensions.weeks import Calendar, calendar_of
+from warehouse.dimensions.weeks import calendar_of
 from warehouse.ingest import grids, header
 from warehouse.ingest.files import Content
 from warehouse.ingest.grids import Grid
@@ -34,18 +35,28 @@ def built_in_for(head: Head, options: Options) -> Recipe | None:
     return head.which([each for each in language.built_in() if options.layout in (None, each.options.get("layout"))])
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A recipe makes many small lists and no cycles, and looking for cycles among them would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Finder:
     """Finds the tables of all files of one command."""
 
-    def __init__(
-        self, connection: Connection, options: Options, scratch: Path, calendar: Calendar | None = None
-    ) -> None:
+    def __init__(self, connection: Connection, options: Options, scratch: Path) -> None:
         self.connection, self.options, self.scratch = connection, options, scratch
-        self.calendar = calendar or calendar_of(connection)
+        self.calendar = calendar_of(connection)
         self.named = language.read(options.recipe) if options.recipe else None
         self.offered = [language.read_for_inbox(path) for path in options.recipes]
         self._reshapers: dict[tuple[Recipe, str], Reshaper] = {}
-        self._knows: Callable[[str], bool] = cache(lambda text: not connection or bool(self._diseases.matches(text)))
+        self._knows: Callable[[str], bool] = cache(lambda text: bool(self._diseases.matches(text)))
 
     @cached_property
     def _diseases(self) -> Vocabulary:
@@ -62,7 +73,8 @@ class Finder:
         readings, strangers = [], []
         for head in heads:
             try:
-                found, options = self._tables(head, own, given)
+                with _without_collection():
+                    found, options = self._tables(head, own, given)
             except InputError as error:
                 problems += error.problems
                 continue
@@ -120,9 +132,8 @@ class Finder:
             self._check_weeks(grid, options, recipe.layout.weekly, recipe)
             reshaper = self._reshaper(recipe, options)
             found = reshaper.reshape(grid, head.file_name)
-            return results.tables(
-                recipe, grid, found, reshaper.issue_date(grid.name, found.issued), self._knows
-            ), options
+            issued = reshaper.issue_date(grid.name, found.issued)
+            return results.tables(recipe, grid, found, issued, self._knows), options
         table = None if own and own.reshapes else header.understand(grid, options)
         self._check_weeks(grid, options, table is not None and table.layout.weekly, own)
         return [table] if table else [], options
@@ -139,8 +150,8 @@ class Finder:
             raise refusal(
                 grid.name,
                 f"by {source}, its weeks are {str(theirs).upper()} weeks, which start on {_FIRST_DAYS[str(theirs)]}."
-                f" This warehouse has {ours.upper()} weeks, which start on {_FIRST_DAYS[ours]}, so the same number means"
-                " other days. Load it into a new warehouse with --db, which will take its calendar.",
+                f" This warehouse has {ours.upper()} weeks, which start on {_FIRST_DAYS[ours]}, so the same number"
+                " means other days. Load it into a new warehouse with --db, which will take its calendar.",
             )
 
 
@@ -154,8 +165,3 @@ def _misfit(head: Head, recipe: Recipe | None) -> InputError:
         ' Name the columns with --map "THEIRS=OURS", and those it lacks with --set "COLUMN=VALUE", or write a recipe.',
         line,
     )
-
-
-def find(content: Content, options: Options, calendar: Calendar, scratch: Path) -> list[Table]:
-    """For a loader that has no Finder."""
-    return Finder(None, options, scratch, calendar).find(content)[0]  # type: ignore[arg-type]

@@ -40,11 +40,12 @@ class Rows:
         self.source, self.names, self.key_length, self.decimal = source, names, key_length, decimal
         self.first_figure = key_length + (RATE_UNIT in names)
         self.rows: list[Gathered] = []
+        self.gathers = True
         self._by_key: dict[tuple[str, ...], Gathered] = {}
 
     def add_line(self, line: int, labels: list[str], cells: list[str], slots: list[Slot], *, empties: bool) -> None:
         """With `empties`, a row is made even if its figures are all empty."""
-        length, by_key, rows = self.key_length, self._by_key, self.rows
+        length, by_key, rows, gathers = self.key_length, self._by_key, self.rows, self.gathers
         for slot in slots:
             row, is_wanted = labels.copy(), empties
             for place, index in slot.figures.items():
@@ -55,7 +56,7 @@ class Rows:
             for place, text in slot.labels:
                 row[place] = text
             new = Gathered(line, row, slot.origins, slot.fallback)
-            earlier = by_key.setdefault(tuple(row[:length]), new) if slot.figures else new
+            earlier = by_key.setdefault(tuple(row[:length]), new) if gathers else new
             if earlier is new or not self._joined(earlier, new, slot):
                 rows.append(new)
 

@@ -72,8 +72,10 @@ def understand(recipe: Recipe, header: Header, unnamed: int | None, options: Opt
     for _, index, meaning in sorted(ranked, key=lambda each: (each[2].fallback, *each[:2])):
         if not (meaning.fallback and meaning.target in (*headings.labels, *options.constants)):
             headings.labels.setdefault(meaning.target, []).append(index)
-    for label in headings.labels.keys() & options.constants.keys():
-        theirs = header[headings.labels[label][0]]
+    givers = {label: each.index for each in headings.figures for label in each.labels}
+    givers |= {label: indexes[0] for label, indexes in headings.labels.items()}
+    for label in givers.keys() & options.constants.keys():
+        theirs = header[givers[label]]
         raise ValueError(
             f'--set gives {label}, but so does the column {quoted(theirs)}. Drop it, or --map "{theirs}=".'
         )

@@ -1,7 +1,7 @@
 """From the blocks of a grid to one table of a layout.
 
 A figure takes its labels from the recipe's [set], the lines above its block, its row, its column's heading and the
-recipe's rules, each in place of those before. What follows from a header is worked out once, for all files that have it.
+recipe's rules, each in place of those before. What follows from a header is worked out once for all files.
 """
 
 from collections import Counter, defaultdict
@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
+from itertools import chain
 
 from analytics.ages import ALL
 from warehouse.dimensions.text import fold, is_missing, nearest, tidy
@@ -75,9 +76,15 @@ class Reshaper:
         has_cells = bool(self.figures) and bool(set(CELL) & varying)
         self.keeps_empties = has_cells or not self.figures
         self.defaults = {name: ALL for name in CELL if has_cells and name in varying} | dict(recipe.constants)
+        # Whether figures that are not side by side under one header may belong to one row.
+        self.gathers = bool(recipe.rules or {MEASURE, RATE_UNIT} & varying) or any(
+            each.add or each.fallback for each in recipe.columns
+        )
         # The labels on which a line's plan depends.
         self.deciding = sorted({MEASURE, *(label for rule in recipe.rules for label in rule.when), *options.where})
         self._marks = {plain(mark): "0" for mark in recipe.zero} | {plain(mark): MISSING for mark in recipe.missing}
+        # --map goes before the marks, and is applied to figures when they are parsed.
+        self._mapped = {plain(theirs.partition(":")[2]) for theirs in options.mapping if ":" in theirs}
         self._figure: Callable[[str], str] = cache(self._figure_text)
         self._label = cache(self._label_text)
         self._headings = cache(lambda header, at: heading.understand(recipe, header, at, options, calendar.system))
@@ -95,9 +102,11 @@ class Reshaper:
         context = dict(captured(self.recipe.context.get("file", ()), [file_name]))
         sheet = grid.name.rpartition(', sheet "')[2].removesuffix('"')
         blocks = Blocks(self.recipe, grid, context | dict(captured(self.recipe.context.get("sheet", ()), [sheet])))
-        for block in blocks:
+        found_blocks = list(blocks)
+        found.rows.gathers = bool(self.figures) and (self.gathers or len({each.header for each in found_blocks}) > 1)
+        for block in found_blocks:
             try:
-                self._read(block, found)
+                self._read(block, found, grid.merged)
             except ValueError as error:
                 raise refusal(grid.name, str(error), block.line) from None
         found.notes = blocks.notes
@@ -113,7 +122,7 @@ class Reshaper:
         return max(days, default=None)
 
     def _figure_text(self, text: str) -> str:
-        if not (text := text.strip()) or (text.isdigit() and not self._marks):
+        if not (text := text.strip()) or (text.isdigit() and text not in self._marks) or plain(text) in self._mapped:
             return text
         return self._marks.get(plain(text)) or (MISSING if is_missing(tidy(text)) else text)
 
@@ -141,7 +150,7 @@ class Reshaper:
             labels[label] = ours
         return labels
 
-    def _read(self, block: Block, found: Reshaped) -> None:
+    def _read(self, block: Block, found: Reshaped, merged: dict[tuple[int, int], str]) -> None:
         header = block.header
         unnamed = [
             at for at, name in enumerate(header) if not name and any(any(row[at : at + 1]) for _, row in block.rows)
@@ -160,6 +169,8 @@ class Reshaper:
         general, width = self.defaults | self.given | context, headings.width
         for line, cells in block.rows:
             self._check_width(found.rows.source, line, cells, width, len(header))
+            for index in chain(*headings.labels.values()) if merged else ():  # A merged label holds for each row.
+                cells[index] = merged.get((line, index), cells[index])
             if self._is_filtered(headings, cells, found):
                 continue
             said = {
@@ -187,8 +198,8 @@ class Reshaper:
             name = headings.header[index]
             if name and self.recipe.other_columns == "refuse":
                 raise ValueError(
-                    f"the column {quoted(name)} is not one that the recipe {self.recipe.name} knows, and may change what"
-                    f' the figures mean. If it does not, ignore it with --map "{name}=".'
+                    f"the column {quoted(name)} is not one that the recipe {self.recipe.name} knows, and may change"
+                    f' what the figures mean. If it does not, ignore it with --map "{name}=".'
                 )
             if name or index in unnamed:
                 found.ignored[quoted(name) if name else f"number {index + 1} (no name)"] = None

@@ -34,21 +34,22 @@ def tables(
         advice = "no such disease is known. To keep it, load a file of diseases, retract this load and repeat it"
         found.omitted[advice] = dict.fromkeys(map(quoted, unknown))
     _check_figures(recipe, grid, found, rows)
-    table = _table(grid.name, form, recipe.layout, names, rows)
+    table = _table(grid, form, recipe.layout, names, rows)
     table.constants, table.translations, table.issued = found.constants, found.translations, issued
     table.scale, table.remarks = _scale(grid, found), _remarks(grid, recipe, found, gaps.unreported)
     if not unknown or recipe.unknown_diseases != "add":
         return [table]
     codes = {re.sub(r"\W+", "_", tidy(name).casefold()).strip("_"): (name, line) for name, line in unknown.items()}
     added = [Gathered(line, [code, name], {}, False) for code, (name, line) in codes.items()]
-    diseases = _table(grid.name, form, LAYOUTS["diseases"], ["disease", "name"], added)
+    diseases = _table(grid, form, LAYOUTS["diseases"], ["disease", "name"], added)
     diseases.remarks = [f"{grid.name}: added {count(len(codes), 'disease')}: {some(list(codes), 50)}."]
     return [diseases, table]
 
 
-def _table(name: str, form: str, layout: Layout, names: list[str], gathered: list[Gathered]) -> Table:
+def _table(source: Grid, form: str, layout: Layout, names: list[str], gathered: list[Gathered]) -> Table:
     rows: list[Row] = [(0, names), *[(row.line, row.cells) for row in gathered]]
-    grid = Grid(name, form, lambda: iter(rows), origins=[row.origins for row in gathered])
+    grid = Grid(source.name, form, lambda: iter(rows), origins=[row.origins for row in gathered])
+    grid.hidden, grid.from_1904 = source.hidden, source.from_1904
     return Table(grid, layout, names, 0, 0, {name: index for index, name in enumerate(names)}, exact=True)
 
 

@@ -1,0 +1,94 @@
+"""Countries and their subdivisions."""
+
+import duckdb
+import pytest
+from support import load, rows
+
+from warehouse import RefusedError
+from warehouse.dimensions.places import Places, register
+from warehouse.store import seeds
+
+HEADER = "region,disease,week,cases\n"
+
+
+@pytest.fixture(scope="module")
+def connections(new_db):
+    """To a new warehouse, and to one that has the states of Germany and the United States."""
+    with duckdb.connect(new_db().path) as new, duckdb.connect(new_db().path) as mixed:
+        register(mixed, ["DE-BY", "US-GA"])
+        yield {"new": new, "mixed": mixed}
+
+
+@pytest.mark.parametrize(
+    ("warehouse", "country", "texts", "code"),
+    [
+        ("new", None, ["Germany"], "DE"),
+        ("new", None, ["DEU"], "DE"),
+        ("new", None, ["de-by"], "DE-BY"),
+        ("new", None, ["13"], "JP-13"),
+        ("new", None, ["130001"], "JP-13"),
+        ("new", None, ["10006"], "JP-01"),
+        ("new", None, ["13 / Tokyo Metropolis"], "JP-13"),
+        ("new", None, ["Georgia", "Armenia", "Japan"], "GE"),
+        ("new", "world", ["Georgia"], "GE"),
+        ("new", "world", ["NA"], "NA"),
+        ("new", "US", ["Georgia"], "US-GA"),
+        ("new", "US", ["13"], "US-GA"),
+        ("new", "US", ["DE"], "US-DE"),
+        ("new", "DE", ["13"], "DE-MV"),
+        ("new", "DE", ["Bavaria"], "DE-BY"),
+        ("new", "NA", ["Khomas"], "NA-KH"),
+        ("mixed", None, ["Bayern"], "DE-BY"),
+        ("mixed", None, ["Georgia", "Ohio"], "US-GA"),
+        ("mixed", None, ["Georgia", "France"], "GE"),
+        ("mixed", None, ["13", "43"], "JP-13"),
+        ("mixed", None, ["13 / 東京都"], "JP-13"),
+        ("mixed", "JP", ["13"], "JP-13"),
+    ],
+)
+def test_a_text_is_read_in_its_country_or_by_its_column(connections, warehouse, country, texts, code):
+    assert Places(connections[warehouse], country).read(texts[0], texts) == code
+
+
+@pytest.mark.parametrize(
+    ("warehouse", "country", "text", "cause"),
+    [
+        ("new", None, "Georgia", "could be GE or US-GA"),
+        ("new", None, "NA", "missing value or Namibia"),
+        ("new", None, "no", "not a known region"),
+        ("new", None, "Bayern", "add --country DE"),
+        ("new", None, "130002", "not a known region"),
+        ("new", None, "13 / Mecklenburg-Vorpommern", "13 is JP-13.* add --country DE"),
+        ("new", "DE", "47", "not a region of DE"),
+        ("new", "DE", "Tokyo", "not a region of DE"),
+        ("new", "world", "13", "not a country"),
+        ("mixed", None, "13", "could be DE-MV or JP-13 or US-GA"),
+        ("mixed", None, "CA", "could be CA or US-CA"),
+    ],
+)
+def test_a_text_that_could_be_another_place_is_refused(connections, warehouse, country, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        Places(connections[warehouse], country).read(text, [text])
+
+
+def test_places_join_with_their_file_and_stay_through_retractions_and_upgrades(db):
+    german = "select count(*) from regions where region = 'DE' or parent = 'DE'"
+    with pytest.raises(RefusedError):
+        load(db, HEADER + "DE-BY,flu,2015-W05,3\nDE-BY,flu,2015-W05,4")
+    assert rows(db, german) == [(0,)]
+    load(db, HEADER + "DE-BY,flu,2015-W05,3")
+    assert rows(db, "select cases, is_partial from area_weekly where region = 'DE'") == [(3, True)]
+    db.retract(1)
+    with duckdb.connect(db.path) as connection:
+        seeds.plant(connection)
+    assert rows(db, german) == [(17,)]
+
+
+def test_the_users_own_codes_go_before_the_standards_and_the_seeds(db):
+    load(db, "region,name,parent\nXA,Mine,\nDE,Delta,XA\nGER,Germany,", "disease,name,local_name\ntb,TB,結核")
+    load(db, HEADER + "DE,結核,2015-W05,3\nGermany,結核,2015-W05,4")
+    assert rows(db, "select disease, region, cases from area_weekly order by all") == [
+        ("tb", "DE", 3),
+        ("tb", "GER", 4),
+        ("tb", "XA", 3),
+    ]
