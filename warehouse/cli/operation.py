@@ -15,6 +15,8 @@ from warehouse.messages import log
 _TARGET = "A .duckdb or .xlsx file, a folder, or postgresql://user@host/database."
 Targets = Annotated[list[str] | None, typer.Option("--publish", metavar="TARGET", help=f"{_TARGET} May be repeated.")]
 
+AllPublic = Annotated[bool, typer.Option("--public", help="Make each copy a public one. One that is stays so anyway.")]
+
 
 class LogFormats(StrEnum):
     json = "json"
@@ -26,20 +28,51 @@ def refresh(
     db: Warehouse,
     full: Annotated[bool, typer.Option("--full", help="Recompute everything, not only what changed.")] = False,
     targets: Targets = None,
+    public: AllPublic = False,
 ) -> None:
     """Bring the result tables up to date."""
-    db._refresh(full, targets or ())
+    db._refresh(full, targets or (), public)
 
 
 @command
 def publish(
     db: Warehouse,
     target: Annotated[str, typer.Argument(metavar="TARGET", help=_TARGET)],
-    file_format: Annotated[str | None, typer.Option(help="For a folder: parquet or csv.")] = None,
+    file_format: Annotated[str | None, typer.Option(help="For a folder: parquet, csv or hubverse.")] = None,
     schema: Annotated[str | None, typer.Option(help="For PostgreSQL; else teiten.")] = None,
+    public: Annotated[
+        bool | None,
+        typer.Option("--public/--no-public", help="Withhold small figures. A copy stays public until --no-public."),
+    ] = None,
+    min_cases: Annotated[int | None, typer.Option(help="With --public: withhold counts under this; else 5.")] = None,
+    min_sentinels: Annotated[
+        int | None, typer.Option(help="With --public: withhold figures from fewer sentinels; else 3.")
+    ] = None,
+    take_over: Annotated[bool, typer.Option("--take-over", help="Replace a copy from another warehouse.")] = False,
 ) -> None:
     """Copy the results to where BI tools read them."""
-    db.publish(target, file_format=file_format, schema=schema)
+    db.publish(
+        target,
+        file_format=file_format,
+        schema=schema,
+        public=public,
+        min_cases=min_cases,
+        min_sentinels=min_sentinels,
+        take_over=take_over,
+    )
+
+
+@command
+def dashboard(
+    db: Warehouse,
+    target: Annotated[
+        str, typer.Argument(metavar="TARGET", help="The copy as Superset reaches it: postgresql://user@host/database.")
+    ],
+    path: Annotated[Path, typer.Argument(metavar="[FILE.zip]", help="The bundle to write.")] = Path("dashboard.zip"),
+    schema: Annotated[str, typer.Option(help="The schema that was published to.")] = "teiten",
+) -> None:
+    """Write a Superset dashboard for a copy in PostgreSQL, as a bundle to import. It holds no password."""
+    db.dashboard(target, path, schema=schema)
 
 
 @command
@@ -50,10 +83,11 @@ def update(
     log_format: Annotated[
         LogFormats, typer.Option(help="JSON is one object a line, on standard error.")
     ] = LogFormats.json,
+    public: AllPublic = False,
 ) -> None:
     """For a scheduler: load what is new in a folder, refresh, publish. A bad file does not hold back the others."""
     try:
-        db._update(inbox, targets or ())
+        db._update(inbox, targets or (), public)
     except TeitenError:
         raise
     except Exception as error:  # Nobody is watching, so a fault of ours must reach the log in its format too.
