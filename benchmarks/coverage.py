@@ -1,103 +1,103 @@
-"""How often the ratio method's 95% intervals hold the truth. Run `python -m benchmarks.coverage`.
+"""How near the estimates come to a known truth, and how often their 95% intervals hold it.
 
-The results are discussed in docs/methods/intervals.md.
+Run `python -m benchmarks.coverage`. The results are discussed in docs/methods/intervals.md.
 """
 
 import argparse
 import os
 import sys
 import zlib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from analytics.incidence.design import Floats
-from benchmarks.coverage_scenarios import Replicate, UnavailableError, scenarios
-
-SCHOOLS = Path(os.environ.get("REAL_DATA", Path(__file__).resolve().parents[2] / "shared" / "real"), "schools")
-HEADER = (
-    "| scenario | bias | withheld | published: mean | worst | national | width"
-    " | pooled: mean | worst | national | width | target |"
-)
-
-
-@dataclass(frozen=True)
-class Coverage:
-    """Shares of the intervals that were given. `width` is the median over prefectures, relative to the truth."""
-
-    mean: float
-    worst: float
-    national: float
-    width: float
-
-    @classmethod
-    def of(cls, truth: Floats, lower: Floats, upper: Floats) -> "Coverage":
-        given = ~np.isnan(lower)
-        held = ((lower <= truth) & (truth <= upper)).sum(axis=0) / np.maximum(given.sum(axis=0), 1)
-        # A prefecture that hardly ever gets a figure has no coverage to speak of.
-        judged = 1 + np.flatnonzero(given[:, 1:].mean(axis=0) > 0.25)
-        width = np.nanmean((upper - lower)[:, judged], axis=0) / truth[:, judged].mean(axis=0)
-        return cls(held[judged].mean(), held[judged].min(), held[0], float(np.median(width)))
-
-    @property
-    def verdict(self) -> str:
-        mean, worst = round(self.mean, 3), round(self.worst, 3)
-        return "too short" if mean < 0.93 or worst < 0.90 else "too wide" if mean > 0.97 else "met"
-
-    def __str__(self) -> str:
-        return f"{self.mean:.1%} | {self.worst:.1%} | {self.national:.1%} | {self.width:.0%}"
-
-
-@dataclass(frozen=True)
-class Result:
-    bias: float  # Of the national estimate.
-    bias_se: float
-    withheld: float  # The share of prefectural intervals that are NULL.
-    published: Coverage
-    pooled: Coverage
-
-    def __str__(self) -> str:
-        verdict = "biased" if abs(self.bias) > 0.01 + 3 * self.bias_se else self.pooled.verdict
-        return f"{self.bias:+.1%} | {self.withheld:.1%} | {self.published} | {self.pooled} | {verdict}"
+from benchmarks.coverage_censuses import KEENNESS, WEEKS, Census
+from benchmarks.coverage_sampling import UnavailableError
+from benchmarks.coverage_scenarios import Replicate, scenarios
+from benchmarks.coverage_scores import COLUMNS, Result, figures
 
 
 def measure(replicates: Iterable[Replicate], number: int, method: str = "ratio") -> Result:
-    rows = []
-    for plan, sentinels, cases, reported, truth in islice(replicates, number):
-        found = plan.estimate(sentinels, cases, reported, method)
-        figures = (found.estimate, found.lower, found.upper, found.pooled_lower, found.pooled_upper)
-        rows.append([truth, *(values[0, :, -1] for values in figures)])
-    truth, estimate, lower, upper, pooled_lower, pooled_upper = np.array(rows).swapaxes(0, 1)
-    error = (estimate[:, 0] - truth[:, 0]) / truth[:, 0].mean()
-    return Result(
-        np.nanmean(error),
-        np.nanstd(error) / np.sqrt(len(error)),
-        np.isnan(lower[:, 1:]).mean(),
-        Coverage.of(truth, lower, upper),
-        Coverage.of(truth, pooled_lower, pooled_upper),
+    return Result.of(
+        [
+            figures(truth, plan.fits(sentinels, cases, reported, method)[1].estimates(plan.membership))
+            for plan, sentinels, cases, reported, truth in islice(replicates, number)
+        ]
     )
+
+
+def _census_rows(options: argparse.Namespace) -> Iterator[str]:
+    root = options.censuses
+    folders = sorted(path.parent for path in root.glob("*/institutions.csv*")) if root else []
+    if not folders:
+        reason = f"no folder in {root} has an institutions.csv" if root else "name their folder with --censuses"
+        _skip("the censuses", reason)
+    for folder in folders:
+        if options.only not in f"census {folder.name}":
+            continue
+        try:
+            census = Census.read(folder, options.share)
+        except UnavailableError as reason:
+            _skip(folder.name, reason)
+            continue
+        for sentinels in KEENNESS:
+            rng = _generator(options.seed, f"{census.name}, {sentinels}")
+            for (period, method), result in census.measure(rng, sentinels, options.replicates, options.weeks).items():
+                verdict = result.pooled.verdict(least_in_worst=0.80, most_on_average=1)
+                yield f"{census.name} | {sentinels} | {period} | {method} | {result} | {verdict}"
+
+
+def _scenario_rows(options: argparse.Namespace) -> Iterator[str]:
+    for scenario in scenarios(options.schools):
+        if options.only not in f"scenario {scenario.name}":
+            continue
+        try:
+            replicates = scenario.replicates(_generator(options.seed, scenario.name))
+            result = measure(replicates, options.replicates, scenario.method)
+        except UnavailableError as reason:
+            _skip(scenario.name, reason)
+            continue
+        verdict = "biased" if abs(result.bias) > 0.01 + 3 * result.bias_se else result.pooled.verdict()
+        yield f"{scenario.name} | {result} | {verdict}"
+
+
+def _generator(seed: int, name: str) -> np.random.Generator:
+    return np.random.default_rng([seed, zlib.crc32(name.encode())])
+
+
+def _skip(name: str, reason: object) -> None:
+    print(f'Skipped "{name}": {reason}.', file=sys.stderr)
+
+
+def _print_table(labels: str, rows: Iterator[str]) -> int:
+    header, printed = f"| {labels} | {COLUMNS} | target |", 0
+    for printed, row in enumerate(rows, 1):
+        if printed == 1:
+            print("", header, "|---" * (header.count("|") - 1) + "|", sep="\n")
+        print(f"| {row} |", flush=True)
+    return printed
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
-    parser.add_argument("--replicates", type=int, default=1000, help="samples for each scenario (default: 1000)")
-    parser.add_argument("--seed", type=int, default=2015, help="another seed gives other nations too")
-    parser.add_argument("--only", default="", metavar="TEXT", help="run the scenarios whose name holds this")
-    parser.add_argument("--schools", type=Path, default=SCHOOLS, metavar="FOLDER", help="the frame of the schools")
+    add = parser.add_argument
+    real = os.environ.get("REAL_DATA")
+    for name, holds in ("censuses", "a folder for each census"), ("schools", "the frame of the schools"):
+        default = Path(real, name) if real else None
+        add(f"--{name}", type=Path, default=default, metavar="FOLDER", help=f"{holds} (default: $REAL_DATA/{name})")
+    add("--only", default="", metavar="TEXT", help='run those whose name holds this; or "census", or "scenario"')
+    add("--replicates", type=int, default=1000, help="samples for each row (default: 1000)")
+    add("--seed", type=int, default=2015, help="another seed gives other synthetic nations too")
+    add("--share", type=float, default=0.1, help="the share of a census that are sentinels (default: 0.1)")
+    add("--weeks", choices=WEEKS, default="held-out", help="the peak and quiet weeks to judge (default: held-out)")
     options = parser.parse_args()
-    chosen = [scenario for scenario in scenarios(options.schools) if options.only in scenario.name]
-    if not chosen or options.replicates < 1:
-        parser.error("Nothing to run: --only must be part of a scenario's name, and --replicates at least 1.")
-    print(HEADER, "|---" * (HEADER.count("|") - 1) + "|", sep="\n")
-    for scenario in chosen:
-        rng = np.random.default_rng([options.seed, zlib.crc32(scenario.name.encode())])
-        try:
-            print(f"| {scenario.name} | {measure(scenario.replicates(rng), options.replicates)} |", flush=True)
-        except UnavailableError as reason:
-            print(f'Skipped "{scenario.name}": {reason}.', file=sys.stderr)
+    if options.replicates < 1 or not 0 < options.share <= 1 or options.seed < 0:
+        parser.error("--replicates must be at least 1, --share above 0 and at most 1, and --seed not negative.")
+    rows = _print_table("census | sentinels | period | method", _census_rows(options))
+    if not rows + _print_table("scenario", _scenario_rows(options)):
+        print("Nothing was run. --only must be part of the name of a census or scenario.", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics.incidence import periods, pooled, regions, strata
-from analytics.incidence.design import Design, Flags, Floats, Integers, Sentinels, Weeks, divide
+from analytics.incidence.design import Design, Flags, Floats, Integers, Reports
+from analytics.incidence.fit import Estimates, Fit, Frame
+from analytics.incidence.frames import METHODS
+from analytics.incidence.power import Sizes
+
+
+class UnavailableError(Exception):
+    """Why a part of the study cannot be run here."""
 
 
 @dataclass(frozen=True)
@@ -22,18 +28,15 @@ class Plan:
     types: int
 
     @cached_property
-    def institutions(self) -> Floats:
-        return np.bincount(self.stratum, minlength=len(self.quota)).astype(float)
-
-    @cached_property
-    def size(self) -> Floats:
-        return np.bincount(self.stratum, self.outpatients, len(self.quota)).astype(float)
+    def frame(self) -> Frame:
+        institutions, size = (np.bincount(self.stratum, each, len(self.quota)) for each in (None, self.outpatients))
+        return Frame(institutions.astype(float), size.astype(float), Sizes(self.stratum, self.outpatients))
 
     @cached_property
     def designs(self) -> dict[str, Design]:
         area, pool = np.divmod(np.arange(len(self.quota)), self.types)
         sampled = np.repeat(np.arange(len(self.quota)), self.quota)
-        return {method: Design(method, area, pool, sampled) for method in ("ratio", "expansion")}
+        return {method: Design(method, area, pool, sampled) for method in METHODS}
 
     @cached_property
     def membership(self) -> Floats:
@@ -43,7 +46,7 @@ class Plan:
     @cached_property
     def _firsts(self) -> Integers:
         """The first `quota` places of each stratum, when institutions are in the order of strata."""
-        starts = (np.cumsum(self.institutions) - self.institutions).astype(np.int64)
+        starts = (np.cumsum(self.frame.institutions) - self.frame.institutions).astype(np.int64)
         return np.concatenate([start + np.arange(number) for start, number in zip(starts, self.quota, strict=True)])
 
     def draw(self, rng: np.random.Generator, keenness: Floats | float = 1.0) -> Integers:
@@ -51,30 +54,11 @@ class Plan:
         wait = rng.standard_exponential(len(self.stratum))
         return np.argsort(self.stratum + wait / (wait + keenness))[self._firsts]
 
-    def _by_stratum(self, values: Floats) -> Floats:
-        sums = np.zeros((len(self.quota), *values.shape[1:]))
-        sums[self.quota > 0] = np.add.reduceat(values, (np.cumsum(self.quota) - self.quota)[self.quota > 0])
-        return np.ascontiguousarray(sums.swapaxes(0, 1))
+    def estimate(self, sentinels: Integers, cases: Floats, reported: Flags, method: str) -> tuple[Estimates, Estimates]:
+        """For each week, and for all together. `cases` is by sentinel, week and domain; `reported` lacks the last."""
+        weeks, whole = self.fits(sentinels, cases, reported, method)
+        return weeks.estimates(self.membership), whole.estimates(self.membership)
 
-    def sample(
-        self, sentinels: Integers, cases: Floats, reported: Flags, method: str = "ratio"
-    ) -> tuple[strata.Sample, strata.Errors]:
-        """One week, or several as a period. `cases` is by sentinel, week and domain; `reported` lacks the last."""
-        design = self.designs[method]
-        x, size = self.outpatients[sentinels], self.size
-        if method == "expansion":
-            x, size = np.ones(len(sentinels)), self.institutions
-        y = cases * reported[..., None]
-        n, x1, x2, x3 = (self._by_stratum(reported * x[:, None] ** power) for power in range(4))
-        y1, y2, xy = (self._by_stratum(values) for values in (y, y * y, y * x[:, None, None]))
-        sample = strata.weekly(design, Weeks(self.institutions, size, n, x1, x2, x3, y1, y2, xy))
-        errors = strata.errors(design, sample)
-        if reported.shape[1] == 1:
-            return sample, errors
-        weighted = np.einsum("swd,sw->sd", y, divide(1.0, n).T[design.stratum])
-        return periods.period(design, periods.totals(design, sample, errors, Sentinels(x, reported, weighted)))
-
-    def estimate(self, sentinels: Integers, cases: Floats, reported: Flags, method: str = "ratio") -> regions.Estimates:
-        design = self.designs[method]
-        sample, errors = self.sample(sentinels, cases, reported, method)
-        return regions.estimates(design, sample, errors, pooled.fit(design, sample), self.membership)
+    def fits(self, sentinels: Integers, cases: Floats, reported: Flags, method: str) -> tuple[Fit, Fit]:
+        reports = Reports(self.stratum[sentinels], self.outpatients[sentinels, None] * reported, cases)
+        return Fit.of_reports(self.designs[method], self.frame, reports)

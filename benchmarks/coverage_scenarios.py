@@ -1,4 +1,4 @@
-"""The worlds of the coverage study. Each has one fixed frame, from which sentinels are drawn again and again."""
+"""The scenarios of the coverage study. Each has one fixed frame, from which sentinels are drawn again and again."""
 
 import io
 import shutil
@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.incidence.design import Flags, Floats, Integers
-from benchmarks.coverage_sampling import Plan
+from benchmarks.coverage_sampling import Plan, UnavailableError
 from warehouse.demo import nation as nations
 
-PEAK, QUIET, YEAR = slice(3, 4), slice(29, 30), slice(0, 52)
+PEAK, QUIET, WINTER, YEAR = slice(3, 4), slice(29, 30), slice(0, 13), slice(0, 52)
 # By type: boys aged 5 to 9 as a share of all cases.
 BOYS = np.array([0.19, 0.18, 0.11, 0.015, 0.015])
 
@@ -26,10 +26,6 @@ class Replicate(NamedTuple):
     cases: Floats  # By sentinel, week and domain. The last domain is the one that is judged.
     reported: Flags
     truth: Floats  # The nation, then each region.
-
-
-class UnavailableError(Exception):
-    """Why a scenario cannot be run here."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +45,7 @@ class Synthetic:
     heavy_tails: bool = False
     # How much the spread among institutions differs between prefectures: the s.d. of its logarithm.
     unequal_spread: float = 0.0
+    method: str = "ratio"
 
     def replicates(self, rng: np.random.Generator) -> Iterator[Replicate]:
         nation = nations.build(rng, size_power=self.size_power, heavy_tails=self.heavy_tails)
@@ -60,7 +57,7 @@ class Synthetic:
         burden = nation.burden
         if self.unequal_spread:
             shape = rng.lognormal(0, self.unequal_spread, areas)[nation.region] ** -2 * 4
-            even = (np.bincount(stratum, burden) / plan.size)[stratum] * nation.outpatients
+            even = (np.bincount(stratum, burden) / plan.frame.outpatients)[stratum] * nation.outpatients
             burden = even * rng.gamma(shape, 1 / shape)
         # Institutions differ in whom they see, too.
         boys = rng.beta(20 * BOYS[nation.kind], 20 * (1 - BOYS[nation.kind])) if self.domain else np.ones(len(burden))
@@ -93,9 +90,10 @@ class Schools:
     """California's schools in 2000. Enrolment stands for outpatients and students tested for cases."""
 
     name: str
-    folder: Path
+    folder: Path | None
     # Counties with 60 schools or more stand for prefectures; else the state is one region, as in the real sample.
     counties: bool
+    method: str = "ratio"
 
     def replicates(self, rng: np.random.Generator) -> Iterator[Replicate]:
         schools = _census(self.folder)
@@ -113,8 +111,10 @@ class Schools:
             yield Replicate(plan, sentinels, tested[sentinels, None, None], np.ones((len(sentinels), 1), bool), truth)
 
 
-def _census(folder: Path) -> pd.DataFrame:
+def _census(folder: Path | None) -> pd.DataFrame:
     """The schools whose enrolment is known. The folder has cases for its sample only; R's survey has them for all."""
+    if folder is None:
+        raise UnavailableError("name their folder with --schools")
     if not (folder / "institutions.csv").is_file():
         raise UnavailableError(f"there is no institutions.csv in {folder}")
     script = 'data(api, package = "survey"); write.csv(with(apipop, data.frame(institution_id = cds, cases = api.stu)))'
@@ -130,7 +130,7 @@ def _census(folder: Path) -> pd.DataFrame:
     return frame.merge(cases, on="institution_id", validate="1:1").dropna(subset="outpatients")
 
 
-def scenarios(schools: Path) -> list[Synthetic | Schools]:
+def scenarios(schools: Path | None) -> list[Synthetic | Schools]:
     return [
         Synthetic("peak week", PEAK),
         Synthetic("quiet week", QUIET),
@@ -151,6 +151,13 @@ def scenarios(schools: Path) -> list[Synthetic | Schools]:
         Synthetic("heavy tails, peak week", PEAK, heavy_tails=True),
         Synthetic("heavy tails, thin strata, peak week", PEAK, heavy_tails=True, share=0.25),
         Synthetic("spread differs by prefecture, peak week", PEAK, unequal_spread=0.25),
+        Synthetic("power: peak week", PEAK, method="power"),
+        Synthetic("power: quiet week", QUIET, method="power"),
+        Synthetic("power: volunteers, boys 5-9, peak week", PEAK, volunteers=True, domain=True, method="power"),
+        Synthetic("power: thin strata, 15% missed, winter", WINTER, share=0.25, missed=0.15, method="power"),
+        Synthetic("power: cases as size^1.3, peak week", PEAK, size_power=1.3, method="power"),
+        Synthetic("power: volunteers, cases as size^0.6, peak week", PEAK, True, size_power=0.6, method="power"),
+        Synthetic("power: volunteers, cases as size^0.6, winter", WINTER, True, size_power=0.6, method="power"),
         Schools("schools, the state", schools, counties=False),
         Schools("schools, by county", schools, counties=True),
     ]

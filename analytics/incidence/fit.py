@@ -30,17 +30,15 @@ class Frame:
             return None
         return add_up(self.sizes.stratum, self.sizes.outpatients, len(self.institutions), np.fmax)
 
-    def sums(self, method: str, reports: Reports, first: int = 0) -> tuple[Weeks, Sentinels]:
-        """For the weeks from `first` on. Earlier ones serve only to fit the power method's k."""
-        wanted = Reports(reports.stratum, reports.x[:, first:], reports.cases[:, first:])
+    def sums(self, method: str, reports: Reports) -> tuple[Weeks, Sentinels]:
         if method == "expansion":
-            weeks, sentinels = replace(wanted, x=np.sign(wanted.x)).sums(self.institutions, self.institutions)
+            weeks, sentinels = replace(reports, x=np.sign(reports.x)).sums(self.institutions, self.institutions)
         elif method == "ratio":
-            weeks, sentinels = wanted.sums(self.institutions, self.outpatients)
+            weeks, sentinels = reports.sums(self.institutions, self.outpatients)
         else:
             assert self.sizes is not None
-            exponents = power.weekly_exponents(reports, range(first, reports.x.shape[1]))
-            weeks, sentinels = power.sums(wanted, self.institutions, self.sizes, exponents)
+            exponents = power.weekly_exponents(reports, range(reports.x.shape[1]))
+            weeks, sentinels = power.sums(reports, self.institutions, self.sizes, exponents)
         return replace(weeks, largest=self.largest, outpatients=self.outpatients), sentinels
 
 
@@ -64,10 +62,11 @@ class Fit:
         return cls(design, *periods.period(design, totals))
 
     @classmethod
-    def of_reports(cls, design: Design, frame: Frame, reports: Reports, *, by_week: bool, first: int = 0) -> "Fit":
-        weeks, sentinels = frame.sums(design.method, reports, first)
+    def of_reports(cls, design: Design, frame: Frame, reports: Reports) -> tuple["Fit", "Fit"]:
+        """The weeks one by one, and all of them together."""
+        weeks, sentinels = frame.sums(design.method, reports)
         fit = cls.of_weeks(design, weeks)
-        return fit if by_week or len(weeks.n) == 1 else cls.of_period(design, fit.totals(sentinels))
+        return fit, fit if len(weeks.n) == 1 else cls.of_period(design, fit.totals(sentinels))
 
     def estimates(self, membership: Floats, domains: slice = slice(None), level: float = 0.95) -> Estimates:
         """`membership` has a row for each region, with 1 for its strata."""

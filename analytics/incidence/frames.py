@@ -53,8 +53,8 @@ def incidence(
     v = amounts(strata, "institutions", whole=True)
     sizes = None if institutions is None else _sizes(institutions, names, v)
     frame = Frame(v, amounts(strata, "outpatients"), sizes)
-    fit = Fit.of_reports(design, frame, reports, by_week=by_week)
-    found = fit.estimates(np.vstack([design.areas, np.ones(len(names))]), level=level)
+    weekly, whole = Fit.of_reports(design, frame, reports)
+    found = (weekly if by_week else whole).estimates(np.vstack([design.areas, np.ones(len(names))]), level=level)
     table = _table(found, [*regions, ALL], names, method)
     if by_week:
         table.insert(0, "week", weeks.repeat(len(regions) + 1))

@@ -139,15 +139,15 @@ def limits(
     for pool, members in enumerate(design.pools > 0):
         squares = rate[:, members] ** 2 * model.inflation[:, design.area[members], domains]
         inside, here = regions[:, members], (slice(None), [pool], domains)
-        part = total(inside, squares, weights[:, members]) * model.dispersion[here]
-        lasting += part
+        lasting += total(inside, squares, weights[:, members]) * model.dispersion[here]
+        part = total(inside, squares, wary_weights[:, members]) * model.wary_dispersion[here]
+        wary += part
         uncertainty += part**2 / np.maximum(model.freedom[:, [pool], None], 1)
-        wary += total(inside, squares, wary_weights[:, members]) * model.wary_dispersion[here]
     relative = divide(further, np.maximum(estimate, expected) ** 2)
     quadratic, wary = divide(lasting, expected**2) + relative, divide(wary, expected**2) + relative
 
     # Satterthwaite's degrees of freedom, for a dispersion that rests on few sentinels.
-    variance = quadratic * expected**2 + linear * expected
+    variance = wary * expected**2 + linear * expected
     freedom = np.where(uncertainty > 0, divide(variance**2, uncertainty), np.inf)
     t = _t_quantiles(level)[np.clip(freedom, 1, 1000).astype(int) - 1]
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import coverage
+from benchmarks.coverage_censuses import Census
 from benchmarks.coverage_scenarios import PEAK, QUIET, Synthetic
 from warehouse.demo.nation import REGIONS, TYPES
 
@@ -26,6 +27,12 @@ def test_expansion_is_too_high_under_volunteers():
     assert measure(replace(THIN, volunteers=True), 20, "expansion").bias > 0.2
 
 
+def test_power_removes_the_bias_of_ratio_where_cases_grow_slower_than_size():
+    scenario = Synthetic("slower", PEAK, volunteers=True, size_power=0.6)
+    assert measure(scenario, 10).bias < -0.07
+    assert abs(measure(scenario, 40, "power").bias) < 0.01
+
+
 @pytest.fixture(scope="module")
 def random_sentinels():
     return measure(THIN, 600)
@@ -38,23 +45,52 @@ def test_national_interval_covers_under_random_sentinels(random_sentinels):
 
 def test_pooled_interval_covers_prefectures_where_the_published_one_does_not(random_sentinels):
     assert random_sentinels.published.mean < 0.90
-    assert random_sentinels.pooled.verdict == "met"
+    assert random_sentinels.pooled.verdict() == "met"
 
 
 def test_pooled_interval_covers_a_sex_and_age_group():
-    assert measure(Synthetic("boys", PEAK, domain=True), 400).pooled.verdict == "met"
+    assert measure(Synthetic("boys", PEAK, domain=True), 400).pooled.verdict() == "met"
 
 
 def test_pooled_interval_is_not_too_short_in_a_quiet_week():
     result = measure(Synthetic("quiet", QUIET), 300)
     assert result.published.mean < 0.75
-    assert result.pooled.verdict != "too short"
+    assert result.pooled.verdict() != "too short"
 
 
 def test_study_skips_the_schools_where_they_are_absent(monkeypatch, capsys, tmp_path):
     monkeypatch.setattr("sys.argv", ["coverage", "--only", "schools", "--schools", str(tmp_path)])
     coverage.main()
     assert 'Skipped "schools, the state": there is no institutions.csv' in capsys.readouterr().err
+
+
+def write_census(folder, missing=0):
+    """Two regions of 30 institutions, whose cases in week w are w for each 10 outpatients."""
+    folder.mkdir()
+    frame = pd.DataFrame({"institution_id": range(60), "region": ["a", "b"] * 30, "institution_type": "clinic"})
+    frame["outpatients"] = 100 + 10 * frame["institution_id"]
+    reports = frame.merge(pd.DataFrame({"week": range(1, 9)}), how="cross").eval("cases = outpatients * week / 10")
+    frame.to_csv(folder / "institutions.csv", index=False)
+    reports[missing:].to_csv(folder / "reports.csv.gz", index=False)
+
+
+def test_study_reads_any_folder_of_censuses_and_says_which_it_cannot(monkeypatch, capsys, tmp_path):
+    write_census(tmp_path / "whole")
+    write_census(tmp_path / "gappy", missing=1)
+    monkeypatch.setattr("sys.argv", ["coverage", "--only", "census", "--censuses", str(tmp_path), "--replicates", "3"])
+    coverage.main()
+    printed = capsys.readouterr()
+    rows = [line.strip("| ").split(" | ") for line in printed.out.splitlines() if line.startswith("| whole")]
+    assert len(rows) == 2 * 3 * 3
+    assert {row[5] for row in rows if row[3] != "expansion"} == {"0.0%"}
+    assert 'Skipped "gappy": each institution needs' in printed.err
+
+
+def test_pooled_interval_covers_englands_peak_weeks_where_the_published_one_does_not(real):
+    found = Census.read(real / "censuses" / "england_flu").measure(np.random.default_rng(7), "random", 100)
+    result = found["peak weeks", "ratio"]
+    assert result.published.mean < 0.65
+    assert result.pooled.verdict(least_in_worst=0.8, most_on_average=1) == "met"
 
 
 def load_sample(db, plan, sentinels, cases, reported):
@@ -67,7 +103,9 @@ def load_sample(db, plan, sentinels, cases, reported):
     both, males = cases[sentinel, week].T.astype(int)
     reports = pd.DataFrame({"institution_id": sentinels[sentinel], "disease": "flu", "year": 2015, "week": week + 1})
     files = {
-        "strata": strata.assign(institutions=plan.institutions.astype(int), outpatients=plan.size.astype(int)),
+        "strata": strata.assign(
+            institutions=plan.frame.institutions.astype(int), outpatients=plan.frame.outpatients.astype(int)
+        ),
         "institutions": strata.iloc[plan.stratum[sentinels]].assign(
             institution_id=sentinels, outpatients=plan.outpatients[sentinels].astype(int)
         ),
@@ -88,6 +126,6 @@ def test_arrays_give_the_warehouses_figures(db):
         assert found["borrowed_share"].max() > 0
         assert found["note"].str.contains("lone sentinel").any()
         for method, males in found[found["sex"] == "male"].groupby("method"):
-            arrays = plan.estimate(sentinels, cases[:, :weeks], reported[:, :weeks], method)
+            arrays = plan.estimate(sentinels, cases[:, :weeks], reported[:, :weeks], method)[1]
             for name in "estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper":
                 np.testing.assert_allclose(males[name], getattr(arrays, name)[0, :, 1], rtol=1e-9, err_msg=name)
