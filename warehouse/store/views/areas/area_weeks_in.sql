@@ -27,8 +27,8 @@ summed as (
             when count(cases) = 0 and min(distance) = 0 then 'area_reports'
             else 'area_reports of ' || count(cases) || ' of its parts'
         end as source,
-        list(source_region) filter (where source = 'reports') as unit_regions,
-        list(source_region) filter (where source = 'area_reports' and cases is not null) as area_regions,
+        list_sort(list(source_region) filter (where source = 'reports')) as unit_regions,
+        list_sort(list(source_region) filter (where source = 'area_reports' and cases is not null)) as area_regions,
         sum(cover) filter (where cases is not null) < 1 - 1e-9 as is_partial,
         case when max(distance) = 1 then count(cases) || ' of its ' || max(parts) || ' parts' end as reporting,
         bool_or(is_suppressed) as is_suppressed,
