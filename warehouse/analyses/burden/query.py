@@ -39,18 +39,20 @@ def burden(
     everyone, tree = studies.rows_of(connection, "case_weeks", study), Regions(connection)
     rows, remarks = _cases_of(everyone, study, syndrome, period)
     remarks += _uncounted(connection, study, syndrome)
-    asked = ages.disjoint(age_groups or DEFAULT_AGES)
-    groups, regions = studies.filled_out(asked), tree.outermost(everyone["region"].tolist())
+    regions, populations = tree.outermost(everyone["region"].tolist()), Populations(connection)
     onsets = [day.date() for day in everyone["start_date"].dropna()]
     first = period.first if period else min(onsets, default=None)
     year = calendar_of(connection).number(first)[0] if first else LAST_YEAR
     remarks += ["the latest population is used"] * (first is None)
+    counted = [group for region in regions for group in populations.age_groups(region, year)]
+    asked = ages.disjoint(age_groups or _default_groups(studies.bands(rows), counted))
+    groups = studies.filled_out(asked)
 
     notices = None
     if syndrome == "ili":
         window = period or (Period("range", "", min(onsets) - _MARGIN, max(onsets) + _MARGIN) if onsets else None)
         notices = _notices(connection, tree, regions, window, remarks)
-    ageless = ["cases"] * bool(rows["age"].isna().all())
+    ageless = ["cases"] * bool(rows["age"].isna().all() and not studies.bands(rows))
     if notices is not None and len(notices) and not ages.known(notices["age_group"]):
         ageless.append("notifications")
     if ageless:
@@ -58,13 +60,12 @@ def burden(
         remarks.append(f"the {' and '.join(ageless)} have no ages, so all ages are taken together")
 
     rows = rows.assign(
-        age_group=ages.ALL if ageless else studies.age_groups_of(rows["age"], groups),
+        age_group=ages.ALL if ageless else studies.groups_of(rows, groups),
         week=rows["period"],
         positive=rows[_POSITIVE[subtype]],
         doubtful=_doubtful(rows, subtype),
     )
     weeks = rows.groupby(["age_group", "week"], dropna=False)[["cases", "tested", "positive"]].sum().reset_index()
-    populations = Populations(connection)
     persons = {
         group: sum(populations.of(region, year, ages.ALL, group) for region in regions) for group in (*groups, ages.ALL)
     }
@@ -74,6 +75,13 @@ def burden(
         notified, care = _summed(notices.assign(age_group=placed)), _care(connection, study, groups)
     result = estimate(weeks, persons, notified=notified, care=care, interval=interval, level=level)
     return _annotated(result, [*asked, ages.UNKNOWN, ages.ALL], rows, subtype, remarks)
+
+
+def _default_groups(bands: Sequence[str], counted: Sequence[str]) -> Sequence[str]:
+    """The usual groups or, where they would cut the study's age bands, the finest that bands and population share."""
+    if not any(ages.straddling(group, bands) for group in DEFAULT_AGES):
+        return DEFAULT_AGES
+    return ages.common([*bands, *counted])
 
 
 def _cases_of(
