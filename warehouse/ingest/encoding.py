@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 
@@ -75,7 +77,7 @@ def _guess(content: Content, line: int) -> str:
     sample = _sample(content.path)
     lenient = sample.decode("utf-8", "replace")
     broken = lenient.count("\ufffd")
-    intact = sum(ord(character) > 127 for character in lenient) - broken
+    intact = len(lenient) - len(lenient.encode("ascii", "ignore")) - broken
     if intact >= broken:
         raise refusal(content.name, "the file is UTF-8 but for a character in this line. Type it again.", line)
     plausible = [name for name in ("cp932", "euc_jp") if _reads_as_japanese(sample, name, half_width=False)]
@@ -110,15 +112,17 @@ def _reads_as_japanese(sample: bytes, encoding: str, *, half_width: bool) -> boo
         text = sample.decode(encoding)
     except UnicodeDecodeError:
         return False
-    wide = [character for character in text if not character.isascii()]
-    # Rows 1 to 47 of JIS X 0208 hold the symbols, kana and everyday kanji.
-    usual = sum(
-        b"\xa1" <= character.encode("euc_jp", "ignore")[:1] <= b"\xcf" or (half_width and "ｦ" <= character <= "ﾟ")
-        for character in wide
-    )
+    wide = Counter(re.sub(r"[\x00-\x7f]+", "", text))
+    usual = sum(times for character, times in wide.items() if _is_usual(character, half_width=half_width))
     # A Western apostrophe and the letter after it decode as one kanji, in the middle of a word.
-    inside_words = len(re.findall(r"(?<=[A-Za-z])[一-鿿](?![^\x00-\x7f])", text))
-    return usual - inside_words >= 0.7 * len(wide)
+    inside_words = len(re.findall(r"[A-Za-z][一-鿿](?![^\x00-\x7f])", text))
+    return usual - inside_words >= 0.7 * wide.total()
+
+
+@cache
+def _is_usual(character: str, *, half_width: bool) -> bool:
+    """Rows 1 to 47 of JIS X 0208 hold the symbols, kana and everyday kanji."""
+    return b"\xa1" <= character.encode("euc_jp", "ignore")[:1] <= b"\xcf" or (half_width and "ｦ" <= character <= "ﾟ")
 
 
 def _reads_as_western(sample: bytes) -> bool:
