@@ -107,7 +107,7 @@ def _finest_groups(sides: Sequence[Side], populations: Populations) -> list[str]
         for group in populations.age_groups(region, year)
     ]
     if "age" in sides[0].cells:
-        whole = [year for side in sides for year in studies.whole_years(side.cells["age"])]
+        whole = [year for side in sides for year in studies.indivisible(side.cells)]
         return ages.common([*counted, *(year for year in whole if any(ages.overlap(year, one) for one in counted))])
     reported = ages.known(group for side in sides for group in side.cells["age_group"].unique())
     return [
@@ -118,7 +118,7 @@ def _finest_groups(sides: Sequence[Side], populations: Populations) -> list[str]
 def _counts(side: Side, groups: Sequence[str], populations: Populations) -> pd.DataFrame:
     cells = side.cells
     placed = (
-        studies.age_groups_of(cells["age"], groups)
+        studies.groups_of(cells, groups)
         if "age" in cells
         else studies.regrouped(cells["age_group"], groups, "reports")
     )
