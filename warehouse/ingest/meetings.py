@@ -110,7 +110,7 @@ class Meetings:
             else:
                 message = (
                     f"{own}'s report of {disease} is dated {day}, and the one for the same week in {earlier}"
-                    f" {other_day}. If the rows are days, load all the files with --days. If this is a correction, give"
+                    f" {other_day}. If the rows are days, load all the files with --days (in a recipe, days = true). If this is a correction, give"
                     f" it the same date, or add --replaces {other}."
                 )
             self.batch.check(
