@@ -2,6 +2,7 @@
 -- the variable as_of.
 -- Key: load_id
 -- Internal: yes
+-- Small: yes
 
 with standing as (
     select

@@ -2,6 +2,7 @@
 -- It counts unless it has a replaced_on.
 -- Key: load_id, issued
 -- Internal: yes
+-- Small: yes
 
 with issues as (
     select

@@ -1,6 +1,7 @@
 -- One row per issue, disease and week in which it follows another issue. Only its rows can replace a report.
 -- Key: precedence, disease, start_date
 -- Internal: yes
+-- Small: yes
 select
     load_id,
     layout,
