@@ -185,7 +185,8 @@ def test_rate_alone_and_alert_do_not_give_a_small_count_away(db, tmp_path):
         "region,disease,week,cases,sentinels\n"
         + "".join(f"JP,mumps,2015-W0{week},{cases},4\n" for week, cases in ((1, 40), (2, 4), (3, 12), (4, 60))),
         "region,disease,week,rate,rate_unit,catchment\n"
-        + "".join(f"JP,ili,2015-W0{week},{rate},per_100000,100000\n" for week, rate in weeks),
+        + "".join(f"JP,ili,2015-W0{week},{rate},per_100000,100000\n" for week, rate in weeks)
+        + "JP-13,ili,2015-W09,50,per_100000,100000",
         "region,disease,week,cases,cases_per_sentinel\nJP,varicella,2015-W01,30,15\nJP,varicella,2015-W02,30,10",
     )
     db.publish(tmp_path / "public.duckdb", public=True)

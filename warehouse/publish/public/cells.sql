@@ -2,7 +2,7 @@
 -- stands for the count that its denominator implies, and a rate per sentinel for the sentinels that it implies.
 
 with counts as (
-    select
+    select  -- noqa: AM07
         'totals' as kind,
         rowid as row_number,
         region as top_region,
@@ -49,7 +49,10 @@ implied as (
         area_weekly.cases / nullif(area_weekly.cases_per_sentinel, 0) as implied_sentinels
     from counts
     inner join area_weekly
-        on counts.disease = area_weekly.disease and counts.period = area_weekly.period and counts.region = area_weekly.region
+        on
+            counts.disease = area_weekly.disease
+            and counts.period = area_weekly.period
+            and counts.region = area_weekly.region
     left join age_rates
         on
             counts.disease = age_rates.disease
@@ -59,14 +62,14 @@ implied as (
             and counts.age_group = age_rates.age_group
 )
 
-select
+select  -- noqa: AM07
     implied.disease,
     implied.season,
     implied.period,
     implied.top_region,
     implied.kind,
     implied.row_number,
-    concat_ws(' ', implied.region, implied.sex, implied.age_group) as name,
+    concat_ws(' ', implied.region, implied.sex, implied.age_group) as cell_name,
     coalesce(implied.reported_cases, round(implied.implied_cases), if(implied.rate = 0, 0, null))::bigint as cases,
     case
         when implied.kind = 'ages' then null
@@ -75,7 +78,8 @@ select
     end::bigint as sentinels,
     (implied.kind = 'ages' or implied.is_remainder)::integer as least_cases
 from implied
-left join linked on implied.disease = linked.disease and implied.period = linked.period and implied.region = linked.region
+left join linked
+    on implied.disease = linked.disease and implied.period = linked.period and implied.region = linked.region
 union all by name
 select
     disease,
@@ -83,7 +87,7 @@ select
     top_region,
     'seasons' as kind,
     rowid as row_number,
-    region as name,
+    region as cell_name,
     reported_cases as cases
 from full_bi_seasons
-order by disease asc, season asc, period asc nulls last, top_region asc, kind desc, name asc
+order by disease asc, season asc, period asc nulls last, top_region asc, kind desc, cell_name asc

@@ -1,6 +1,6 @@
 -- One row per disease, week and region, totals too: the step that its estimate is rounded to.
 -- An estimate is cases times weights, so beside a total of cases it would be a second equation for those withheld. The
--- step is a power of ten that hides min_cases cases at the heaviest weight: the region's, its total's, or a withheld one's.
+-- step is a power of ten that hides min_cases cases at the heaviest weight: its own, its total's or a withheld one's.
 
 with weekly as (
     select
@@ -35,10 +35,10 @@ weighed as (
     qualify count(estimate) over (partition by disease) > 0
 ),
 
-heaviest as (
+shared as (
     select
         *,
-        greatest(weight, max(weight) filter (where is_shared) over (partition by disease, period, top_region), 1) as most
+        max(weight) filter (where is_shared) over (partition by disease, period, top_region) as shared_weight
     from weighed
 )
 
@@ -47,6 +47,6 @@ select
     period,
     season,
     region,
-    max(10 ** ceil(log10(getvariable('min_cases') * most))) as step
-from heaviest
+    max(10 ** ceil(log10(getvariable('min_cases') * greatest(weight, shared_weight, 1)))) as step
+from shared
 group by all

@@ -1,21 +1,32 @@
--- One row per disease, week and region whose alert may be shown. A warning lasts while the rate lies between its end and
--- start levels, so after a withheld week it would bound that week's rate, until a rate settles the alert by itself.
+-- One row per disease, week and region whose alert may be shown. A warning lasts while the rate lies between its end
+-- and start levels, so after a withheld week it would bound that week's rate, until a rate settles it alone.
 
-with shown as (
+with weekly as (
     select
+        'totals' as kind,
+        rowid as row_number,
         disease,
         period,
         region
     from full_bi_weekly_totals
-    anti join withheld on withheld.kind = 'totals' and full_bi_weekly_totals.rowid = withheld.row_number
-    union distinct
+    union all
     select
+        'regions' as kind,
+        rowid as row_number,
         disease,
         period,
         region
     from full_bi_weekly_regions
-    anti join withheld on withheld.kind = 'regions' and full_bi_weekly_regions.rowid = withheld.row_number
     where rate is not null
+),
+
+shown as (
+    select distinct
+        weekly.disease,
+        weekly.period,
+        weekly.region
+    from weekly
+    anti join withheld on weekly.kind = withheld.kind and weekly.row_number = withheld.row_number
 )
 
 select

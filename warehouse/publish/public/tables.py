@@ -71,7 +71,7 @@ def _withheld_rows(cursor: Connection, limits: Limits) -> Iterator[tuple[str, in
             withholder.season(weeks, seasons, {row[2] for row in under_way if row[:2] == (disease, season)})
             for week in weeks:
                 for kind, cells in (("totals", [week.total]), ("regions", week.regions), ("ages", week.ages)):
-                    yield from ((kind, cell.row) for cell in cells if cell.withheld)
+                    yield from ((kind, cell.row) for cell in cells if cell.withheld and cell.row >= 0)
             yield from (("seasons", cell.row) for cell in seasons if cell.withheld)
 
 
@@ -86,6 +86,8 @@ def _gather(rows: Iterator[tuple[Any, ...]]) -> tuple[list[Week], list[Cell]]:
         elif kind == "totals":
             weeks[period, top_region] = Week(cell)
         else:
+            if (period, top_region) not in weeks:  # Rates alone are not added up, so they may have no total.
+                weeks[period, top_region] = Week(Cell(-1, top_region, None, None))
             getattr(weeks[period, top_region], kind).append(cell)
     return list(weeks.values()), seasons
 

@@ -51,7 +51,9 @@ select
     figures.*,
     coalesce(regions.name, regions.region) as country,
     figures.region_name || ' (' || figures.region || ')' as place,
-    case when figures.graded_on = 'cases' then figures.reported_cases else coalesce(figures.rate, figures.reported_cases) end
-        as figure
+    case
+        when figures.graded_on = 'cases' then figures.reported_cases
+        else coalesce(figures.rate, figures.reported_cases)
+    end as figure
 from figures
 inner join regions on figures.top_region = regions.region

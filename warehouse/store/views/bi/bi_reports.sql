@@ -25,7 +25,7 @@ countries as (
     select
         disease,
         start_date,
-        region || '-' as prefix
+        region || '-' as code_start
     from placed
     where region = top_region
 )
@@ -35,4 +35,4 @@ anti join countries
     on
         placed.disease = countries.disease
         and placed.start_date = countries.start_date
-        and regexp_extract(placed.top_region, '^[^-]*-') = countries.prefix
+        and regexp_extract(placed.top_region, '^[^-]*-') = countries.code_start

@@ -36,10 +36,16 @@ estimates as (
 
 seasons as (
     select
-        spans.* exclude (cases),
+        spans.disease,
+        spans.season,
+        spans.region,
+        spans.top_region,
+        spans.from_week,
+        spans.to_week,
+        spans.weeks,
         reported.cases,
         bi_estimates.estimate,
-        reported.region is not null and reported.cases is not distinct from spans.cases as has_all_cases,
+        coalesce(reported.cases = spans.cases, reported.region is not null and spans.cases is null) as has_all_cases,
         not bi_estimates.is_remainder as has_whole_estimate,
         coalesce(reported.cases != spans.cases or bi_estimates.is_remainder, false) as is_remainder
     from spans

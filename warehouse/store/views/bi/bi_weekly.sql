@@ -58,6 +58,9 @@ left join weekly_levels
         and reports.start_date = weekly_levels.start_date
         and reports.region = weekly_levels.region
 left join thresholds
-    on reports.disease = thresholds.disease and reports.region = thresholds.region and bi_weeks.season = thresholds.season
+    on
+        reports.disease = thresholds.disease
+        and reports.region = thresholds.region
+        and bi_weeks.season = thresholds.season
 left join signals
     on reports.disease = signals.disease and reports.start_date = signals.start_date and reports.region = signals.region

@@ -26,7 +26,7 @@ select
     if(not bi_cases.is_remainder, bi_weekly.rate, null) as rate,
     if(not bi_cases.is_remainder, bi_weekly.rate_unit, null) as rate_unit,
     if(not bi_cases.is_remainder, bi_weekly.alert, null) as alert,
-    if(not bi_cases.is_remainder, bi_weekly.level, null) as level,
+    if(not bi_cases.is_remainder, bi_weekly.level, null) as level,  -- noqa: RF04
     if(not bi_cases.is_remainder, bi_weekly.level_order, null) as level_order,
     if(not bi_cases.is_remainder, bi_weekly.graded_on, null) as graded_on,
     if(not bi_cases.is_remainder, bi_weekly.epidemic, null) as epidemic,
@@ -38,7 +38,10 @@ select
     coalesce(bi_cases.is_remainder or bi_estimates.is_remainder, false) as is_remainder
 from bi_weekly
 left join bi_cases
-    on bi_weekly.disease = bi_cases.disease and bi_weekly.period = bi_cases.period and bi_weekly.region = bi_cases.region
+    on
+        bi_weekly.disease = bi_cases.disease
+        and bi_weekly.period = bi_cases.period
+        and bi_weekly.region = bi_cases.region
 left join bi_estimates
     on
         bi_weekly.disease = bi_estimates.disease
