@@ -1,6 +1,7 @@
 """Loading files: each whole or not at all, reference layouts first."""
 
 import csv
+import gc
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -54,7 +55,7 @@ class Loader:
     _known: repeats.Known | None = None
 
     def load(self, paths: Iterable[Path], new_regions: Mapping[str, str] | None = None) -> list[Outcome]:
-        with scratch_folder() as self._folder:
+        with scratch_folder() as self._folder, _seldom_collecting():
             self._replaces = replacing.by_layout(self.connection, self.options.replaces)
             self._finder = tables.Finder(self.connection, self.options, self._folder)
             self._recipes = [*filter(None, [self._finder.named]), *self._finder.offered]
@@ -232,6 +233,17 @@ class Loader:
             warn_of_unknown_sentinels(self.connection, f"loaded_report_totals where load_id in ({ids})")
         if area_ids := [each.load_id for each in loaded if each.load_id and each.layout == "area_reports"]:
             notices.of_regions_above_their_parent(self.connection, area_ids)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """The rows of small files wait in memory, and Python would search them all for garbage again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(1_000_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _reason(name: str, error: Exception) -> str:

@@ -147,25 +147,26 @@ def _lacking(connection: Connection, layout: Layout, load_id: int, earlier: list
 def of_regions_above_their_parent(connection: Connection, load_ids: Collection[int]) -> None:
     """Among the area reports that stand, wherever one of these loads gave the parent or a part."""
     new = f"load_id in (select unnest({literal([*load_ids])}))"
+    [(first, last)] = connection.execute(
+        f"select min(start_date), max(start_date) from load_weeks where {new}"
+    ).fetchall()
     found = connection.execute(
-        f"""with totals as materialized (
-            select region, disease, start_date, sum(cases) as cases, bool_or({new}) as is_new from area_reports
-            semi join (from load_weeks where {new}) using (disease, start_date) group by all
+        f"""with paths as (
+            from region_ancestor_terms qualify max(distance) over (partition by ancestor) > 0
         ),
-        parts as (
-            select part.disease, part.start_date, part.cases, part.is_new, part.region as part,
-                arg_min(ancestor, distance) as region
-            from totals part join region_ancestor_terms paths on part.region = paths.region and distance > 0
-                and part.start_date between first_week and last_week
-            semi join totals whole on whole.region = ancestor and whole.disease = part.disease
-                and whole.start_date = part.start_date and whole.cases is not null
+        levels as (
+            select ancestor, disease, start_date, distance, sum(cases) as cases, bool_or({new}) as is_new
+            from area_reports join paths using (region)
+            where start_date between first_week and last_week and start_date between {literal(first)} and {literal(last)}
             group by all
+        ),
+        sums as (
+            select ancestor, disease, start_date, max(cases) filter (distance > 0) as parts,
+                max(cases) filter (distance = 0) as total
+            from levels group by all having bool_or(is_new)
         )
-        select region, disease, period, sum(parts.cases) as parts, totals.cases
-        from parts join totals using (region, disease, start_date) join weeks using (start_date)
-        group by region, disease, period, totals.cases
-        having sum(parts.cases) > totals.cases and bool_or(parts.is_new or totals.is_new)
-        order by sum(parts.cases) - totals.cases desc, region, disease, period"""
+        select ancestor, disease, period, parts, total from sums join weeks using (start_date)
+        where parts > total order by parts - total desc, ancestor, disease, period"""
     ).fetchall()
     if found:
         shown = [
