@@ -79,7 +79,8 @@ class Intake:
             keep_together(pieces, batch)
         elif not batch.problems and (problem := pieces[0].problem(batch.parts)):
             raise InputError([problem])
-        places.register(self.connection, batch.values("region") | batch.values("parent"))
+        named = batch.values("region")  # A file of regions defines its own, and uses only their parents.
+        places.register(self.connection, batch.values("parent") - named if batch.layout.name == "regions" else named)
         with held_back() as said:
             rules.apply(batch, self.connection)
             if is_shared and batch.problems:
