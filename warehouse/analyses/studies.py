@@ -73,11 +73,3 @@ def regrouped(reported: "pd.Series[str]", groups: Sequence[str], what: str) -> "
     require_nesting(groups, known, what)
     outer = {inner: next(group for group in filled_out(groups) if ages.contains(group, inner)) for inner in known}
     return reported.map(lambda group: outer.get(group, ages.UNKNOWN))
-
-
-def whole_years(years: "pd.Series[float]") -> list[str]:
-    return _whole_years(years.to_frame("age"))
-
-
-def age_groups_of(years: "pd.Series[float]", groups: Sequence[str]) -> "pd.Series[str]":
-    return groups_of(years.to_frame("age").assign(age_group=None), groups)

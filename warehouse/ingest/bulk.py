@@ -156,9 +156,9 @@ class Stager:
 
     def _report(self, part: Part, flawed: list[str], rows: str) -> None:
         part.report(
-            (name, *flaw)
+            (name, problem, cells, firsts)
             for name in flawed
-            for flaw in self.scratch.execute(
+            for problem, cells, firsts in self.scratch.execute(
                 f"select l_{name}.problem, count(*), min(raw.rowid, {CELLS_SHOWN * part.repeats(name)}) as firsts"
                 f" {rows} group by all having l_{name}.problem is not null"
                 f" order by firsts limit {limits.PROBLEMS_SHOWN + 1}"

@@ -84,7 +84,7 @@ def _parsed(table: Table, reader: CellReader, first: int) -> tuple[Part, Columns
         if name in extras and part.values[extras[name][0]]:
             columns[extras[name][0]] = _looked_up(texts[name], {text: cell.extra for text, cell in lookup.items()})
     for name in next(iter(table.across.values()), {}):
-        columns[name] = [cell[name] for cell in table.across.values()] * len(rows)
+        columns[name] = [cell[name] for _ in rows for cell in table.across.values()]
 
     read = {name: (texts[name], lookups[name]) for name in distinct}
     blank = _blank_rows(read, size)
