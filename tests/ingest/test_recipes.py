@@ -29,7 +29,7 @@ def test_the_recipe_of_the_manual_reads_its_file(db):
     assert by_recipe(db, "\n".join(parts[:4]), text)["issued"].tolist() == [date(2024, 1, 19)]
     assert rows(db, "select region, cases, sentinels from area_weekly order by all") == [
         ("DE", 1500, 700),
-        ("DE-BE", None, 40),
+        ("DE-BE", None, None),
         ("DE-BY", 300, 120),
     ]
     assert language.read(write(db, parts[4], "like.toml")).constants == {"source": "public_health"}

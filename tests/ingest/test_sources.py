@@ -44,7 +44,7 @@ def test_a_new_warehouse_takes_its_sources_calendar(tmp_path):
 
 
 def test_a_source_with_the_other_calendar_is_refused(db):
-    with pytest.raises(RefusedError, match="MMWR weeks, which start on Sunday. This warehouse has ISO weeks"):
+    with pytest.raises(RefusedError, match=r"MMWR weeks, which start on Sunday. This warehouse has ISO weeks"):
         load(db, ilinet("National,X,2015,1,2.5,2,10,20,X,30,15,5,80,9,4000"))
     assert rows(db, "from regions where region = 'US'") == []
 
@@ -101,7 +101,7 @@ def test_flusight_numbers_are_states_and_must_agree_with_their_names(mmwr):
         ("US", "2024-W01", 70, 0.02),
         ("US-GA", "2024-W01", 9, 0.08),
     ]
-    with pytest.raises(RefusedError, match='line 2, column "location_name".* 12 is US-FL, and "Georgia" is not'):
+    with pytest.raises(RefusedError, match=r'line 2, column "location_name".* 12 is US-FL, and "Georgia" is not'):
         load(mmwr, header + "2024-01-13,12,Georgia,9,0.08")
 
 
@@ -176,7 +176,8 @@ def test_flunet_knows_the_whos_names_and_what_is_no_report(db):
 def test_flunets_table_follows_the_warehouses_calendar(db, mmwr):
     text = (
         "COUNTRY_CODE,COUNTRY_AREA_TERRITORY,ISO_YEAR,ISO_WEEK,MMWR_YEAR,MMWR_WEEK,ORIGIN_SOURCE,SPEC_PROCESSED_NB,"
-        'INF_A,BVIC_2DEL,BVIC_3DEL,INF_B,RSV_PROCESSED,RSV\nX09,"United Kingdom, England",2015,2,2015,1,SENTINEL,80,0,1,2,3,,0'
+        'INF_A,BVIC_2DEL,BVIC_3DEL,INF_B,RSV_PROCESSED,RSV\n'
+        'X09,"United Kingdom, England",2015,2,2015,1,SENTINEL,80,0,1,2,3,,0'
     )
     for each, start in ((db, date(2015, 1, 5)), (mmwr, date(2015, 1, 4))):
         load(each, text)
