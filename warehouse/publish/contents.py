@@ -6,22 +6,19 @@ from dataclasses import asdict, replace
 from warehouse.publish.marks import Limits
 from warehouse.publish.relations import FIGURES
 from warehouse.publish.source import Table, describe
+from warehouse.store import catalog
 from warehouse.store.database import Connection, now
 from warehouse.store.sqltext import literal
 from warehouse.store.staleness import staleness
 
-# Many published views read these. A temporary table of the same name stands in for each, so it is worked out once.
-_SHARED_STEPS = (
-    *("regions", "diseases", "region_ancestor_terms", "area_weekly", "alerts", "reporting_completeness"),
-    *("weekly_levels", "season_course", "bi_reports", "bi_cases", "bi_estimates"),
-)
+# Many published views read these, which grow with the reports. They are listed each after those that it reads.
+_SHARED_STEPS = ("reporting_completeness", "season_course", "bi_reports", "bi_cases", "bi_estimates")
 _ADDITIVE = {"reported_cases", "estimate"}
 
 
 def contents(cursor: Connection, relations: Sequence[str], limits: Limits | None) -> tuple[Table, ...]:
     if "bi_info" in relations:
-        for name in _SHARED_STEPS:
-            cursor.execute(f"create temp table {name} as from {name}")
+        _work_out_shared_steps(cursor, FIGURES if limits else relations)
     if limits:
         from warehouse.publish.public.tables import public_tables
 
@@ -31,6 +28,15 @@ def contents(cursor: Connection, relations: Sequence[str], limits: Limits | None
     return tuple(
         _stamped(cursor, table, limits) if table.name == "bi_info" else _with_advice(table) for table in tables
     )
+
+
+def _work_out_shared_steps(cursor: Connection, relations: Sequence[str]) -> None:
+    """Temporary tables of the same names stand in for them, so that each is worked out once."""
+    views = catalog.definitions()
+    for name in _SHARED_STEPS:
+        catalog.hold(cursor, *views[name].words)
+        cursor.execute(f"create temp table {name} as\n{views[name].text}")
+    catalog.hold(cursor, *relations)
 
 
 def _stamped(cursor: Connection, info: Table, limits: Limits | None) -> Table:

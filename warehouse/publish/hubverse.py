@@ -70,8 +70,9 @@ def _public_rows(source: Source) -> str:
 
 def _all_issues(cursor: Connection) -> str:
     _gather_issues(cursor)
+    one_figure = "partition by target, location, target_end_date order by as_of"
     cursor.execute(
-        """create temp table spans as
+        f"""create temp table spans as
         with series as (select distinct disease, target_end_date, location, target from observed),
         every_day as (
             select series.*, days.as_of, observed.observation
@@ -82,11 +83,9 @@ def _all_issues(cursor: Connection) -> str:
                 and observed.target_end_date = series.target_end_date and observed.as_of = days.as_of
         ),
         changes as (
-            select * from every_day qualify observation is distinct from lag(observation) over one_figure
-            window one_figure as (partition by target, location, target_end_date order by as_of)
+            select * from every_day qualify observation is distinct from lag(observation) over ({one_figure})
         )
-        select * exclude (disease), lead(as_of, 1, 'infinity'::date) over one_figure as until from changes
-        window one_figure as (partition by target, location, target_end_date order by as_of)"""
+        select * exclude (disease), lead(as_of, 1, 'infinity'::date) over ({one_figure}) as until from changes"""
     )
     days: list[date] = column(cursor, "select distinct as_of from days order by as_of")
     figures = scalar(cursor, "select count(*) from spans where until = 'infinity'")

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.errors import TeitenError
 from warehouse.publish.marks import Mark
+from warehouse.store import catalog
 from warehouse.store.database import scalar
 from warehouse.store.spreadsheet import FORMULA_START, as_text
 from warehouse.store.sqltext import identifier, literal
@@ -33,6 +34,8 @@ class Table:
     columns: tuple[Column, ...]
     # A relation or subquery that stands in for the warehouse's own rows.
     substitute: str | None = None
+    # The columns that tell rows apart, if they are known.
+    key: tuple[str, ...] = ()
 
     @property
     def column_names(self) -> list[str]:
@@ -46,7 +49,12 @@ class Table:
     def query(self) -> str:
         """The rows in a fixed order: by the first column, then the second, and so on."""
         casts = (f"cast({identifier(c.name)} as {c.type}) as {identifier(c.name)}" for c in self.columns)
-        return f"select {', '.join(casts)} from {self.relation} order by all"
+        # Columns after the key cannot change the order, and would only slow the sort.
+        leading = max(
+            (place for place, name in enumerate(self.column_names, 1) if name in self.key), default=len(self.columns)
+        )
+        order = ", ".join(str(place + 1) for place in range(leading))
+        return f"select {', '.join(casts)} from {self.relation} order by {order}"
 
     def descriptions(self) -> Iterator[tuple[str, str | None, str | None, str | None]]:
         """Rows under DESCRIPTION_HEADER: one for the table, then one for each column."""
@@ -120,6 +128,7 @@ def describe(cursor: DuckDBPyConnection, relations: Sequence[str]) -> Iterator[T
     )
     comments = cursor.execute(f"select table_name, column_name, comment from duckdb_columns() {here}").fetchall()
     column_descriptions = {(table, column): comment for table, column, comment in comments}
+    keys = {name: tuple(view.key.split(", ")) for name, view in catalog.definitions().items()}
     for relation in dict.fromkeys(relations):
         if relation not in described:
             raise TeitenError(f'the warehouse has no table or view "{relation}".')
@@ -130,4 +139,4 @@ def describe(cursor: DuckDBPyConnection, relations: Sequence[str]) -> Iterator[T
             if published_type not in TYPES:
                 raise TeitenError(f"{relation}.{name} is {stored_type}. Cast it to one of {', '.join(TYPES)}.")
             columns.append(Column(name, published_type, column_descriptions.get((relation, name))))
-        yield Table(relation, described[relation], tuple(columns))
+        yield Table(relation, described[relation], tuple(columns), key=keys.get(relation, ()))

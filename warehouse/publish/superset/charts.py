@@ -21,7 +21,7 @@ DATASETS = {
     "copy": {"about": _TEXT},
 }
 COLOURS = {
-    **dict.fromkeys(("Estimate", "Reported", "Share that reported", "male"), "#1f5f8b"),
+    **dict.fromkeys(("Estimate", "Estimate__yhat", "Reported", "Share that reported", "male"), "#1f5f8b"),
     "female": "#e08a3c",
     "unknown": "#9aa3ab",
     **dict(zip(_THRESHOLDS.values(), ("#6aa84f", "#e6b422", "#e0702c", "#b3202c"), strict=True)),
@@ -121,16 +121,23 @@ def rows(country: str | None) -> list[tuple[int, list[Chart]]]:
         column_config={"cases": {"d3NumberFormat": ",d"}},
     )
     headlines = [
-        _number("Estimated cases", "sum(estimate)", "in the season so far, at all institutions"),
+        _number("Estimated cases", "sum(estimate)", "at all institutions, in the season's weeks that have an estimate"),
         _number("Reported cases", "sum(reported_cases)", "in the season so far"),
-        _table("About this copy", "copy", 4, ["about"]),
+        _table("About this copy", "copy", 4, ["about"], column_config={"about": {"customColumnName": " "}}),
     ]
     curves = [
-        _curve("Estimated cases, with 95% limits", 4, band),
-        _curve("Reported rate, with thresholds", 4, graded, show_legend=True),
+        _curve("Estimated cases, with 95% limits", 4, band, opacity=1),
+        _curve("Reported rate, with thresholds", 4, graded, show_legend=True, legendType="plain", legendSort=None),
         _map(country),
     ]
-    completeness = _curve("Completeness", 3, {"Share that reported": "max(completeness)"}, y_axis_format=".0%")
+    completeness = _curve(
+        "Completeness",
+        3,
+        {"Share that reported": "max(completeness)"},
+        y_axis_format=".0%",
+        truncateYAxis=True,
+        y_axis_bounds=[0, 1],
+    )
     return [
         (20, headlines),
         (46, curves),

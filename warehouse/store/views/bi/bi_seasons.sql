@@ -76,10 +76,10 @@ select
     if(seasons.has_whole_estimate, estimates.pooled_lower, null) as pooled_lower,
     if(seasons.has_whole_estimate, estimates.pooled_upper, null) as pooled_upper,
     if(seasons.has_whole_estimate, estimates.rate_per_1000, null) as rate_per_1000,
-    season_course.peak_week,
-    season_course.peak_figure,
-    season_course.graded_on,
-    season_course.peak_level,
+    if(seasons.has_all_cases, season_course.peak_week, null) as peak_week,
+    if(seasons.has_all_cases, season_course.peak_figure, null) as peak_figure,
+    if(seasons.has_all_cases, season_course.graded_on, null) as graded_on,
+    if(seasons.has_all_cases, season_course.peak_level, null) as peak_level,
     estimates.note,
     seasons.is_remainder
 from seasons
@@ -91,4 +91,3 @@ left join season_course
         seasons.disease = season_course.disease
         and seasons.season = season_course.season
         and seasons.region = season_course.region
-        and seasons.has_all_cases
