@@ -176,7 +176,7 @@ def test_flunet_knows_the_whos_names_and_what_is_no_report(db):
 def test_flunets_table_follows_the_warehouses_calendar(db, mmwr):
     text = (
         "COUNTRY_CODE,COUNTRY_AREA_TERRITORY,ISO_YEAR,ISO_WEEK,MMWR_YEAR,MMWR_WEEK,ORIGIN_SOURCE,SPEC_PROCESSED_NB,"
-        'INF_A,BVIC_2DEL,BVIC_3DEL,INF_B,RSV_PROCESSED,RSV\n'
+        "INF_A,BVIC_2DEL,BVIC_3DEL,INF_B,RSV_PROCESSED,RSV\n"
         'X09,"United Kingdom, England",2015,2,2015,1,SENTINEL,80,0,1,2,3,,0'
     )
     for each, start in ((db, date(2015, 1, 5)), (mmwr, date(2015, 1, 4))):
@@ -260,6 +260,13 @@ def test_estat_has_everyone_and_the_oldest_group_of_each_year(db):
     assert rows(db, totals)[-2:] == [("JP-31", 1999, 600_000), ("JP-31", 2000, 600_001)]
     oldest = "select year, age_group, population from populations where age_group like '8%' order by all"
     assert rows(db, oldest) == [(1999, "80+", 90_000), (2000, "80-84", 60_000), (2000, "85+", 30_000)]
+
+
+def test_estat_ages_above_their_total_are_left_out(db, caplog):
+    items = "A1101_総人口【人】,A110101_総人口（男）【人】,A120101_0～4歳人口（男）【人】"
+    load(db, f"調査年,地域,{items}\n2008年度,愛知県,900000,400000,402000")
+    assert rows(db, "select sum(population), max(age_group) from populations") == [(900_000, "unknown")]
+    assert "left out the age groups of line 2" in caplog.text
 
 
 def test_japans_line_list_is_a_study_of_its_government(db):

@@ -1,8 +1,9 @@
-"""The gathered rows that say nothing: reports that were never made, and age groups that a form offers twice."""
+"""The gathered rows that say nothing: reports that were never made, and age groups that cannot stand."""
 
 import re
 from collections import defaultdict
 from contextlib import suppress
+from functools import lru_cache
 
 from analytics import ages
 from warehouse.dimensions.text import TOTALS, fold, tidy
@@ -10,10 +11,13 @@ from warehouse.ingest.layouts.columns import CELL
 from warehouse.ingest.recipes.gather import BLANK, MISSING, Gathered, Rows
 from warehouse.ingest.rules.laboratory import pathogen_of
 from warehouse.ingest.values.ages import age_group
+from warehouse.ingest.values.numbers import Numbers
 
 _ZERO = re.compile(r"0+([.,]0*)?")
+_count = lru_cache(maxsize=1 << 14)(Numbers("count", None).count)
 
 
+@lru_cache(maxsize=1 << 14)
 def is_nothing(text: str) -> bool:
     return text in BLANK or bool(_ZERO.fullmatch(text))
 
@@ -40,14 +44,41 @@ class Gaps:
     def remaining(self) -> list[Gathered]:
         if not self.cell and self.needs is None:
             return self.rows.rows
-        return [row for report in self._reports() for row in self._said(report)]
+        return [row for report in self._reports(self.rows.rows) for row in self._said(report)]
 
-    def _reports(self) -> list[list[Gathered]]:
+    def without_excess(self, rows: list[Gathered]) -> tuple[list[Gathered], list[int]]:
+        """The rows without the age groups that exceed their total beyond rounding, and the lines that had such."""
+        kept, lines = [], []
+        for report in self._reports(rows) if self.groups else [rows]:
+            if self.groups and self._has_excess(report):
+                lines.append(report[0].line)
+                report = [row for row in report if row.cells[self.places["age_group"]] in self.totals]
+            kept += report
+        return kept, lines
+
+    def _has_excess(self, report: list[Gathered]) -> bool:
+        age, sex = self.places["age_group"], self.places.get("sex")
+        name = "population" if "population" in self.places else "cases"
+        totals, parts = {}, defaultdict(list)
+        for row in report if name in self.places else ():
+            with suppress(ValueError):  # It is blank, or will be refused with its line.
+                figure, own = _count(row.cells[self.places[name]]), sex is None or row.cells[sex]
+                if row.cells[age] in self.totals:
+                    totals[own] = figure
+                else:
+                    parts[own].append(figure)
+
+        def rounding(total: int, figures: list[int]) -> float:
+            return min((len(figures) + 1) * 500, total / 100) if name == "population" and total % 1000 == 0 else 0
+
+        return any(sum(parts[own]) > total + rounding(total, parts[own]) for own, total in totals.items())
+
+    def _reports(self, rows: list[Gathered]) -> list[list[Gathered]]:
         subtype = self.places.get("subtype")
         key = [place for place in range(self.rows.key_length) if place not in (*self.cell, subtype)]
         pathogens = {text: pathogen_of(text) for text in self._texts(subtype)} if subtype is not None else {}
         reports = defaultdict(list)
-        for row in self.rows.rows:
+        for row in rows:
             cells = row.cells
             reports[(*[cells[place] for place in key], subtype is None or pathogens[cells[subtype]])].append(row)
         return list(reports.values())

@@ -32,7 +32,7 @@ OPTIONS = ("layout", "country", "weeks", "encoding", "decimal", "dates", "sheet"
 # These need [columns].
 _RESHAPING = (
     *("columns", "header_rows", "other_columns", "context", "values", "rules", "missing", "zero", "needs"),
-    *("refuse_zeros", "unknown_diseases"),
+    *("refuse_zeros", "unknown_diseases", "ages_above_total"),
 )
 KEYS = ("title", "like", *OPTIONS, "match", "refuse", "set", "where", "map", *_RESHAPING)
 _KINDS = {str: "a text in quotation marks", bool: "true or false", dict: "a table", list: "a list", int: "a number"}
@@ -198,6 +198,7 @@ class _Reader:
             needs=self.plain("needs", None, self.figures or [""]),
             refuse_zeros=self.plain("refuse_zeros", False),
             unknown_diseases=self.plain("unknown_diseases", "refuse", ("refuse", "omit", "add")),
+            ages_above_total=self.plain("ages_above_total", "refuse", ("refuse", "omit")),
         )
 
     def _reshapes(self) -> bool:

@@ -73,6 +73,7 @@ class Recipe:
     needs: str | None
     refuse_zeros: bool
     unknown_diseases: str
+    ages_above_total: str
 
     @property
     def layout(self) -> Layout:

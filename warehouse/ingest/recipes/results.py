@@ -27,6 +27,9 @@ def tables(
         )
     gaps = Gaps(found.rows, recipe.needs)
     rows = gaps.remaining() if len(names) > found.rows.first_figure else found.rows.rows
+    if recipe.ages_above_total == "omit":
+        rows, lines = gaps.without_excess(rows)
+        found.omitted["they add up to more than their total"] = {f"the age groups of line {at}": None for at in lines}
     unknown = _unknown_diseases(recipe, found, rows, knows)
     if unknown and recipe.unknown_diseases == "omit":
         place = names.index("disease")
@@ -36,13 +39,13 @@ def tables(
     _check_figures(recipe, grid, found, rows)
     table = _table(grid, form, recipe.layout, names, rows)
     table.constants, table.translations, table.issued = found.constants, found.translations, issued
-    table.scale, table.remarks = _scale(grid, found), _remarks(grid, recipe, found, gaps.unreported)
+    table.scale, table.remarks = _scale(grid, found), _remarks(recipe, found, gaps.unreported)
     if not unknown or recipe.unknown_diseases != "add":
         return [table]
     codes = {re.sub(r"\W+", "_", tidy(name).casefold()).strip("_"): (name, line) for name, line in unknown.items()}
     added = [Gathered(line, [code, name], {}, False) for code, (name, line) in codes.items()]
     diseases = _table(grid, form, LAYOUTS["diseases"], ["disease", "name"], added)
-    diseases.remarks = [f"{grid.name}: added {count(len(codes), 'disease')}: {some(list(codes), 50)}."]
+    diseases.remarks = [f"added {count(len(codes), 'disease')}: {some(list(codes), 50)}."]
     return [diseases, table]
 
 
@@ -85,7 +88,7 @@ def _scale(grid: Grid, found: Reshaped) -> int:
     return int(next(iter(found.units), 1))
 
 
-def _remarks(grid: Grid, recipe: Recipe, found: Reshaped, unreported: list[int]) -> list[str]:
+def _remarks(recipe: Recipe, found: Reshaped, unreported: list[int]) -> list[str]:
     remarks = [f"ignored {count(len(found.ignored), 'column')}: {some(list(found.ignored), 30)}."] * bool(found.ignored)
     if found.filtered:
         remarks.append(f"left out {count(found.filtered.total(), 'row')} where {some(list(found.filtered), 3)}.")
@@ -95,6 +98,6 @@ def _remarks(grid: Grid, recipe: Recipe, found: Reshaped, unreported: list[int])
         if omitted
     ]
     if lines := sorted(set(unreported)):
-        remarks.append(f"zeros or blanks with no {recipe.needs} beside them are no report: line {some(lines)}.")
+        remarks.append(f'left out as no report, having only zeros or blanks, "{recipe.needs}" too: line {some(lines)}.')
     remarks += [f"passed over a note in line {line}: {quoted(cells[0])}." for line, cells in found.notes[:3]]
-    return [f"{grid.name}: {remark}" for remark in remarks]
+    return remarks
