@@ -22,6 +22,7 @@ DATASETS = {
 }
 COLOURS = {
     **dict.fromkeys(("Estimate", "Estimate__yhat", "Reported", "Share that reported", "male"), "#1f5f8b"),
+    **dict.fromkeys(("Estimate__yhat_lower", "Estimate__yhat_upper"), "#b9d3e6"),
     "female": "#e08a3c",
     "unknown": "#9aa3ab",
     **dict(zip(_THRESHOLDS.values(), ("#6aa84f", "#e6b422", "#e0702c", "#b3202c"), strict=True)),
@@ -127,7 +128,15 @@ def rows(country: str | None) -> list[tuple[int, list[Chart]]]:
     ]
     curves = [
         _curve("Estimated cases, with 95% limits", 4, band, opacity=1),
-        _curve("Reported rate, with thresholds", 4, graded, show_legend=True, legendType="plain", legendSort=None),
+        _curve(
+            "Reported rate, with thresholds",
+            4,
+            graded,
+            show_legend=True,
+            legendType="plain",
+            sort_series_type="max",
+            sort_series_ascending=True,
+        ),
         _map(country),
     ]
     completeness = _curve(
