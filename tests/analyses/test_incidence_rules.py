@@ -316,7 +316,7 @@ def test_comparison_says_why_one_method_has_no_figure(tokyo):
 def test_representativeness_compares_sentinels_with_all_institutions(db):
     load(db, clinics("Tokyo", a=100, b=200, c=30, d=70, e=""), reports("2015-W01", a=1, b=1))
     load(db, SENTINELS + f"u,Tokyo,{CLINIC}")
-    assert rows(db, "from representativeness") == [("JP", 2014, CLINIC, 5, 100, 3, 2, 150, 0.6, 1.5)]
+    assert rows(db, "from representativeness")[0][:10] == ("JP", 2014, CLINIC, 5, 100, 3, 2, 150, 0.6, 1.5)
 
 
 def test_representativeness_does_not_disclose_one_institution(db):

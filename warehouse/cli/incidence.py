@@ -19,7 +19,7 @@ def incidence(
     region: Region = None,
     by: Annotated[list[str] | None, typer.Option(help="Any of week,region,sex,age_group.")] = None,
     ages: Ages = None,
-    method: Annotated[str, typer.Option(help="ratio, expansion or both.")] = "both",
+    method: Annotated[str, typer.Option(help="ratio, expansion, both of those, or power.")] = "both",
     interval: Annotated[str, typer.Option(help="published or pooled: which goes in lower and upper.")] = "published",
     separate_types: Annotated[
         bool, typer.Option("--separate-types", help="Expansion on five types, not four.")
@@ -45,3 +45,18 @@ def incidence(
     domains = [name for name in ("sex", "age_group") if (rows[name] != "all").any()]
     figures = ["estimate", "se", "lower", "upper", "rate_per_1000", "reported_cases", "sentinels", "note"]
     show_frame(rows, style, ["period", "region", *domains, "method", *figures])
+
+
+@command
+def explain(
+    db: Warehouse,
+    disease: Annotated[str, typer.Option(help="A code or name.")],
+    start: Annotated[str, FROM],
+    end: End = None,
+    region: Region = None,
+    method: Annotated[str, typer.Option(help="ratio, expansion or power.")] = "ratio",
+    as_of: AsOf = None,
+    style: Format = Formats.table,
+) -> None:
+    """Show the strata behind an estimate, the rule applied to each, and the files that it came from."""
+    show_frame(db.explain(disease, start, end, region=region, method=method, as_of=as_of), style)

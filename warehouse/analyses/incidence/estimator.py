@@ -7,7 +7,9 @@ from functools import reduce
 from itertools import groupby
 from operator import add
 
+from analytics.incidence import power
 from analytics.incidence.fit import Fit, Totals
+from warehouse.analyses.incidence import exponents
 from warehouse.analyses.incidence.domains import Domains
 from warehouse.analyses.incidence.doubts import Doubts
 from warehouse.analyses.incidence.network import Era, Network
@@ -16,9 +18,11 @@ from warehouse.analyses.incidence.table import Axes, Columns, Tabulator
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
 from warehouse.store.database import Connection
+from warehouse.store.week_table import FIRST_YEAR, WEEK
 
 # The paper's two, which are stored.
 METHODS = ("ratio", "expansion")
+ALL_METHODS = (*METHODS, "power")
 _LONGEST_BLOCK = 530  # Weeks.
 
 
@@ -32,6 +36,8 @@ class Request:
     methods: Sequence[str] = METHODS
     age_groups: Sequence[str] | None = None
     level: float = 0.95
+    # Whether each period is wanted as a whole, and not only week by week.
+    whole: bool = True
 
 
 class Estimator:
@@ -50,8 +56,10 @@ class Estimator:
             for method in request.methods
         }
 
-    def blocks(self, period: Period, *, short: bool = True) -> list[Block]:
-        """Runs of weeks in one era that have reports; if `short`, also within one year and season."""
+    def blocks(self, period: Period) -> list[Block]:
+        """Runs of weeks in one era that have reports. Unless only weekly totals are wanted, in one year and season."""
+        request = self.request
+        short = request.whole or request.broken_down or "power" in request.methods
 
         def place(start: date) -> tuple[Era, int, int]:
             if short:
@@ -64,6 +72,16 @@ class Estimator:
             block = Block(self.connection, self.network, era, starts[0], starts[-1])
             found.append(self._blocks.setdefault((block.first, block.last), block))
         return [block for block in found if block.starts]
+
+    def looked_back(self, block: Block) -> list[Block]:
+        """The blocks of the weeks before this one that k may be fitted on."""
+        first = max(block.first - power.LOOK_BACK * WEEK, self.calendar.start(FIRST_YEAR, 1))
+        return self.blocks(Period("range", "", first, block.first - WEEK))
+
+    def exponent(self, blocks: list[Block]) -> power.Exponent:
+        """k for the weeks of these blocks. A few weeks are too few, so the year before them helps."""
+        is_short = sum(len(block.starts) for block in blocks) < power.LEAST_WEEKS
+        return exponents.of_period([*self.looked_back(blocks[0]), *blocks] if is_short else blocks)
 
     def _domains(self, blocks: list[Block]) -> Domains:
         seen: dict[tuple[str, str], bool] = {}
@@ -81,18 +99,18 @@ class Estimator:
             self._blocks = {key: block for key, block in self._blocks.items() if block.last >= needed}
             self._totals = {key: totals for key, totals in self._totals.items() if key[0].last >= needed}
             period = waiting.pop(0)
-            yield period, self.estimate(period, weekly=period.kind == "year", whole=True)
+            yield period, self.estimate(period, weekly=period.kind == "year")
 
-    def estimate(self, period: Period, *, weekly: bool, whole: bool) -> list[Columns]:
-        """Rows for each week with reports, for the whole period, or both; none if it has no reports."""
-        blocks = self.blocks(period, short=whole or bool(self.request.broken_down))
+    def estimate(self, period: Period, *, weekly: bool) -> list[Columns]:
+        """Rows for the whole period and, if `weekly`, for each week with reports; none if it has no reports."""
+        blocks = self.blocks(period)
         domains = self._domains(blocks)
         pieces: list[Columns] = []
         for block in blocks if weekly else ():
             weeks = [self.calendar.week(start) for start in block.starts]
-            for method, fit in self._fit_weeks(block, domains, keep_totals=whole):
+            for method, fit in self._fit_weeks(block, domains):
                 pieces += self._rows(Axes(method, weeks, (), domains.pairs, [block.era]), fit)
-        if whole and blocks:
+        if self.request.whole and blocks:
             starts = {start for block in blocks for start in block.starts}
             absent = [start for start in period.starts if start not in starts]
             remark = (
@@ -104,19 +122,23 @@ class Estimator:
                 pieces += self._rows(axes, self.fit_period(blocks, domains, method))
         return pieces
 
-    def _fit_weeks(self, block: Block, domains: Domains, *, keep_totals: bool) -> Iterator[tuple[str, Fit]]:
-        weeks = block.weeks(list(self.request.methods), domains)
-        sentinels = block.sentinels(weeks, domains) if keep_totals else {}
+    def _fit_weeks(self, block: Block, domains: Domains) -> Iterator[tuple[str, Fit]]:
+        if "power" in self.request.methods:
+            sums, members = exponents.power_sums(block, self.looked_back(block), domains)
+            weeks, sentinels = {"power": sums}, {"power": members}
+        else:
+            weeks = block.weeks(list(self.request.methods), domains)
+            sentinels = block.sentinels(weeks, domains) if self.request.whole else {}
         for method, sums in weeks.items():
             fit = Fit.of_weeks(self.network.methods[method].design, sums)
-            if keep_totals:
+            if self.request.whole:
                 self._totals.setdefault((block, domains), {})[method] = fit.totals(sentinels[method])
             yield method, fit
 
     def fit_period(self, blocks: list[Block], domains: Domains, method: str) -> Fit:
         for block in blocks:
             if (block, domains) not in self._totals:
-                list(self._fit_weeks(block, domains, keep_totals=True))
+                list(self._fit_weeks(block, domains))
         added = reduce(add, (self._totals[block, domains][method] for block in blocks))
         return Fit.of_period(self.network.methods[method].design, added)
 

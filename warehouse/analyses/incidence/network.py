@@ -15,7 +15,7 @@ from warehouse.dimensions.weeks import Period
 from warehouse.store.database import Connection
 
 # The views that estimates are read from.
-VIEWS = ("stratum_weeks", "stratum_groups", "unused_reports", "population_sources")
+VIEWS = ("stratum_weeks", "stratum_groups", "unused_reports", "population_sources", "frame_institutions")
 # A stratum is a type in a region, which stands first in its lineage. Under a new parent it is another stratum.
 Stratum = tuple[tuple[str, ...], str]
 _PLACE = ["region", "institution_type"]
@@ -99,6 +99,7 @@ class Network:
         self.outpatients = np.append(0, surveys.reporters["outpatients"].to_numpy(float, na_value=0))
         self.methods = {
             "ratio": self._method("ratio", {}),
+            "power": self._method("power", {}),
             "expansion": self._method("expansion", {} if separate_types else surveys.groups),
         }
         spans = pd.concat([self.frame[["first_week", "last_week"]], self._types[["first_week", "last_week"]]])

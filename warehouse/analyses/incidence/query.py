@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import pandas as pd
 
 from analytics.ages import ALL
-from warehouse.analyses.incidence.estimator import METHODS, Estimator, Request
+from warehouse.analyses.incidence import exponents
+from warehouse.analyses.incidence.estimator import ALL_METHODS, METHODS, Estimator, Request
 from warehouse.analyses.incidence.network import VIEWS, Surveys, networks
 from warehouse.analyses.incidence.table import to_frame
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError, require_choice
-from warehouse.messages import log
+from warehouse.messages import count, log, some
 from warehouse.store.catalog import held
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal, within
@@ -35,10 +36,12 @@ def incidence(
 ) -> pd.DataFrame:
     for item in by:
         require_choice("--by", item, BY)
-    require_choice("--method", method, (*METHODS, "both"))
+    require_choice("--method", method, (*ALL_METHODS, "both"))
     require_choice("--interval", interval, ("published", "pooled"))
-    if separate_types and method == "ratio":
-        raise TeitenError("--separate-types is for the expansion method; the ratio method always keeps types apart.")
+    if separate_types and method in ("ratio", "power"):
+        raise TeitenError(
+            f"--separate-types is for the expansion method; the {method} method always keeps types apart."
+        )
     by = [*by, "age_group"] if age_groups else by
     methods, split = METHODS if method == "both" else [method], "sex" in by or "age_group" in by
     calendar, pieces = calendar_of(connection), []
@@ -46,9 +49,21 @@ def incidence(
         surveys, populations = Surveys(connection), Populations(connection)
         for network in networks(surveys, disease, region, separate_types=separate_types):
             wanted = network.regions_in(region or network.top, period) if "region" in by else [region or network.top]
-            request = Request([period], () if split else wanted, wanted if split else (), methods, age_groups, level)
+            request = Request(
+                [period],
+                () if split else wanted,
+                wanted if split else (),
+                methods,
+                age_groups,
+                level,
+                whole="week" not in by,
+            )
             estimator = Estimator(connection, network, populations, calendar, request)
-            pieces += estimator.estimate(period, weekly="week" in by, whole="week" not in by)
+            pieces += estimator.estimate(period, weekly="week" in by)
+            if "ratio" in methods and (blocks := estimator.blocks(period)):
+                exponent = estimator.exponent(blocks)
+                if exponent.differs_from_one:
+                    log.warning(exponents.caution(disease, network.top, period.label, exponent))
         reports = f"sentinel_weeks where disease = {literal(disease)} and {within(period.first, period.last)}"
         warn_of_unknown_sentinels(connection, reports)
     rows = to_frame(pieces) if pieces else pd.DataFrame()
@@ -70,7 +85,18 @@ def incidence(
     # Each block comes method by method; within one, its rows are in order already.
     place = rows.groupby(["start_date", "region", "method"], sort=False).cumcount()
     order = rows.assign(place=place).sort_values(["start_date", "region", "place"], kind="stable").index
-    return rows.loc[order].drop(columns="per_1000").reset_index(drop=True)
+    if "region" in by and interval == "published":
+        _warn_of_short_intervals(rows)
+    return rows.loc[order].drop(columns=["per_1000", "too_short"]).reset_index(drop=True)
+
+
+def _warn_of_short_intervals(rows: pd.DataFrame) -> None:
+    if short := int(rows["too_short"].sum()):
+        log.warning(
+            f"The paper's interval is likely to be too short in {short:,} of {count(len(rows), 'row')}"
+            f" ({some(sorted(rows['region'][rows['too_short']].unique()))}): a region's few sentinels say little of"
+            " their own spread. Use --interval pooled."
+        )
 
 
 def why_nothing(connection: Connection, disease: str, period: Period, region: str | None, *, has_frame: bool) -> str:

@@ -1,5 +1,6 @@
 """`incidence_estimates`: one part for each disease and year, with its weeks, and for each disease and season."""
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import groupby
@@ -7,8 +8,10 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from analytics.incidence.power import Exponent
+from warehouse.analyses.incidence import exponents
 from warehouse.analyses.incidence.estimator import Estimator, Request
-from warehouse.analyses.incidence.network import VIEWS, Surveys, during, networks
+from warehouse.analyses.incidence.network import VIEWS, Network, Surveys, during, networks
 from warehouse.analyses.incidence.table import to_frame
 from warehouse.analyses.parts import Inputs, Part, row_digests
 from warehouse.dimensions.weeks import Period
@@ -16,9 +19,10 @@ from warehouse.messages import log
 from warehouse.store.catalog import hold
 from warehouse.store.database import Connection
 from warehouse.store.rows import append
-from warehouse.store.sqltext import literal, within
+from warehouse.store.sqltext import insertion, literal, within
 
 RESULT = "incidence_estimates"
+EXPONENTS = "size_exponents"
 
 
 @lru_cache(maxsize=1)
@@ -85,9 +89,12 @@ def delete(connection: Connection, inputs: Inputs, subject: str, label: str) -> 
         and (period_type = 'season') = {period.kind == "season"}
         and {within(period.first, period.last)}"""
     )
+    connection.execute(f"delete from {EXPONENTS} where disease = {literal(subject)} and period = {literal(label)}")
 
 
 def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
+    # A full refresh has emptied only the estimates.
+    connection.execute(f"delete from {EXPONENTS} where (disease, period) not in (select disease, period from {RESULT})")
     for disease, same in groupby(sorted(stale, key=lambda part: part.subject), lambda part: part.subject):
         periods = [inputs.calendar.parse(part.period) for part in same]
         for network in networks(_surveys(inputs), disease):
@@ -97,3 +104,12 @@ def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
                 log.debug(f"Estimating {disease}, {period.label}")
                 if pieces:
                     append(connection, RESULT, to_frame(pieces))
+                if pieces and period.kind == "year":
+                    _store_exponent(connection, network, period, exponents.of_period(estimator.blocks(period)))
+
+
+def _store_exponent(connection: Connection, network: Network, period: Period, found: Exponent) -> None:
+    if not math.isnan(found.k):
+        row = {"disease": network.disease, "period": period.label, "region": network.top, "weeks": found.weeks}
+        figures = {"k": found.k, "k_lower": found.lower, "k_upper": found.upper}
+        connection.execute(insertion(EXPONENTS, row | figures | {"differs_from_one": bool(found.differs_from_one)}))

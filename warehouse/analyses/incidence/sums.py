@@ -1,6 +1,6 @@
 """The views' sums as arrays, for one block of weeks at a time so that memory stays bounded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from analytics.ages import ALL
-from analytics.incidence.design import Floats, Integers, Sentinels, Weeks, divide
+from analytics.incidence.design import Floats, Integers, Reports, Sentinels, Weeks, add_up, divide
 from warehouse.analyses.incidence.domains import Domains
-from warehouse.analyses.incidence.network import Era, Network
+from warehouse.analyses.incidence.network import Era, Method, Network
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal, within
 from warehouse.store.week_table import WEEK
@@ -67,6 +67,12 @@ class Block:
     def starts(self) -> list[date]:
         return [self.first + int(week) * WEEK for week in self._weeks]
 
+    @property
+    def cases(self) -> dict[date, float]:
+        """The cases at linked sentinels in each week."""
+        by_week = self.sum_of("linked_cases", self.network.methods["ratio"]).sum(axis=1)
+        return dict(zip(self.starts, by_week.tolist(), strict=True))
+
     def _time(self, rows: Arrays) -> Integers:
         """The place of each row's week among `starts`."""
         places = np.zeros(self._weeks[-1] + 1, dtype=np.int64)
@@ -105,46 +111,103 @@ class Block:
         rows = self._read(f"stratum_key, group_key, {_columns(OF_CASES)}", source)
         return _placed(rows | {"domain": numbers[rows["group_key"]]}, "stratum", self.era.strata[rows["stratum_key"]])
 
+    def sum_of(self, name: str, view: Method) -> Floats:
+        """A column of stratum_weeks, by week and stratum."""
+        rows, shape = self._stratum_weeks, (len(self.starts), len(view.strata))
+        return _add_up(self._time(rows) * shape[1] + view.merged[rows["stratum"]], rows[name], shape)
+
     def _weeks_for(self, method: str, groups: Arrays | None, domains: int) -> Weeks:
-        view, totals = self.network.methods[method], self._stratum_weeks
-        shape = (len(self.starts), len(view.strata))
-        places = np.ravel_multi_index((self._time(totals), view.merged[totals["stratum"]]), shape)
-        n, x, x2, x3 = (_add_up(places, totals[name], shape) for name in OF_SENTINELS[method])
-        y, y2, xy = cases = [_add_up(places, totals[name], shape)[..., None] for name in OF_CASES[method]]
+        view = self.network.methods[method]
+        sums = {name: self.sum_of(name, view) for name in {*OF_SENTINELS[method], *OF_CASES[method]}}
+        n, x, x2, x3 = (sums[name] for name in OF_SENTINELS[method])
+        by_domain = {name: sums[name][..., None] for name in OF_CASES[method]}
         if groups:
-            at = (self._time(groups), view.merged[groups["stratum"]], groups["domain"])
-            places = np.ravel_multi_index(at, (*shape, domains))
-            y, y2, xy = by_domain = [_add_up(places, groups[name], (*shape, domains)) for name in OF_CASES[method]]
-            for values, total in zip(by_domain, cases, strict=True):
-                values[..., :1] = total
-        institutions = view.by_stratum(self.network.frame_column(self.era, "institutions"))
-        outpatients = view.by_stratum(self.network.frame_column(self.era, "outpatients"))
-        return Weeks(institutions, institutions if method == "expansion" else outpatients, n, x, x2, x3, y, y2, xy)
+            places = (self._time(groups) * len(view.strata) + view.merged[groups["stratum"]]) * domains + groups[
+                "domain"
+            ]
+            for name in by_domain:
+                by_domain[name] = _add_up(places, groups[name], (*n.shape, domains))
+                by_domain[name][..., 0] = sums[name]
+        y, y2, xy = (by_domain[name] for name in OF_CASES[method])
+        institutions, outpatients, largest = (
+            self.network.frame_column(self.era, name) for name in ("institutions", "outpatients", "largest_outpatients")
+        )
+        return Weeks(
+            view.by_stratum(institutions),
+            view.by_stratum(institutions if method == "expansion" else outpatients),
+            *(n, x, x2, x3, y, y2, xy),
+            largest=add_up(view.merged, np.nan_to_num(largest), len(view.strata), np.maximum),
+            outpatients=view.by_stratum(outpatients),
+            top_residual=self._top_residual(method, divide(y[..., 0], x)),
+        )
+
+    def _top_residual(self, method: str, rate: Floats) -> Floats:
+        """By week and stratum: the largest |y - rate * x| of a sentinel."""
+        rows, strata = self._reports, self.network.methods[method].design.stratum
+        places, x = rows["time"] * rate.shape[1] + strata.take(rows["member"]), self._x(rows, method)
+        top = np.zeros(rate.size)
+        np.maximum.at(top, places, np.abs(rows["cases"] - rate.take(places) * x) * (x > 0))
+        return top.reshape(rate.shape)
+
+    def _read_reports(self, condition: str) -> Arrays:
+        rows = self._read(
+            "member_key, cases::double as cases",
+            f"""sentinel_weeks join reporters_of({literal(self.network.disease)}) using (reporter_key)
+            where {condition} and start_date between first_week and last_week and cases is not null""",
+        )
+        rows = _placed(rows, "member", self.era.members.take(rows["member_key"]))
+        return rows | {"time": self._time(rows)}
+
+    @cached_property
+    def _reports(self) -> Arrays:
+        return self._read_reports(self._condition)
+
+    def _read_cells(self, domains: Domains) -> tuple[Arrays, Floats]:
+        """Each sentinel's cases by week and cell; and by cell and domain, 1 where the one counts in the other."""
+        if len(domains) == 1:
+            return self._reports | {"cell": 0}, np.ones((1, 1))
+        rows = self._read("member_key, cell, cases", f"sampled_cells({self._arguments}) where cases != 0")
+        rows = _placed(rows, "member", self.era.members.take(rows["member_key"]))
+        cells = self.connection.execute("select cell, sex, age_group from cells").fetchall()
+        return rows | {"time": self._time(rows)}, domains.of_cells(cells)
+
+    def _x(self, rows: Arrays, method: str) -> Floats:
+        return (
+            np.ones(len(rows["member"])) if method == "expansion" else self.network.outpatients.take(rows["member_key"])
+        )
+
+    def _by_sentinel(self, values: Floats) -> Floats:
+        """From a value for each report to an array by sentinel and week."""
+        found = np.zeros((len(self.network.member_strata), len(self.starts)))
+        found[self._reports["member"], self._reports["time"]] = values
+        return found
 
     def sentinels(self, weeks: dict[str, Weeks], domains: Domains) -> dict[str, Sentinels]:
         """What a period's variance needs of each sentinel, beyond its stratum's sums."""
-        reports = self._read(
-            "member_key, 0 as cell, cases::double as cases",
-            f"""sentinel_weeks join reporters_of({literal(self.network.disease)}) using (reporter_key)
-            where {self._condition} and start_date between first_week and last_week and cases is not null""",
-        )
-        reports = cells = _placed(reports, "member", self.era.members[reports["member_key"]])
-        counts_in = np.ones((1, 1))
-        if len(domains) > 1:
-            cells = self._read("member_key, cell, cases", f"sampled_cells({self._arguments}) where cases != 0")
-            cells = _placed(cells, "member", self.era.members[cells["member_key"]])
-            counts_in = domains.of_cells(self.connection.execute("select cell, sex, age_group from cells").fetchall())
-        members, time = len(self.network.member_strata), self._time(cells)
-        places = np.ravel_multi_index((cells["member"], cells["cell"]), (members, len(counts_in)))
-        found = {}
+        cells, counts_in = self._read_cells(domains)
+        shape, found = (len(self.network.member_strata), len(counts_in)), {}
+        places, when = cells["member"] * shape[1] + cells["cell"], cells["member"] * len(self.starts) + cells["time"]
         for method, sums in weeks.items():
-            x = np.zeros((members, len(self.starts)))
-            sizes = 1 if method == "expansion" else self.network.outpatients[reports["member_key"]]
-            x[reports["member"], self._time(reports)] = sizes
+            x = self._by_sentinel(self._x(self._reports, method))
             shares = divide(1.0, sums.n).T[self.network.methods[method].design.stratum] * (x > 0)
-            by_cell = _add_up(places, cells["cases"] * shares[cells["member"], time], (members, len(counts_in)))
-            found[method] = Sentinels(x, x > 0, by_cell @ counts_in)
+            found[method] = Sentinels(x, x > 0, _add_up(places, cells["cases"] * shares.take(when), shape) @ counts_in)
         return found
+
+    @cached_property
+    def reports(self) -> Reports:
+        """Each linked sentinel's outpatients and cases, week by week."""
+        x, cases = (self._by_sentinel(values) for values in (self._x(self._reports, "ratio"), self._reports["cases"]))
+        return Reports(self.network.member_strata, x, cases[..., None])
+
+    def reports_in(self, starts: list[date]) -> Reports:
+        times = [self.starts.index(start) for start in starts]
+        return replace(self.reports, x=self.reports.x[:, times], cases=self.reports.cases[:, times])
+
+    def reports_by(self, domains: Domains) -> Reports:
+        cells, counts_in = self._read_cells(domains)
+        shape = (*self.reports.x.shape, len(counts_in))
+        places = (cells["member"] * shape[1] + cells["time"]) * shape[2] + cells["cell"]
+        return replace(self.reports, cases=_add_up(places, cells["cases"], shape) @ counts_in)
 
 
 def _placed(rows: Arrays, name: str, numbers: Integers) -> Arrays:

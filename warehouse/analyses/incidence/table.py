@@ -21,6 +21,7 @@ from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
 
 Columns = dict[str, Any]
+_CAUTIONS = np.array([cautions.sentence(code) for code in range(sum(cautions.Caution) + 1)], dtype=object)
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Tabulator:
         has_group = np.array([UNKNOWN not in pair for pair in axes.domains])[domain]
         sentences = [
             self._region_notes(axes, figures, covers)[time, region],
+            np.where(np.isnan(values["se"]), "", _CAUTIONS[figures.caution[time, region, domain]]),
             _doubt_notes(doubts)[time, region],
             unknown_notes[time, region, domain],
             np.where(
@@ -111,6 +113,7 @@ class Tabulator:
             "rate_per_1000_lower": values["lower"] * per_1000,
             "rate_per_1000_upper": values["upper"] * per_1000,
             "per_1000": per_1000,
+            "too_short": figures.too_short[time, region, domain] & ~np.isnan(values["se"]),
             "reported_cases": np.maximum(figures.reported_cases[time, region, domain], 0).astype(np.int64),
             "sentinels": figures.sentinels[time, region].astype(np.int64),
             "weeks": np.full(len(time), axes.weeks),

@@ -1,6 +1,6 @@
 """Stored estimates of incidence."""
 
-from sqlalchemy import BigInteger, Date, Double, Integer, String
+from sqlalchemy import BigInteger, Boolean, Date, Double, Integer, String
 
 from warehouse.store.tables.define import doubles, table, text
 
@@ -15,4 +15,9 @@ table(
     weeks=Integer,
     borrowed_share=Double,
     note=String,
+)
+table(
+    "size_exponents",
+    "One row per disease, year and top region: k, the power of a sentinel's outpatients that its cases follow.",
+    text("disease period region") | doubles("k k_lower k_upper") | {"weeks": Integer, "differs_from_one": Boolean},
 )

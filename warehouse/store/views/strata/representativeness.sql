@@ -1,5 +1,6 @@
 -- One row per top region, survey and institution type: how the sentinels differ from all institutions in number
 -- and size (Table 1 of Kawado et al. 2018). A sentinel counts if it was active while the survey was in force.
+-- k, as of the last refresh, says whether the ratio method can correct for that difference in size.
 -- Key: survey_year, region, institution_type
 
 with tops as (
@@ -63,6 +64,27 @@ sampled as (
     from members
     semi join active on members.sentinel_id = active.sentinel_id and members.survey_year = active.survey_year
     group by all
+),
+
+exponents as (
+    select
+        spans.top_region,
+        spans.survey_year,
+        fitted.k,
+        fitted.k_lower,
+        fitted.k_upper,
+        fitted.disease || ' ' || fitted.period as k_of
+    from size_exponents as fitted
+    inner join incidence_estimates as estimates
+        on fitted.disease = estimates.disease and fitted.period = estimates.period and fitted.region = estimates.region
+    inner join spans
+        on
+            fitted.region = spans.top_region
+            and estimates.end_date between spans.first_week and coalesce(spans.last_week, estimates.end_date)
+    where estimates.period_type = 'year' and estimates.method = 'ratio' and estimates.sex = 'all' and estimates.age_group = 'all'
+    qualify row_number() over (
+        partition by spans.top_region, spans.survey_year order by estimates.reported_cases desc, k_of asc
+    ) = 1
 )
 
 select
@@ -75,8 +97,10 @@ select
     coalesce(sampled.linked_sentinels, 0) as linked_sentinels,
     sampled.mean_outpatients as sentinel_mean_outpatients,
     coalesce(sampled.sentinels, 0) / everyone.institutions as sentinel_share,
-    sampled.mean_outpatients * everyone.counted / nullif(everyone.outpatients, 0) as size_ratio
+    sampled.mean_outpatients * everyone.counted / nullif(everyone.outpatients, 0) as size_ratio,
+    exponents.* exclude (top_region, survey_year)
 from everyone
+left join exponents on everyone.top_region = exponents.top_region and everyone.survey_year = exponents.survey_year
 left join sampled
     on
         everyone.top_region = sampled.top_region
