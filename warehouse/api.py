@@ -344,6 +344,28 @@ class Warehouse:
             code, place = _code(connection, "disease", disease) or "", _code(connection, "region", region)
             return nowcast(connection, code, region=place)
 
+    def explain(
+        self,
+        disease: str,
+        start: When,
+        end: When | None = None,
+        *,
+        region: str | None = None,
+        method: str = "ratio",
+        as_of: str | date | None = None,
+    ) -> pd.DataFrame:
+        """The strata behind an estimate, whose rows add up to it and its variance. `attrs["files"]` names its files."""
+        from warehouse.analyses.incidence.explain import explain
+
+        with self._session.open(as_of=as_of) as connection:
+            return explain(
+                connection,
+                _code(connection, "disease", disease) or "",
+                calendar_of(connection).between(start, end),
+                region=_code(connection, "region", region),
+                method=method,
+            )
+
     def sex_ratio(
         self,
         disease: str | None = None,
