@@ -7,7 +7,7 @@ from analytics._columns import amounts, require
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
 from analytics.incidence import cautions
-from analytics.incidence.design import Design, Floats, Integers, Reports
+from analytics.incidence.design import Design, Flags, Floats, Integers, Reports
 from analytics.incidence.fit import Estimates, Fit, Frame
 from analytics.incidence.power import Sizes
 
@@ -67,11 +67,16 @@ def _refuse_blanks(rows: pd.DataFrame, name: str, columns: list[str]) -> None:
             raise AnalysisError(f"`{name}` has no {column} in row {rows.index[blank][0]}. Fill it in, or drop the row.")
 
 
+def _name(names: pd.MultiIndex, chosen: Flags) -> str:
+    """Of the first stratum that is chosen."""
+    return " ".join(names.tolist()[chosen.argmax()])
+
+
 def _names(strata: pd.DataFrame) -> pd.MultiIndex:
     _refuse_blanks(strata, "strata", _STRATUM)
     names = pd.MultiIndex.from_frame(strata[_STRATUM].astype(str))
     if names.has_duplicates:
-        raise AnalysisError(f"`strata` has {' '.join(names[names.duplicated()][0])} twice. Give each one row.")
+        raise AnalysisError(f"`strata` has {_name(names, names.duplicated())} twice. Give each one row.")
     if ALL in names.get_level_values("region"):
         raise AnalysisError(f'`strata` has a region "{ALL}", which is the name of the total. Drop or rename it.')
     return names
@@ -82,7 +87,7 @@ def _strata_of(rows: pd.DataFrame, name: str, names: pd.MultiIndex) -> Integers:
     theirs = pd.MultiIndex.from_frame(rows[_STRATUM].astype(str))
     stratum = names.get_indexer(theirs).astype(np.int64)
     if (stratum < 0).any():
-        raise AnalysisError(f"`{name}` has {' '.join(theirs[stratum < 0][0])}, which `strata` lacks. Add it there.")
+        raise AnalysisError(f"`{name}` has {_name(theirs, stratum < 0)}, which `strata` lacks. Add it there.")
     return stratum
 
 
@@ -93,7 +98,7 @@ def _sizes(institutions: pd.DataFrame, names: pd.MultiIndex, v: Floats) -> Sizes
     if (listed != v).any():
         at = int(np.argmax(listed != v))
         raise AnalysisError(
-            f"`institutions` lists {listed[at]} for {' '.join(names[at])}, but `strata` counts {v[at]:.0f}."
+            f"`institutions` lists {listed[at]} for {_name(names, listed != v)}, but `strata` counts {v[at]:.0f}."
             " List every institution, sentinels included."
         )
     return Sizes(stratum, amounts(institutions, "outpatients"))
@@ -130,10 +135,11 @@ def _table(found: Estimates, regions: list[str], names: pd.MultiIndex, method: s
         table[name] = getattr(found, name).ravel()
     table["sentinels"] = found.sentinels.ravel().astype(np.int64)
     table["borrowed_share"] = found.borrowed_share.ravel()
-    notes = []
-    for at in np.ndindex(found.fault.shape):
+    notes, strata = [], names.tolist()
+    for time, region in np.ndindex(found.fault.shape):
+        at = (time, region)
         thin = (found.borrowed_share[at], found.lone_strata[at], found.census_strata[at])
-        sentences = [cautions.of_strata(found.fault[at], names[found.faulty_stratum[at]], *thin)]
+        sentences = [cautions.of_strata(found.fault[at], strata[found.faulty_stratum[at]], *thin)]
         sentences.append(cautions.sentence(found.caution[at][0]))
         if found.upper[at][0] == 0 < found.pooled_upper[at][0]:
             sentences.append(cautions.NO_CASES)

@@ -113,7 +113,7 @@ def _fit(history: Reports, weeks: Integers) -> Exponent:
     cell = history.stratum[sentinel] * len(weeks) + week
 
     def in_cell(values: Floats) -> Floats:
-        return np.bincount(cell, values)[cell].astype(float, copy=False)
+        return np.asarray(np.bincount(cell, values)[cell], dtype=float)
 
     logs, n = np.log(history.x[sentinel, weeks[week]]), in_cell(np.ones(len(cell)))
     logs -= in_cell(logs) / n

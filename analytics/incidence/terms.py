@@ -54,7 +54,7 @@ def explain(design: Design, sample: Sample, errors: Errors, region: Floats, time
     return Terms(
         stratum=np.array([*strata, *[-1] * len(shared)], dtype=np.int64),
         pool=np.array([*design.pool[strata], *(pool for pool, _, _ in shared)], dtype=np.int64),
-        rule=[_rule(sample, time, stratum) for stratum in strata] + [rule for _, rule, _ in shared],
+        rule=[_rule(sample, time, stratum) for stratum in strata.tolist()] + [rule for _, rule, _ in shared],
         institutions=column(sample.v[time]),
         size=column(sample.size[time]),
         sentinels=column(sample.n[time]),

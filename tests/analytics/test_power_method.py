@@ -49,18 +49,21 @@ def frames(reports, sizes):
     return strata.rename(columns={"size": "institutions", "sum": "outpatients"}), rows, institutions
 
 
-def test_k_and_its_error_are_those_of_a_weighted_poisson_regression():
+def test_k_is_that_of_a_weighted_poisson_regression():
     reports, sizes = network(1)
     rows = frames(reports, sizes)[1]
     cell, logs = rows["region"] * 100 + rows["week"], np.log(rows["outpatients"])
     weights = np.exp(-(logs - logs.groupby(cell).transform("mean")) / 2)
     terms = np.column_stack([logs, pd.get_dummies(cell).to_numpy(float)])
     model = sm.GLM(rows["cases"].to_numpy(), terms, sm.families.Poisson(), var_weights=weights.to_numpy())
-    theirs = model.fit(cov_type="cluster", cov_kwds={"groups": rows["sentinel_id"], "use_correction": False})
-    ours = power.exponent(reports)
-    assert ours.k == pytest.approx(theirs.params[0], abs=1e-7)
-    # Ours corrects for leverage, and is a little larger.
-    assert 1 < ours.se / theirs.bse[0] < 1.2
+    assert power.exponent(reports).k == pytest.approx(model.fit().params[0], abs=1e-7)
+
+
+def test_error_of_k_is_near_the_jackknifes_over_sentinels():
+    reports, _ = network(1)
+    everyone = np.arange(len(reports.x))[:, None]
+    without = [power.exponent(replace(reports, x=reports.x * (everyone != one))).k for one in everyone]
+    assert power.exponent(reports).se == pytest.approx(np.sqrt((len(without) - 1) * np.var(without)), rel=0.15)
 
 
 @pytest.mark.parametrize(("k", "least", "most"), [(0.6, 0.9, 1), (1.0, 0, 0.02)])
