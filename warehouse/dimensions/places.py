@@ -80,9 +80,10 @@ class Places:
         borne_out = {each for each in by_code if not _is_number(code) or self.vocabulary.is_named_in(each, name)}
         if borne_out and not by_name:
             return borne_out
+        advice = "Correct one." if self.country else "Correct one, or give the country of the codes with --country."
         raise ValueError(
             f'has a code and a name that disagree: {code} is {" or ".join(sorted(by_code))}, and "{name}" is not.'
-            f" {self._which_country(name) or 'Correct one, or give the country of the codes with --country.'}"
+            f" {self._which_country(name) or advice}"
         )
 
     def _named(self, text: str) -> set[str]:

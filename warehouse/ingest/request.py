@@ -19,6 +19,7 @@ from warehouse.ingest.files import Content
 from warehouse.ingest.options import Options
 from warehouse.ingest.outcome import REFUSED, Outcome
 from warehouse.ingest.recipes import language
+from warehouse.ingest.recipes.recipe import Recipe
 from warehouse.ingest.recipes.recognise import Head
 from warehouse.messages import log
 from warehouse.store.scratch import scratch_folder
@@ -57,14 +58,20 @@ def calendar(paths: Sequence[Path], given: Options, scratch: Path) -> str:
         with suppress(TeitenError):  # The loader says what is wrong with it.
             offered.append(language.read_for_inbox(path))
     for head in _heads(paths, given, scratch):
-        with suppress(TeitenError):
-            recipes = [each for each in (head.which(offered), tables.built_in_for(head, given)) if each]
-            if weeks := next((each.options["weeks"] for each in recipes if "weeks" in each.options), None):
-                return str(weeks)
-        names = {fold(cell) for _, cells in head.grid.head[:5] for cell in cells}
-        if "mmwrweek" in names and "isoweek" not in names:
-            return "mmwr"
+        if (weeks := _weeks_of(head, offered, given)) == "mmwr":
+            log.info(f"The new warehouse takes the calendar of {head.file_name}: MMWR weeks, which start on Sunday.")
+        if weeks:
+            return weeks
     return "iso"
+
+
+def _weeks_of(head: Head, offered: Sequence[Recipe], given: Options) -> str | None:
+    with suppress(TeitenError):
+        for recipe in (head.which(offered), tables.built_in_for(head, given)):
+            if recipe and "weeks" in recipe.options:
+                return str(recipe.options["weeks"])
+    names = {fold(cell) for _, cells in head.grid.head[:5] for cell in cells}
+    return "mmwr" if "mmwrweek" in names and "isoweek" not in names else None
 
 
 def inbox_calendar(inbox: Path, paths: Sequence[Path]) -> str:

@@ -4,6 +4,7 @@ A figure takes its labels from the recipe's [set], the lines above its block, it
 recipe's rules, each in place of those before. What follows from a header is worked out once for all files.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -28,6 +29,7 @@ from warehouse.ingest.values.dates import Dates
 from warehouse.messages import count
 
 MOST_ROWS = 3_000_000
+_REMARKS = re.compile(r"(remark|note|comment|memo)s?|備考|メモ", re.IGNORECASE)
 
 
 @dataclass
@@ -196,7 +198,7 @@ class Reshaper:
     def _note_unknown(self, headings: Headings, unnamed: list[int], found: Reshaped) -> None:
         for index in headings.unknown:
             name = headings.header[index]
-            if name and self.recipe.other_columns == "refuse":
+            if name and self.recipe.other_columns == "refuse" and not _REMARKS.fullmatch(name.partition(JOINT)[0]):
                 raise ValueError(
                     f"the column {quoted(name)} is not one that the recipe {self.recipe.name} knows, and may change"
                     f' what the figures mean. If it does not, ignore it with --map "{name}=".'
