@@ -135,3 +135,10 @@ def test_levels_apply_only_to_a_rate_of_their_unit(db):
     assert rows(db, "select alert, rate, rate_unit from alerts where region = 'JP-13'") == [
         ("warning", 45, "per_100000")
     ]
+
+
+def test_each_issue_in_one_file_keeps_its_own_visits_and_rates(db):
+    issues = "13,2015-02-04,10,100,, 13,2015-02-11,12,400,, 14,2015-02-04,,,5,per_100000 14,2015-02-11,,,6,per_100000"
+    report(db, f"region,issued,cases,visits,rate,rate_unit {issues}")
+    rates = "select rate from area_weekly where region != 'JP' order by region"
+    assert (db.sql(rates)["rate"].tolist(), db.sql(rates, as_of="2015-02-05")["rate"].tolist()) == ([3, 6], [10, 5])

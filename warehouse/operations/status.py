@@ -160,17 +160,18 @@ def _sentinels(connection: Connection) -> Iterator[Finding]:
             )
     if moved := column(
         connection,
-        """select distinct sentinel_id from sentinel_links join sentinels using (sentinel_id)
+        """select distinct sentinel_id from (select sentinel_id, sentinel_links.survey_year
+        from sentinel_links join sentinel_terms using (sentinel_id)
         join institutions on (institutions.institution_id, institutions.survey_year)
             = (sentinel_links.institution_id, sentinel_links.survey_year)
-        where list_sort([sentinels.region, institutions.region])
-            not in (select list_sort([region, ancestor]) from region_ancestors) order by all""",
+        group by all having not bool_or(list_sort([sentinel_terms.region, institutions.region])
+            in (select list_sort([region, ancestor]) from region_ancestor_terms))) order by all""",
     ):
         yield (
             "sentinels",
             ATTENTION,
-            f"{len(moved):,} are linked to an institution in another region ({some(moved)}), and are estimated there."
-            " Does a survey reuse identifiers?",
+            f"{len(moved):,} are linked to an institution in another region ({some(moved)}) than the roster's."
+            " Have they moved, or does a survey reuse identifiers?",
         )
     blank, misplaced = connection.execute(
         """select (select count(*) from sentinel_weeks where cases is null),
@@ -219,5 +220,5 @@ def _frame(connection: Connection) -> Iterator[Finding]:
         yield (
             "frame",
             ATTENTION,
-            f"more reporting sentinels than institutions in {some(overfull)}. Figures that include them are NULL.",
+            f"more reporting sentinels than institutions in {some(overfull)}. The estimates' notes say what follows.",
         )

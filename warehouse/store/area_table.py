@@ -13,8 +13,8 @@ from warehouse.store.sqltext import literal, within
 
 _ALL_TIME = (date(1800, 1, 1), date(2200, 1, 1))
 # Besides reports, the layouts that the views read: those that bear on any week, and those that place sentinels.
-EVERYWHERE = {"regions", "alert_levels"}
-PLACING = {"sentinels", "institutions", "strata", "links", "institution_types"}
+EVERYWHERE = {"regions", "institutions", "alert_levels"}
+PLACING = {"sentinels", "strata", "links", "institution_types"}
 
 
 def _mark(connection: Connection, *, stored: bool) -> None:
@@ -38,7 +38,8 @@ def redefined(connection: Connection) -> Iterator[None]:
     """Goes around the creation of the views, in the same transaction."""
     _mark(connection, stored=True)
     yield
-    _store(connection, full=True)
+    if scalar(connection, "select count(*) from loads"):
+        _store(connection, full=True)
 
 
 def _store(connection: Connection, *, full: bool) -> None:

@@ -13,7 +13,7 @@ from analytics.sex_ratio import sex_ratios
 from warehouse.analyses import studies
 from warehouse.analyses.sex_ratios.vaccination import Protection
 from warehouse.dimensions.populations import Populations
-from warehouse.dimensions.regions import Regions
+from warehouse.dimensions.regions import Boundaries, Regions
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.messages import count, log
@@ -72,7 +72,8 @@ def of_disease(connection: Connection, disease: str, region: str, period: Period
     sources = column(
         connection, f"select distinct source_region from area_sources where {wanted}"
     )
-    return Side(cells, [region], _years(connection, period), partial_cover(Regions(connection), region, sources))
+    tree = Boundaries(connection).on(cells["start_date"].max().date())
+    return Side(cells, [region], _years(connection, period), partial_cover(tree, region, sources))
 
 
 def of_study(connection: Connection, study: str, region: str | None, period: Period | None, *, compared: bool) -> Side:

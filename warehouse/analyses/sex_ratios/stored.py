@@ -7,6 +7,7 @@ import pandas as pd
 
 from warehouse.analyses.parts import Inputs, Part, row_digests
 from warehouse.analyses.sex_ratios import query as sex_ratios
+from warehouse.dimensions.regions import Boundaries
 from warehouse.messages import log
 from warehouse.store.database import Connection, column
 from warehouse.store.rows import append
@@ -54,6 +55,9 @@ def _may_have_sexes(connection: Connection) -> list[str]:
 def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
     diseases = _may_have_sexes(inputs.connection)
     stale = [part for part in stale if part.subject in diseases]
+    if not stale:
+        return
+    boundaries = Boundaries(inputs.connection)
     for disease, same in groupby(sorted(stale, key=lambda part: part.key), lambda part: part.subject):
         log.debug(f"Computing the sex ratios of {disease}")
         years = [int(part.period) for part in same]
@@ -67,14 +71,14 @@ def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
         if (cells["sex"] == "unknown").all():
             continue
         places = inputs.connection.execute(
-            f"""select year, region, list(distinct source_region) from area_sources join weeks using (start_date)
-            where {wanted} group by all order by all"""
+            f"""select year, region, list(distinct source_region), max(start_date)
+            from area_sources join weeks using (start_date) where {wanted} group by all order by all"""
         ).fetchall()
         tables = []
-        for year, region, sources in places:
+        for year, region, sources, latest in places:
             rows = cells[(cells["year"] == year) & (cells["region"] == region)]
             if year in years and (rows["sex"] != "unknown").any():
-                caution = sex_ratios.partial_cover(inputs.regions, region, sources)
+                caution = sex_ratios.partial_cover(boundaries.on(latest), region, sources)
                 table = sex_ratios.ratios(sex_ratios.Side(rows, [region], [year], caution), inputs.populations)
                 tables.append(table.assign(disease=disease, year=year, region=region))
         if tables:

@@ -30,7 +30,9 @@ summed as (
         list_sort(list(source_region) filter (where source = 'reports')) as unit_regions,
         list_sort(list(source_region) filter (where source = 'area_reports' and cases is not null)) as area_regions,
         sum(cover) filter (where cases is not null) < 1 - 1e-9 as is_partial,
-        case when max(distance) = 1 then count(cases) || ' of its ' || max(parts) || ' parts' end as reporting,
+        case
+            when max(distance) = 1 then count(cases) filter (where cover > 0) || ' of its ' || max(parts) || ' parts'
+        end as reporting,
         bool_or(is_suppressed) as is_suppressed,
         bool_or(in_progress) as in_progress
     from figures

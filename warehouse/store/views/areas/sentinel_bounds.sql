@@ -35,7 +35,7 @@ of_parts as (
         own.start_date,
         paths.ancestor as region,
         sum(own.fewest) as fewest,
-        if(count(*) = max(paths.parts), sum(own.most), 'infinity') as most
+        if(count(paths.part) = max(paths.parts), sum(own.most), 'infinity') as most
     from own
     inner join region_paths as paths
         on own.region = paths.region and own.start_date between paths.first_week and paths.last_week

@@ -27,7 +27,7 @@ of_parts as (
         figures.start_date,
         paths.ancestor as region,
         sum(figures.cases) as cases,
-        count(*) filter (where not figures.is_partial) = max(paths.parts) as is_whole
+        count(paths.part) filter (where not figures.is_partial) = max(paths.parts) as is_whole
     from figures
     inner join region_paths as paths
         on figures.region = paths.region and figures.start_date between paths.first_week and paths.last_week

@@ -10,7 +10,8 @@ with sent as materialized (
         sentinel_weeks.disease,
         sentinel_weeks.start_date,
         sentinel_weeks.cases,
-        sentinel_places.region
+        sentinel_places.region,
+        sentinel_places.outpatients
     from sentinel_weeks
     left join sentinel_places
         on
@@ -49,23 +50,13 @@ large as (
     where sent.cases >= 50 and sent.start_date >= from_date
 ),
 
-sizes as (
-    select
-        sentinel_id,
-        max(outpatients) as outpatients
-    from sentinel_frame
-    where outpatients > 0
-    group by sentinel_id
-),
-
 beyond_size as (
     select
-        large.*,
+        *,
         'beyond_size' as "check",
-        format('{:,} cases are more than the sentinel''s {:,.0f} outpatients.', large.cases, sizes.outpatients) as detail
+        format('{:,} cases are more than the sentinel''s {:,.0f} outpatients.', cases, outpatients) as detail
     from large
-    inner join sizes on large.sentinel_id = sizes.sentinel_id
-    where large.cases > sizes.outpatients
+    where cases > outpatients and outpatients > 0
 ),
 
 -- An epidemic lifts all sentinels, so a count must stand out from the others' as well as from its own past.
@@ -90,7 +81,10 @@ beyond_history as (
     group by large.sentinel_id, large.disease, large.start_date, large.region, large.cases, large.mean_of_others
     having
         large.cases > 10 * max(earlier.cases)
-        and (count(*) >= 4 and large.cases > 20 * coalesce(large.mean_of_others, 0) or large.cases > 100 * max(earlier.cases + 1))
+        and (
+            (count(*) >= 4 and large.cases > 20 * coalesce(large.mean_of_others, 0))
+            or large.cases > 100 * max(earlier.cases + 1)
+        )
 ),
 
 -- Silence and zeros are judged once, in the latest week.
