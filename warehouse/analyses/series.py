@@ -71,7 +71,7 @@ class Weeks:
         self.starts: dict[str, list[date]] = {}
         self._digests: dict[str, list[int]] = {}
         self._implied: dict[str, list[int]] = {}
-        # Implied sentinels come from other diseases' rates as well.
+        # Implied sentinels come from other diseases' rates as well. A row is hashed twice, so that its columns mix.
         for disease, starts, digests, implied in connection.execute(
             f"""select disease, list(start_date order by start_date), list(digest order by start_date),
                 list(if(rates is null, 0, all_rates) order by start_date)
@@ -80,8 +80,8 @@ class Weeks:
                     bit_xor(row_digest) filter (sentinels is null and cases_per_sentinel is not null) as rates,
                     bit_xor(rates) over (partition by start_date) as all_rates
                 from (
-                    select *, hash(concat_ws(' ', disease, region, start_date, rate_unit, note, source),
-                        cases, sentinels, visits, catchment, rate, cases_per_sentinel, in_progress) as row_digest
+                    select *, hash(hash(disease, region, start_date, cases, sentinels, visits, catchment, rate,
+                        rate_unit, cases_per_sentinel, source, in_progress, note)) as row_digest
                     from area_weekly where {HAS_FIGURE}
                 ) group by disease, start_date
             ) group by disease order by disease"""

@@ -23,6 +23,11 @@ Try next:
   teiten burden --study three_cities --syndrome sari{db}
   teiten regress --study cohort --outcome infection --constrained{db}
 
+Early warning:
+  Where do the levels lie?   teiten thresholds --disease influenza --season 2014/15 --region JP{db}
+  Is this week unusual?      teiten signals{db}
+  What is still to come in?  teiten nowcast --disease rsv_infection --region Nagano{db}
+
 Keep your own data in another warehouse, with --db."""
 
 
@@ -47,7 +52,10 @@ def demo(
 def init(
     db: Warehouse,
     weeks: Annotated[str | None, typer.Option(help="iso (from Monday; the default) or mmwr (from Sunday).")] = None,
+    season_start: Annotated[
+        int | None, typer.Option(metavar="WEEK", help="A season's first week; else 36. In the south, try 1 or 10.")
+    ] = None,
 ) -> None:
     """Create the warehouse, or bring it up to date with this release."""
-    db.init(weeks=weeks)
+    db.init(weeks=weeks, season_start=season_start)
     log.info(f"{db.path} is ready.")

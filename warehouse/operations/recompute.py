@@ -3,12 +3,15 @@
 from warehouse.analyses.burden import stored as burden
 from warehouse.analyses.incidence import stored as incidence
 from warehouse.analyses.models import stored as models
+from warehouse.analyses.nowcasts import stored as nowcasts
 from warehouse.analyses.parts import Inputs, forget, remember
 from warehouse.analyses.sex_ratios import stored as sex_ratios
+from warehouse.analyses.signals import stored as signals
+from warehouse.analyses.thresholds import stored as thresholds
 from warehouse.store.database import Connection
 
 # Each has RESULT, parts, delete and compute.
-ANALYSES = (incidence, sex_ratios, burden, models)
+ANALYSES = (incidence, thresholds, signals, nowcasts, sex_ratios, burden, models)
 
 
 def update(connection: Connection, reader: Connection, run_id: int, *, full: bool) -> int:

@@ -8,7 +8,7 @@ with sources as (
         source_region,
         source
     from area_sources
-    where disease = getvariable('disease') and start_date >= getvariable('first') and cases is not null
+    where disease = getvariable('disease') and start_date >= getvariable('first')
 ),
 
 issues as (

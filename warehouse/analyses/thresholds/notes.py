@@ -51,7 +51,8 @@ def _cautions(calendar: Calendar, seasons: list[mem.Season], figures: dict[str, 
             f"Epidemics often run across week {calendar.season_start}, where seasons are cut, so levels are unsure."
         )
     if figures["medium"] < figures["epidemic"]:
-        found.append("Medium lies below the epidemic threshold: exclude any season that had no real epidemic.")
+        advice = "" if found else ": exclude any season that had no real epidemic"
+        found.append(f"Medium lies below the epidemic threshold{advice}.")
     if any(map(math.isnan, figures.values())):
         found.append("A threshold is missing, since too few weeks lie before or after the epidemics.")
     return found

@@ -19,15 +19,18 @@ RESULT = "thresholds"
 
 def parts(inputs: Inputs) -> Iterator[Part]:
     weeks, exclusions = basis_of(inputs)
-    for disease, season, regions in inputs.connection.execute(
-        f"""select disease, season, bit_xor(hash(region)) from (
-            select distinct disease, season, region from area_weekly join weeks using (start_date) where {HAS_FIGURE}
-        ) group by all order by all"""
+    calendar = inputs.calendar
+    for disease, regions, firsts in inputs.connection.execute(
+        f"""select disease, list(region order by region), list(first order by region) from (
+            select disease, region, min(start_date) as first from area_weekly where {HAS_FIGURE} group by all
+        ) group by disease order by disease"""
     ).fetchall():
-        before = date.min, inputs.calendar.season(int(season[:4])).first - WEEK
-        facts = (regions, weeks.digest(disease, *before), exclusions.of(disease, *before))
-        beside = [*weeks.loads(disease, *before), *inputs.loads("exclusions")]
-        yield inputs.part(RESULT, disease, season, loads=(), facts=facts, beside=beside)
+        for season in map(calendar.season, sorted(set(map(calendar.season_year, weeks.starts[disease])))):
+            before = date.min, season.first - WEEK
+            known = [region for region, first in zip(regions, firsts, strict=True) if first <= season.last]
+            facts = (known, weeks.digest(disease, *before), exclusions.of(disease, *before))
+            beside = [*weeks.loads(disease, *before), *inputs.loads("exclusions")]
+            yield inputs.part(RESULT, disease, season.label, loads=(), facts=facts, beside=beside)
 
 
 def delete(connection: Connection, _inputs: Inputs, subject: str, label: str) -> None:
@@ -42,6 +45,7 @@ def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
     rows = [
         query.row(inputs.calendar, series, year)
         for series in query.read(inputs.connection, years, last, basis_of(inputs)[1])
-        for year in sorted(years[series.disease] & series.reported)
+        for year in sorted(years[series.disease])
+        if year >= min(series.reported)
     ]
     append(connection, RESULT, pd.DataFrame(rows))

@@ -1,10 +1,12 @@
 -- One row per disease, region and season: when its epidemic began, peaked and ended, as far as its weeks have come.
+-- The note is that of the season's thresholds.
 -- Key: disease, region, season
 
 with figures as (
     select
         weekly_levels.*,
         thresholds.post_epidemic,
+        thresholds.note,
         first_value(weekly_levels.period) over by_height as peak_week
     from weekly_levels
     left join thresholds
@@ -30,7 +32,8 @@ seasons as (
         max(level) filter (where period = peak_week) as peak_level,
         max(graded_on) filter (where period = peak_week) as graded_on,
         min(start_date) filter (where period > peak_week and figure <= post_epidemic) as fell_on,
-        count(*) as weeks
+        count(*) as weeks,
+        max(note) as note
     from figures
     group by disease, region, season, peak_week
 )
@@ -51,6 +54,7 @@ select
         when seasons.fell_on is null then 'epidemic'
         else 'ended'
     end as phase,
-    seasons.weeks
+    seasons.weeks,
+    seasons.note
 from seasons
 left join weeks on seasons.fell_on - 7 = weeks.start_date and seasons.onset_week is not null
