@@ -7,7 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from warehouse.demo import cities, cohort, history, nation, roster
+from analytics.incidence.design import Integers
+from warehouse.demo import cities, cohort, history, nation, prefectures, roster
 from warehouse.dimensions.weeks import Calendar, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.linking.link import LOAD_NAME
@@ -15,6 +16,7 @@ from warehouse.messages import log, silenced
 from warehouse.store.database import Connection, column
 from warehouse.store.loads import DEMO_PREFIX
 from warehouse.store.sqltext import literal
+from warehouse.store.week_table import SEASON_START
 
 SEED = 2015
 YEAR = 2015
@@ -44,12 +46,10 @@ class Verbs(Protocol):
 
 
 def _influenza(
-    calendar: Calendar, prefectures: dict[str, str], rng: np.random.Generator
+    calendar: Calendar, land: nation.Nation, sentinels: Integers, names: dict[str, str], rng: np.random.Generator
 ) -> tuple[dict[str, pd.DataFrame], int]:
-    land = nation.build(rng)
-    sentinels = nation.choose_sentinels(land, rng, volunteers=True)
     cases, truth = nation.weekly_cases(land, sentinels, nation.seasonal_curve(calendar.weeks_in(YEAR), rng), rng)
-    institutions = roster.name_institutions(land.frame, prefectures, rng)
+    institutions = roster.name_institutions(land.frame, names, rng)
     listed = roster.respell(institutions.iloc[sentinels], rng).assign(sentinel_id=nation.sentinel_ids(len(sentinels)))
     # Of all reports 2% never come, 1% come late, and 1% are first sent with half their cases.
     fate = rng.random(cases.shape)
@@ -70,9 +70,25 @@ def _influenza(
     }, int(truth.sum())
 
 
-def _files(calendar: Calendar, prefectures: dict[str, str]) -> tuple[dict[str, pd.DataFrame], int]:
-    streams = np.random.default_rng(SEED).spawn(4)
-    files, truth = _influenza(calendar, prefectures, streams[0])
+def _by_prefecture(
+    calendar: Calendar, land: nation.Nation, sentinels: Integers, national: pd.DataFrame, rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    region, is_pediatric = land.region[sentinels], land.kind[sentinels] < 3
+    yearly_cases = np.bincount(region, land.burden[sentinels]).astype(float)
+    return {
+        "prefectures-rsv": prefectures.rsv(calendar, np.bincount(region[is_pediatric]), rng),
+        "prefectures-influenza": prefectures.influenza(calendar, np.bincount(region), yearly_cases, national, rng),
+        "exclusions": prefectures.exclusions(calendar),
+    }
+
+
+def _files(calendar: Calendar, names: dict[str, str]) -> tuple[dict[str, pd.DataFrame], int]:
+    streams = np.random.default_rng(SEED).spawn(5)
+    land = nation.build(streams[0])
+    sentinels = nation.choose_sentinels(land, streams[0], volunteers=True)
+    files, truth = _influenza(calendar, land, sentinels, names, streams[0])
+    national = history.area_reports(calendar, streams[3])
+    files |= _by_prefecture(calendar, land, sentinels, national, streams[4])
     regions = [(code, f"Synthetic country {code}", None) for code in (cities.COUNTRY, *_COUNTRIES)]
     regions += [(code, f"Synthetic city {code}", cities.COUNTRY) for code in cities.CITIES]  # type: ignore[misc]
     circulation = cohort.synthetic_circulation(_COUNTRIES, streams[1])
@@ -80,11 +96,22 @@ def _files(calendar: Calendar, prefectures: dict[str, str]) -> tuple[dict[str, p
     return files | {
         "regions": pd.DataFrame(regions, columns=["region", "name", "parent"]),
         "populations": pd.concat(nation.populations(year) for year in (2004, 2005, 2009, 2010, YEAR)),
-        "national-totals": history.area_reports(calendar, streams[3]),
+        "national-totals": national,
         "vaccination": history.vaccination(),
         "cohort-circulation": circulation,
         "cohort-cases": cohort.synthetic_cohort(20_000, circulation, streams[1]),
     }, truth
+
+
+def _tell_of_outbreak(connection: Connection) -> None:
+    for name, period, cases, expected, rank in connection.execute(
+        f"""select name, period, cases, expected, alarm_rank from ranked_alarms join regions using (region)
+        where disease = 'rsv_infection' and region = {literal(prefectures.OUTBREAK_REGION)} order by period desc limit 1"""
+    ).fetchall():
+        log.info(
+            f"An outbreak of RS virus was planted in {name}: {cases:,} cases in {period}, where {expected:,.0f} were"
+            f" expected. It is alarm number {rank} of that week."
+        )
 
 
 def run(db: Verbs, connection: Connection, folder: Path) -> pd.DataFrame:
@@ -95,9 +122,13 @@ def run(db: Verbs, connection: Connection, folder: Path) -> pd.DataFrame:
         raise TeitenError(
             f"{db.path} holds data of yours, which synthetic data must not mix with. Use --db demo.duckdb."
         )
+    if calendar_of(connection).season_start != SEASON_START:
+        raise TeitenError(
+            f"The demo's seasons start in week {SEASON_START}, and those of {db.path} do not. Use --db demo.duckdb."
+        )
     log.info(f"Simulating a national year, and writing its files to {folder}.")
-    prefectures = dict(connection.execute("select region, local_name from regions where parent = 'JP'").fetchall())
-    files, truth = _files(calendar_of(connection), prefectures)
+    names = dict(connection.execute("select region, local_name from regions where parent = 'JP'").fetchall())
+    files, truth = _files(calendar_of(connection), names)
     folder.mkdir(parents=True, exist_ok=True)
     paths = {name: folder / f"{DEMO_PREFIX}{name}.csv" for name in files}
     for name, rows in files.items():
@@ -118,6 +149,7 @@ def run(db: Verbs, connection: Connection, folder: Path) -> pd.DataFrame:
         "Protection in the cohort: log odds ratio {:.2f} ({:.2f} to {:.2f}); ".format(*found)
         + f"the true one is {cohort.TRUE_PROTECTION}."
     )
+    _tell_of_outbreak(connection)
     db.report(folder / "report.html", week=f"{YEAR}-W09")
     return db.sql(
         f"""select method, estimate, lower, upper, rate_per_1000, {truth} as true_total,
