@@ -135,10 +135,8 @@ def test_refresh_with_nothing_new_does_nothing(refreshed):
 def test_new_week_recomputes_only_its_year_and_season(refreshed):
     load(refreshed, "sentinel_id,disease,week,cases\ns1,influenza,2015-W06,1")
     refreshed.refresh()
-    assert rows(refreshed, "select distinct period from result_inputs where run_id = 2 order by all") == [
-        ("2014/15",),
-        ("2015",),
-    ]
+    recomputed = "select distinct period from result_inputs where run_id = 2 and result != 'nowcasts' order by all"
+    assert rows(refreshed, recomputed) == [("2014/15",), ("2015",), ("2015-W06",)]
 
 
 def test_figure_can_be_traced_to_its_files(refreshed):
