@@ -220,5 +220,5 @@ def _frame(connection: Connection) -> Iterator[Finding]:
         yield (
             "frame",
             ATTENTION,
-            f"more reporting sentinels than institutions in {some(overfull)}. The estimates' notes say what follows.",
+            f"more reporting sentinels than institutions in {some(overfull)}. Figures that include them are NULL.",
         )

@@ -30,9 +30,8 @@ summed as (
         list_sort(list(source_region) filter (where source = 'reports')) as unit_regions,
         list_sort(list(source_region) filter (where source = 'area_reports' and cases is not null)) as area_regions,
         sum(cover) filter (where cases is not null) < 1 - 1e-9 as is_partial,
-        case
-            when max(distance) = 1 then count(cases) filter (where cover > 0) || ' of its ' || max(parts) || ' parts'
-        end as reporting,
+        nullif(count(distinct part) filter (where cases is not null), max(parts)) || ' of its ' || max(parts)
+        || ' parts' as reporting,
         bool_or(is_suppressed) as is_suppressed,
         bool_or(in_progress) as in_progress
     from figures
@@ -125,7 +124,7 @@ select
     coalesce(rated.in_progress, false) as in_progress,
     nullif(concat_ws(
         '; ',
-        case when rated.is_partial then 'cases from only ' || coalesce(rated.reporting, 'some of its parts') end,
+        case when rated.is_partial then 'cases from only ' || coalesce(rated.reporting, 'some of the regions in its parts') end,
         case when rated.is_suppressed then 'a suppressed count is taken at its midpoint' end,
         case when rated.in_progress then 'the week is still in progress' end
     ), '') as note,

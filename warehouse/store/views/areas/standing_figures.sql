@@ -50,7 +50,8 @@ sentinels_stand as (
         region
     from offers
     where
-        (has_units or has_units_in_all_parts)
+        unit_sentinels > 0
+        and (has_units or has_units_in_all_parts)
         and coalesce(
             2 * unit_sentinels >= area_sentinels, 2 * unit_cases >= area_cases, 2 * unit_cases >= cases_of_parts, true
         )
@@ -83,6 +84,7 @@ select
     standing.*,
     standing.region as source_region,
     0 as distance,
+    null::varchar as part,
     null::bigint as parts,
     1::double as cover
 from standing
@@ -91,6 +93,7 @@ select
     standing.* replace (paths.ancestor as region),
     standing.region as source_region,
     paths.distance,
+    paths.part,
     paths.parts,
     paths.cover
 from standing
