@@ -111,26 +111,12 @@ def nowcasts(connection: Connection, diseases: list[Issues]) -> pd.DataFrame:
 
 
 def _figures(connection: Connection, issues: Issues) -> pd.DataFrame:
-    """By region and start_date.
-
-    Sentinels' reports and area reports come in at different speeds, so a region's weeks of each kind are a series of
-    their own.
-    """
-    revisions = connection.execute(
-        f"""select region, region || ' ' || starts_with(source, 'reports') as series, start_date + 6 as week_ending,
-            issued, revisions.cases
-        from ({query(Path(__file__).with_name("revisions.sql"), disease=issues.disease, first=issues.first)}) revisions
-        join (from area_weekly where {chosen([issues.disease])} and start_date >= {literal(issues.first)})
-            using (region, start_date)"""
-    ).df()
-    sums = connection.execute(
-        f"""select region from area_sources
-        where {chosen([issues.disease])} and start_date >= {literal(issues.first_shown)}
-        group by region having not bool_or(source_region = region)"""
-    ).df()["region"]
-    regions = revisions.drop_duplicates("series").set_index("series")["region"]
+    """By region and start_date."""
+    text = query(Path(__file__).with_name("revisions.sql"), disease=issues.disease, first=issues.first)
+    revisions = connection.execute(text).df()
+    series = revisions.groupby("series").agg(region=("region", "first"), is_sum=("is_sum", "all"))
     found = method.nowcast(
-        revisions.assign(region=revisions["series"]), issue_days=issues.days, sums=regions.index[regions.isin(sums)]
+        revisions.assign(region=revisions["series"]), issue_days=issues.days, sums=series.index[series["is_sum"]]
     ).dropna(subset="reported")
-    keys = [found["region"].map(regions), pd.to_datetime(found["week_ending"]) - pd.Timedelta(days=6)]
+    keys = [found["region"].map(series["region"]), pd.to_datetime(found["week_ending"]) - pd.Timedelta(days=6)]
     return found.set_index(keys)

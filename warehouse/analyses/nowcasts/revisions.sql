@@ -6,9 +6,13 @@ with sources as (
         start_date,
         region,
         source_region,
-        source
+        source,
+        -- Sentinels' reports and area reports come in at different speeds, so each kind is a series of its own.
+        region || ' ' || max(source) over figure as series,
+        bool_and(source_region != region) over figure as is_sum
     from area_sources
     where disease = getvariable('disease') and start_date >= getvariable('first')
+    window figure as (partition by region, start_date)
 ),
 
 issues as (
@@ -49,6 +53,8 @@ moves as (
 changes as (
     select
         sources.region,
+        sources.series,
+        sources.is_sum,
         sources.start_date,
         moves.moved_on as issued,
         sum(moves.direction * moves.cases) as cases,
@@ -65,7 +71,9 @@ changes as (
 
 select
     region,
-    start_date,
+    series,
+    is_sum,
+    start_date + 6 as week_ending,
     issued,
     case when sum(reports) over so_far > 0 then (sum(cases) over so_far)::double end as cases
 from changes
