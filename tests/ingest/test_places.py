@@ -84,6 +84,12 @@ def test_places_join_with_their_file_and_stay_through_retractions_and_upgrades(d
     assert rows(db, german) == [(17,)]
 
 
+def test_a_parent_may_be_a_country_and_a_name_may_hold_a_slash(db):
+    load(db, "region,name,parent\nNA-KH,Khomas,NAM\nXT,Tokyo / Chiba,")
+    load(db, HEADER + "Khomas,flu,2015-W05,3\nTokyo / Chiba,flu,2015-W05,4")
+    assert rows(db, "select region, cases from area_weekly order by all") == [("NA", 3), ("NA-KH", 3), ("XT", 4)]
+
+
 def test_the_users_own_codes_go_before_the_standards_and_the_seeds(db):
     load(db, "region,name,parent\nXA,Mine,\nDE,Delta,XA\nGER,Germany,", "disease,name,local_name\ntb,TB,結核")
     load(db, HEADER + "DE,結核,2015-W05,3\nGermany,結核,2015-W05,4")

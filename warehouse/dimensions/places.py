@@ -71,7 +71,7 @@ class Places:
 
     def _candidates(self, text: str) -> set[str]:
         code, beside, name = text.partition(BESIDE)
-        if not beside or not (by_code := self._named(code)):
+        if not beside or self.vocabulary.find(text.replace(" ", "")) or not (by_code := self._named(code)):
             return self._named(text) or (self._named(name) if self.country == WORLD else set())
         by_name = self._named(name)
         if both := by_code & by_name:

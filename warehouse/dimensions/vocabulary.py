@@ -7,6 +7,16 @@ from warehouse.dimensions.text import fold, nearest
 from warehouse.store.database import Connection
 
 LAYOUT_OF = {"region": "regions", "institution_type": "institution_types", "disease": "diseases"}
+# These codes always mean themselves. Any other seeded disease gives way to one of the user's with its spelling.
+_FIXED_CODES = frozenset(
+    """
+    influenza ili covid_19 acute_respiratory_infection rsv_infection pharyngoconjunctival_fever
+    group_a_streptococcal_pharyngitis infectious_gastroenteritis varicella hand_foot_and_mouth_disease
+    erythema_infectiosum exanthem_subitum pertussis herpangina mumps acute_hemorrhagic_conjunctivitis
+    epidemic_keratoconjunctivitis bacterial_meningitis aseptic_meningitis mycoplasma_pneumonia
+    chlamydial_pneumonia rotavirus_gastroenteritis enterohemorrhagic_e_coli
+    """.split()  # noqa: SIM905
+)
 
 
 def _without_check_digit(text: str) -> str:
@@ -30,7 +40,6 @@ class Vocabulary:
             f"select {kind}, name, local_name, aliases, load_id from loaded_{LAYOUT_OF[kind]}"
             " where load_id not in (select load_id from loads where retracted_at is not null) order by load_id"
         ).fetchall()
-        # A disease that the user has defined keeps its spellings, even if a seeded one has them too.
         self._own = {code for code, *_, load_id in rows if load_id and kind == "disease"}
         for code, name, local_name, aliases, _ in rows:
             self._codes[fold(code)].add(code)
@@ -40,7 +49,7 @@ class Vocabulary:
 
     def matches(self, text: str) -> set[str]:
         coded, named = self._codes.get(fold(text), set()), self._names.get(key(text), set()) if fold(text) else set()
-        if codes := coded & self._own or named & self._own or coded or named:
+        if codes := coded & (self._own | _FIXED_CODES) or named & self._own or coded or named:
             return {text} if text in coded else set(codes)
         if self.kind == "region" and (area_code := _without_check_digit(text)) != text:
             return self.matches(area_code)

@@ -38,7 +38,7 @@ def options(
             str(column): tuple(map(str, values if isinstance(values, list | tuple | set) else [values]))
             for column, values in (where or {}).items()
         },
-        replaces=tuple(map(int, replaces if isinstance(replaces, list | tuple) else filter(None, [replaces]))),
+        replaces=_load_ids(replaces),
         **given,
     )
     stated = replace(
@@ -47,6 +47,13 @@ def options(
         recipe=Path(stated.recipe).expanduser() if stated.recipe else None,
     )
     return language.read(stated.recipe).added_to(stated) if stated.recipe else stated
+
+
+def _load_ids(given: Any) -> tuple[int, ...]:
+    texts = [str(each) for each in (given if isinstance(given, list | tuple) else [given]) if each is not None]
+    if not all(map(str.isdecimal, texts)):
+        raise TeitenError(f'--replaces takes the number of a load, not {given}. "teiten loads" lists them.')
+    return tuple(map(int, texts))
 
 
 def calendar(paths: Sequence[Path], given: Options, scratch: Path) -> str:

@@ -62,7 +62,8 @@ class Blocks:
 
     def _header_ends(self, rows: list[Row]) -> list[int]:
         """A later header shares a cell with the first, which spares most rows the full test."""
-        size, ends = self.recipe.header_rows, []
+        size = self.recipe.header_rows
+        ends: list[int] = []
         marks: set[str] = set()
         for end in range(size, len(rows) + 1):
             cells = rows[end - 1][1]

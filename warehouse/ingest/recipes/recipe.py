@@ -77,7 +77,7 @@ class Recipe:
 
     @property
     def layout(self) -> Layout:
-        return LAYOUTS[self.options["layout"]]
+        return LAYOUTS[str(self.options["layout"])]
 
     @property
     def reshapes(self) -> bool:

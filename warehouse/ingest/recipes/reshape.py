@@ -65,7 +65,8 @@ class Reshaper:
             known[fold(to)][0] for to in options.mapping.values() if fold(to) in known
         }
         said = [*recipe.values.get(MEASURE, {}).values(), recipe.constants.get(MEASURE)]
-        said += [each.labels.get(MEASURE) for each in (*recipe.columns, *recipe.rules)]
+        said += [column.labels.get(MEASURE) for column in recipe.columns]
+        said += [rule.labels.get(MEASURE) for rule in recipe.rules]
         is_open = any(MEASURE in (each.target, *names_in(each.pattern.text)) for each in recipe.columns)
         is_open &= MEASURE not in recipe.values
         self.figures = [name for name in figures_of(self.layout) if name in (*varying, *said) or is_open]
