@@ -6,14 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from analytics.incidence import periods, pooled, power, regions, strata, terms
-from analytics.incidence.cautions import MOST_BORROWED
 from analytics.incidence.design import Design, Floats, Reports, Sample, Sentinels, Weeks, add_up
 from analytics.incidence.periods import Totals
 from analytics.incidence.regions import Estimates
 from analytics.incidence.strata import Errors, Fault
 from analytics.incidence.terms import Terms
 
-__all__ = ["MOST_BORROWED", "Estimates", "Fault", "Fit", "Frame", "Terms", "Totals"]
+__all__ = ["Estimates", "Fault", "Fit", "Frame", "Terms", "Totals"]
 
 
 @dataclass(frozen=True)

@@ -136,10 +136,9 @@ def _table(found: Estimates, regions: list[str], names: pd.MultiIndex, method: s
     table["sentinels"] = found.sentinels.ravel().astype(np.int64)
     table["borrowed_share"] = found.borrowed_share.ravel()
     notes, strata = [], names.tolist()
-    for time, region in np.ndindex(found.fault.shape):
-        at = (time, region)
-        thin = (found.borrowed_share[at], found.lone_strata[at], found.census_strata[at])
-        sentences = [cautions.of_strata(found.fault[at], strata[found.faulty_stratum[at]], *thin)]
+    for at in np.ndindex(found.fault.shape):
+        thin = (found.borrowed_share.item(at), found.lone_strata.item(at), found.census_strata.item(at))
+        sentences = [cautions.of_strata(found.fault.item(at), strata[found.faulty_stratum[at]], *thin)]
         sentences.append(cautions.sentence(found.caution[at][0]))
         if found.upper[at][0] == 0 < found.pooled_upper[at][0]:
             sentences.append(cautions.NO_CASES)

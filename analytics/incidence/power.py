@@ -49,15 +49,19 @@ class Exponent:
         return self.upper < 1 - NEAR_ONE or self.lower > 1 + NEAR_ONE
 
 
-def exponent(history: Reports, first: int = 0) -> Exponent:
-    """One k for the weeks from `first` on. The weeks of `history` are consecutive; earlier ones make up a shortage."""
-    return _fit(history, _steady_weeks(*_by_week(history), first, history.x.shape[1] - 1))
+def exponent(reports: Reports) -> Exponent:
+    """One k for all these weeks."""
+    return _fit(reports, np.flatnonzero(reports.x.any(axis=0)))
 
 
 def weekly_exponents(history: Reports, weeks: Iterable[int]) -> list[Exponent]:
-    """Each week's k, from that week and those before it, so that later reports never change an estimate."""
-    counts = _by_week(history)
-    return [_fit(history, _steady_weeks(*counts, week, week)) for week in weeks]
+    """Each week's k, from that week and those before it, so that later reports never change an estimate.
+
+    The weeks of `history` are consecutive.
+    """
+    reported = history.x > 0
+    sentinels, cases = reported.sum(axis=0), np.where(reported, history.cases[..., 0], 0).sum(axis=0)
+    return [_fit(history, _steady_weeks(sentinels, cases, week)) for week in weeks]
 
 
 def sums(
@@ -86,19 +90,12 @@ def sums(
     return replace(weeks, size_shift=slope * error[:, None], x_shift=x_slope * error[:, None]), sentinels
 
 
-def _by_week(history: Reports) -> tuple[Floats, Floats]:
-    """The sentinels that reported, and their cases."""
-    reported = history.x > 0
-    return reported.sum(axis=0), np.where(reported, history.cases[..., 0], 0).sum(axis=0)
-
-
-def _steady_weeks(sentinels: Floats, cases: Floats, first: int, last: int) -> Integers:
-    """The weeks with reports from `first` to `last`, and as few earlier ones as make k steady."""
-    back = np.arange(last, max(min(first, last - LOOK_BACK), 0) - 1, -1)
+def _steady_weeks(sentinels: Floats, cases: Floats, week: int) -> Integers:
+    """The latest weeks with reports up to `week`: as few as make k steady."""
+    back = np.arange(week, max(week - LOOK_BACK, 0) - 1, -1)
     back = back[sentinels[back] > 0]
-    enough = (np.arange(len(back)) + 1 >= max(LEAST_WEEKS, (back >= first).sum())) & (
-        np.cumsum(cases[back]) >= LEAST_CASES * np.maximum.accumulate(sentinels[back])
-    )
+    enough = np.cumsum(cases[back]) >= LEAST_CASES * np.maximum.accumulate(sentinels[back])
+    enough[: LEAST_WEEKS - 1] = False
     return back[: enough.argmax() + 1] if enough.any() else back
 
 

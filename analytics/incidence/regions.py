@@ -10,8 +10,6 @@ from analytics.incidence.cautions import MOST_BORROWED
 from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, divide, total
 from analytics.incidence.strata import Errors, Fault
 
-__all__ = ["MOST_BORROWED", "Estimates", "estimates", "exponent_variance", "shared_variances"]
-
 
 @dataclass(frozen=True)
 class Estimates:

@@ -8,8 +8,6 @@ import numpy as np
 from analytics.incidence import published, thin
 from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, Weeks, divide, total
 
-__all__ = ["Errors", "Fault", "Sample", "errors", "lacks_spread", "weekly"]
-
 
 class Fault(IntEnum):
     """Why a stratum has no variance or, from NO_DONOR on, no estimate."""

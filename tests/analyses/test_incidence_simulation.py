@@ -6,13 +6,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analytics.incidence import cautions
+from analytics.incidence.frames import METHODS
 from benchmarks import coverage
 from benchmarks.coverage_censuses import Census
+from benchmarks.coverage_sampling import Plan
 from benchmarks.coverage_scenarios import PEAK, QUIET, Synthetic
 from warehouse.demo.nation import REGIONS, TYPES
 
 # A quarter of the paper's sentinels leaves many strata with one, and missed reports leave some weeks with none.
 THIN = Synthetic("thin", slice(1, 7), share=0.25, missed=0.15)
+FIGURES = ("estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper")
 
 
 def measure(scenario, replicates, method="ratio"):
@@ -127,5 +131,45 @@ def test_arrays_give_the_warehouses_figures(db):
         assert found["note"].str.contains("lone sentinel").any()
         for method, males in found[found["sex"] == "male"].groupby("method"):
             arrays = plan.estimate(sentinels, cases[:, :weeks], reported[:, :weeks], method)[1]
-            for name in "estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper":
+            for name in FIGURES:
                 np.testing.assert_allclose(males[name], getattr(arrays, name)[0, :, 1], rtol=1e-9, err_msg=name)
+
+
+@pytest.mark.parametrize("name", ["england_flu", "sierra_leone_malaria"])
+def test_study_measures_what_the_warehouse_gives_on_a_real_census(db, real, name):
+    folder = real / "censuses" / name
+    census = Census.read(folder)
+    drawn = census.draw(np.random.default_rng(7), "volunteers")
+    reports = pd.read_csv(folder / "reports.csv.gz", dtype={"institution_id": str})
+    reports[reports["institution_id"].isin(census.cases.index[drawn])].to_csv(db.path.parent / "r.csv", index=False)
+    db.load([*folder.glob("*.csv"), db.path.parent / "r.csv"])
+    cases = census.cases.to_numpy()[drawn]
+    assert_same_figures(db, reports["disease"][0], census.cases.columns, census.plan, drawn, cases, cases >= 0)
+
+
+def test_study_measures_what_the_warehouse_gives_with_missed_reports(db):
+    rng = np.random.default_rng(7)
+    stratum, x = np.repeat(np.arange(6), 30), np.round(rng.lognormal(6, 0.7, 180))
+    plan = Plan(stratum, x, np.array([6, 5, 6, 2, 1, 5]), types=2)
+    drawn, weeks = plan.draw(rng), [f"2015-W0{week}" for week in range(1, 8)]
+    cases = rng.poisson(x[drawn, None] ** 0.5 * rng.gamma(4, 1 / 16, (len(drawn), 7))).astype(float)
+    reported = rng.random(cases.shape) < 0.8
+    frame = pd.DataFrame({"institution_id": range(180), "survey_year": 2014, "outpatients": x.astype(int)})
+    frame["region"], frame["institution_type"] = np.array(REGIONS)[stratum // 2], np.array(list(TYPES))[stratum % 2]
+    sentinel, week = np.nonzero(reported)
+    reports = pd.DataFrame({"institution_id": drawn[sentinel], "disease": "flu", "week": np.array(weeks)[week]})
+    frame.to_csv(db.path.parent / "institutions.csv", index=False)
+    reports.assign(cases=cases[reported].astype(int)).to_csv(db.path.parent / "reports.csv", index=False)
+    db.load(list(db.path.parent.glob("*.csv")))
+    assert_same_figures(db, "flu", weeks, plan, drawn, cases, reported)
+
+
+def assert_same_figures(db, disease, weeks, plan, drawn, cases, reported):
+    for method in METHODS:
+        studied = plan.estimate(drawn, cases[..., None], reported, method)
+        for by, arrays in zip(("week,region", "region"), studied, strict=True):
+            found = db.incidence(disease, weeks[0], weeks[-1], by=by, method=method)
+            for name in FIGURES:
+                np.testing.assert_allclose(found[name], getattr(arrays, name).ravel(), rtol=1e-7, err_msg=method)
+            for note, code in zip(found["note"].fillna(""), arrays.caution.ravel(), strict=True):
+                assert cautions.sentence(code) in note

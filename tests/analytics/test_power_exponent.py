@@ -99,7 +99,6 @@ def test_reports_that_cannot_tell_leave_k_unknown():
 def test_k_takes_four_weeks_or_as_many_as_have_enough_cases_up_to_a_year(mean, weeks):
     reports, _ = network(1, weeks=60, mean=mean)
     assert [each.weeks for each in power.weekly_exponents(reports, [0, 1, 10, 59])] == weeks
-    assert power.exponent(reports, first=2).weeks == 58
 
 
 def test_later_weeks_never_change_an_estimate_and_weeks_add_up():
