@@ -461,24 +461,29 @@ class Warehouse:
 
     def report(
         self,
-        path: PathLike = "report.html",
+        path: PathLike | None = None,
         *,
         disease: str | None = None,
         region: str | None = None,
         week: When | None = None,
+        lang: str = "en",
+        all: PathLike | None = None,
     ) -> Path:
-        """Write the weekly bulletin as one HTML file: by default on influenza, the top region and the latest week."""
-        from warehouse.report.bulletin import write
+        """Write the weekly bulletin as one HTML file: by default report.html, on the top region and the latest week.
 
+        `all` is a folder that gets a linked page for each disease instead. Returns the page to open.
+        """
+        from warehouse.report.bulletin import write, write_all
+
+        if all is not None and (path is not None or disease is not None):
+            raise TeitenError("--all writes every disease to a folder. Give no file and no --disease with it.")
         with self._session.open() as connection:
-            write(
-                connection,
-                Path(path),
-                _code(connection, "disease", disease),
-                _code(connection, "region", region),
-                _period(connection, week, None),
-            )
-        return Path(path)
+            region, period = _code(connection, "region", region), _period(connection, week, None)
+            if all is not None:
+                return write_all(connection, Path(all).expanduser(), region, period, lang)
+            page = Path("report.html" if path is None else path).expanduser()
+            write(connection, page, _code(connection, "disease", disease), region, period, lang)
+        return page
 
     def demo(self, folder: PathLike = "teiten-demo") -> pd.DataFrame:
         """Write synthetic input files to `folder`, load and refresh. Returns the estimates beside the true total."""

@@ -1,25 +1,17 @@
 import base64
-import html
 import re
 
 import pytest
+from bulletins import AREAS, bulletin, words
 from support import cli, load
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 from warehouse.report import charts
 from warehouse.report.change import change
-from warehouse.report.facts import choose
-
-AREAS = "region,disease,week,cases,sentinels\n"
-
-
-def bulletin(db, **options):
-    return db.report(db.path.with_name("report.html"), **options).read_text(encoding="utf-8")
-
-
-def words(page):
-    """As a reader sees it, on one line."""
-    return " ".join(html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
+from warehouse.report.drawing import Figure
+from warehouse.report.facts import Facts
+from warehouse.report.issue import choose
+from warehouse.report.language import Language, about
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +28,7 @@ def tokyo(network):
 
 
 def test_headline_gives_the_latest_week_its_change_and_both_estimates(tokyo):
-    assert "2015-W04 Influenza in Tokyo 19 January 2015 to 25 January 2015" in tokyo
+    assert "2015-W04 This week in Tokyo 19 January 2015 to 25 January 2015" in tokyo and "Influenza in Tokyo" in tokyo
     assert "Reported cases 360 240 the week before Per sentinel 90.00 60.00 the week before Change +50%" in tokyo
     assert re.search(r"Ratio estimate 1,800 [\d,]+ to [\d,]+ Expansion estimate 900 [\d,]+ to [\d,]+", tokyo)
     assert "Cases per sentinel are at warning level." in tokyo
@@ -55,24 +47,26 @@ def test_earlier_week_uses_no_later_reports(network):
 
 def test_charts_draw_the_figures_and_break_at_a_missing_week(network):
     def drawn(chart, rows, **options):
-        axes = charts.Figure().subplots()
+        axes = Figure().subplots()
         chart(axes, rows, **options)
         return [[None if y != y else round(y, 6) for y in line.get_ydata()] for line in axes.lines]
 
     with network._session.open() as connection:
-        facts = choose(connection, "influenza", "JP-13", None)
-        by_age, ratios = facts.age_and_sex(facts.calendar.between("2015-W01", "2015-W04"), estimated=True)
+        facts = Facts(*choose(connection, "influenza", "JP-13", None, english := Language()))
+        by_age, ratios = facts.age_and_sex(facts.issue.calendar.between("2015-W01", "2015-W04"), estimated=True)
         assert drawn(charts.weekly_estimates, facts.estimates()) == [[600, None, 1200, 1800], [300, None, 600, 900]]
-        assert drawn(charts.seasons, facts.history(), figure="rate", levels={}) == [[30, None, 60, 90], [90]]
-        assert drawn(charts.by_age, by_age, rates=True) == [[120, 120], [60, 60]]
-        assert drawn(charts.sex_ratios, ratios[:2])[-1] == [2, 2]
+        history = facts.history(2).rename(columns={"rate": "figure"})
+        seasons = drawn(charts.seasons, history, unit="per_sentinel", first_week=36, levels={}, thresholds={})
+        assert seasons == [[30, None, 60, 90], [90]]
+        assert drawn(charts.by_age, by_age, rates=True, language=english) == [[120, 120], [60, 60]]
+        assert drawn(charts.sex_ratios, ratios[:2], language=english)[-1] == [2, 2]
 
 
 def test_stale_estimates_are_said_to_be(network, new_db):
     db = new_db(network)
     load(db, reports("2015-W05"))
     text = words(bulletin(db))
-    assert "The estimates are older than the reports: 1 load added" in text
+    assert "estimates are older than the reports: 1 load added" in text
     assert "Ratio estimate" not in text
 
 
@@ -113,6 +107,12 @@ def test_change_is_in_cases_per_sentinel(now, before, expected):
     assert change(dict(zip(names, (*now, *before), strict=True))) == pytest.approx(expected)
 
 
+def test_headline_gives_the_pooled_interval(network, tokyo):
+    [row] = network.incidence("influenza", "2015-W04", region="Tokyo", method="ratio").itertuples()
+    assert (about(row.lower), about(row.upper)) != (about(row.pooled_lower), about(row.pooled_upper))
+    assert f"Ratio estimate 1,800 {about(row.pooled_lower)} to {about(row.pooled_upper)}" in tokyo
+
+
 def test_markup_in_a_name_is_shown_as_text(db):
     name = "<img src=x onerror=alert(1)> & $x^$ {{ 7 }}"
     load(
@@ -128,17 +128,12 @@ def test_markup_in_a_name_is_shown_as_text(db):
 
 def test_demo_has_every_part_in_one_file_and_says_that_it_is_synthetic(demo):
     page = (demo.path.parent / "files" / "report.html").read_text(encoding="utf-8")
-    assert re.findall("<h2>(.*?)</h2>", page) == [
-        "Estimated cases",
-        "This season and earlier ones",
-        "Regions",
-        "Age and sex",
-        "Completeness",
-        "Laboratory-adjusted burden",
-        "Age curves",
-        "All diseases this week",
-        "Influenza by region",
-    ]
+    headings = re.findall("<h[23].*?>(.*?)</h[23]>", page)
+    assert headings[:5] == ["What needs attention", "Signals", "Levels", "Data checks", "Influenza in Japan"]
+    parts = {"Estimated cases", "This season and earlier ones", "Regions", "Age and sex", "Completeness"}
+    assert parts < set(headings) and "burden" not in words(page)
+    studies = words((demo.path.parent / "files" / "report-studies.html").read_text(encoding="utf-8"))
+    assert "Laboratory-adjusted burden" in studies and "Age curves" in studies
     assert "Synthetic data from the demo" in words(page)
     sources = re.findall(r'(?:src|srcset|href)="(.*?)"', page)
     assert sources and all(b"<svg" in base64.b64decode(each.split("svg+xml;base64,")[1]) for each in sources)
@@ -146,7 +141,8 @@ def test_demo_has_every_part_in_one_file_and_says_that_it_is_synthetic(demo):
 
 
 def test_studies_of_influenza_stay_out_of_another_diseases_bulletin(demo, new_db):
-    text = words(bulletin(new_db(demo), disease="mumps"))
+    text = words(bulletin(db := new_db(demo), disease="mumps"))
+    assert not db.path.with_name("report-studies.html").exists()
     assert "Age and sex" in text and "burden" not in text and "Age curves" not in text
 
 
@@ -155,7 +151,7 @@ def test_public_files_alone_give_the_published_figures(db, real):
     text = words(bulletin(db))
     assert "Reported cases 144,063" in text and "Per sentinel 29.11 39.42 the week before Change −26%" in text
     assert "Tokyo 7,835 18.88" in text and "47 of 47 regions reported" in text
-    assert "estimate" not in text
+    assert "Estimated" not in text and "Ratio estimate" not in text
 
 
 @pytest.mark.parametrize(
@@ -165,6 +161,8 @@ def test_public_files_alone_give_the_published_figures(db, real):
         (["a.html", "--week", "2015-W02"], "no weekly reports for 2015-W02"),
         (["a.html", "--disease", "mumps"], "no weekly reports for mumps"),
         (["a.pdf"], "ends in .html"),
+        (["a.html", "--lang", "fr"], "--lang takes en, ja"),
+        (["a.html", "--all", "pages"], "Give no file"),
     ],
 )
 def test_bulletin_that_cannot_be_written_says_why(network, tmp_path, arguments, message):

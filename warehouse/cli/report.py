@@ -13,10 +13,14 @@ from warehouse.messages import log
 @command
 def report(
     db: Warehouse,
-    path: Annotated[Path, typer.Argument(metavar="[FILE.html]", help="The file to write.")] = Path("report.html"),
+    path: Annotated[Path | None, typer.Argument(metavar="[FILE.html]", help="Else report.html.")] = None,
     disease: Annotated[str | None, typer.Option(help="Else influenza, or the disease with the most cases.")] = None,
     region: Annotated[str | None, typer.Option(help="Else the top region.")] = None,
     week: Annotated[str | None, typer.Option(help="Else the latest.")] = None,
+    lang: Annotated[str, typer.Option(help="en for English, or ja for Japanese.")] = "en",
+    folder: Annotated[
+        Path | None, typer.Option("--all", metavar="DIR", help="Write a linked page for each disease to this folder.")
+    ] = None,
 ) -> None:
     """Write the weekly bulletin as one self-contained HTML file."""
-    log.info(f"Wrote {db.report(path, disease=disease, region=region, week=week)}.")
+    log.info(f"Wrote {db.report(path, disease=disease, region=region, week=week, lang=lang, all=folder)}.")

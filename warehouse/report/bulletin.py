@@ -1,192 +1,115 @@
-"""Putting the page together."""
+"""Putting the pages together, and writing them."""
 
-import csv
-import math
 import os
-from collections import Counter
+import re
 from collections.abc import Callable
 from datetime import date
-from functools import partial
 from pathlib import Path
-from typing import Any
+from urllib.parse import quote
 
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from analytics.ages import ALL, UNKNOWN
-from warehouse.analyses.incidence.notes import NO_POPULATION
 from warehouse.dimensions.weeks import Period
-from warehouse.errors import TeitenError
-from warehouse.report import charts
-from warehouse.report.change import change
-from warehouse.report.facts import Facts, choose
+from warehouse.errors import TeitenError, require_choice
+from warehouse.messages import count, log
+from warehouse.report.attention import attention
+from warehouse.report.charts import PATHOGENS, UNITS
+from warehouse.report.disease import disease_part
+from warehouse.report.issue import Issue, Row, choose
+from warehouse.report.laboratory import laboratory
+from warehouse.report.language import LANGUAGES, Language, about, number
+from warehouse.report.studies import studies
 from warehouse.store.database import Connection
 from warehouse.store.loads import is_demo
 from warehouse.store.staleness import staleness
 from warehouse.version import __version__
 
-Row = dict[Any, Any]
-
-_HERE = Path(__file__).parent
-_SYNDROMES = {"death": "Deaths", "sari": "Severe acute respiratory infection", "ili": "Influenza-like illness"}
-_LEVELS = ("start_level", "end_level", "advisory_level")
+# The studies of burden and of age are of influenza, so they do not go with another disease's bulletin.
+_STUDIED = ("influenza", "ili")
+_INDEX, _STUDIES = "index.html", "studies.html"
 
 
-def _records(rows: pd.DataFrame) -> list[Row]:
-    return rows.astype(object).where(rows.notna(), None).to_dict("records")
+def write(
+    connection: Connection, path: Path, disease: str | None, region: str | None, week: Period | None, lang: str
+) -> None:
+    """One page, with the studies' page beside it if there are any."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise TeitenError(f"The bulletin is an HTML file, so its name ends in .html, unlike {path}.")
+    issue, disease = _issue(connection, disease, region, week, lang)
+    render, beside = _renderer(issue), path.with_stem(f"{path.stem}-studies")
+    page = {"attention": attention(issue), "laboratory": laboratory(issue, disease)}
+    _save(path, render(**page, part=disease and disease_part(issue, disease)))
+    if disease in _STUDIED and (plots := studies(issue)):
+        _save(beside, render(studies=plots))
+        log.info(f"Wrote the studies' plots to {beside}.")
 
 
-def _number(value: float | None, decimals: int = 0) -> str:
-    return "–" if value is None else f"{value:,.{decimals}f}"
+def write_all(connection: Connection, folder: Path, region: str | None, week: Period | None, lang: str) -> Path:
+    """A page for each disease, and one that leads to them, which is returned."""
+    issue, main = _issue(connection, None, region, week, lang)
+    render, plots = _renderer(issue), studies(issue)
+    files = {disease: _file_name(disease) for disease in issue.diseases}
+    for disease, name in files.items():
+        log.debug(f"Writing {name}")
+        page = render(part=disease_part(issue, disease), laboratory=laboratory(issue, disease), home=_INDEX)
+        _save(folder / name, page)
+    if plots:
+        _save(folder / _STUDIES, render(studies=plots, home=_INDEX))
+    links = {disease: quote(name) for disease, name in files.items()}
+    results = [] if main else laboratory(issue, None)
+    index = render(attention=attention(issue), laboratory=results, links=links, studies_link=plots and _STUDIES)
+    _save(folder / _INDEX, index)
+    log.info(f"Wrote a page for each of {count(len(files), 'disease')}.")
+    return folder / _INDEX
 
 
-def _about(value: float | None) -> str:
-    """Three significant figures: an estimate has no more."""
-    return "–" if value is None else f"{float(f'{value:.3g}'):,.0f}"
+def _issue(
+    connection: Connection, disease: str | None, region: str | None, week: Period | None, lang: str
+) -> tuple[Issue, str | None]:
+    require_choice("--lang", lang, LANGUAGES)
+    issue, disease = choose(connection, disease, region, week, Language(lang))
+    log.info(f"The bulletin is on {issue.region}, {issue.week.label}. --region and --week choose others.")
+    return issue, disease
 
 
-def _percent(value: float | None) -> str:
-    if value is None or math.isinf(value):
-        return "–" if value is None else "from 0"
-    return f"{round(100 * value):+,}%".replace("-", "−") if round(100 * value) else "0%"
+def _file_name(disease: str) -> str:
+    """Safe on any system, and never that of another page."""
+    stem = re.sub(r"[^a-z0-9_]", lambda match: f"-{ord(match[0]):x}", disease)
+    is_taken = re.fullmatch(r"index|studies|con|prn|aux|nul|com\d|lpt\d", stem)
+    return f"{stem}{'-' * bool(is_taken)}.html"
 
 
-def _day(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
-
-
-def _chart(draw: Callable[..., None], rows: pd.DataFrame, size: charts.Size, **options: Any) -> charts.Chart | None:
-    return charts.render(partial(draw, rows=rows, **options), size) if len(rows) else None
-
-
-def _this_week(about: Facts) -> Row:
-    rows = _records(about.this_week())
-    diseases: list[Row] = []
-    for row in rows:
-        if row["region"] == about.region:
-            parts = [part for part in rows if part["disease"] == row["disease"] and part is not row]
-            parts = [part | {"change": change(part)} for part in parts]
-            alerts = Counter(part["alert"] for part in parts if part["alert"])
-            diseases.append(row | {"parts": parts, "change": change(row, parts), "alerts": alerts})
-    headline = next(row for row in diseases if row["disease"] == about.disease)
-    reporting = sum(part["cases"] is not None for part in headline["parts"])
-    return {
-        "headline": headline,
-        "diseases": diseases,
-        "parts": headline["parts"] if reporting else [],
-        "reporting": reporting,
-        "is_partial": reporting < len(headline["parts"]) and headline["source"] != "area_reports",
+def _renderer(issue: Issue) -> Callable[..., str]:
+    language = issue.language
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number, "about": about}
+    environment.filters |= {
+        name: getattr(language, name) for name in ("word", "note", "listed", "day", "weeks", "age_group", "percent")
     }
-
-
-def _map(parts: list[Row]) -> Row:
-    """Regions that tiles.csv places are laid out like their map; any others simply flow."""
-    with (_HERE / "tiles.csv").open(encoding="utf-8") as text:
-        lines = list(csv.reader(text))
-    places = {code: (row, column) for row, codes in enumerate(lines, 1) for column, code in enumerate(codes, 1)}
-    mapped = all(part["region"] in places for part in parts)
-    figure = "rate" if any(part["rate"] is not None for part in parts) else "cases"
-    highest = max((part[figure] or 0 for part in parts), default=0) or 1
-    levels = {tuple(part[name] for name in _LEVELS) for part in parts if part["alert"]}
-    return {
-        "is_mapped": mapped,
-        "figure": figure,
-        "has_levels": bool(levels),
-        "levels": dict(zip(_LEVELS, levels.pop(), strict=True)) if len(levels) == 1 else None,
-        "tiles": [
-            part | {"place": places.get(part["region"]), "shade": (part[figure] or 0) / highest}
-            for part in sorted(parts, key=lambda part: part["region"])
-        ],
-    }
-
-
-def _seasons(history: pd.DataFrame, headline: Row) -> charts.Chart | None:
-    figure = "cases" if headline["rate"] is None else "rate"
-    known = history[history[figure].notna()]
-    shown = known[known["season"].isin(known["season"].unique()[-charts.SEASONS :])]
-    levels = {"Warning": headline["start_level"], "Advisory": headline["advisory_level"]} if headline["alert"] else {}
-    return _chart(charts.seasons, shown, charts.FULL, figure=figure, levels=levels)
-
-
-def _age_and_sex(about: Facts, history: pd.DataFrame, *, estimated: bool) -> Row | None:
-    """Of the season so far."""
-    starts = history["start_date"][history["season"] == history["season"].iloc[-1]]
-    period = about.calendar.between(starts.min().date(), about.week.first)
-    by_age, ratios = about.age_and_sex(period, estimated=estimated)
-    if ratios.empty:
-        return None
-    groups = ratios[~ratios["age_group"].isin((ALL, UNKNOWN))]
-    has_rates = len(by_age) > 0 and by_age["rate_per_1000"].notna().all()
-    return {
-        "period": period,
-        "weeks": len(starts),
-        "total": _records(ratios[ratios["age_group"] == ALL])[0],
-        "unknown_age": ratios[ratios["age_group"] == UNKNOWN].filter(like="_cases").to_numpy().sum(),
-        "method": by_age["method"].iloc[0] if len(by_age) else None,
-        "has_rates": has_rates,
-        "age_chart": _chart(charts.by_age, by_age, charts.HALF, rates=has_rates),
-        "ratio_chart": _chart(charts.sex_ratios, groups, charts.HALF) if groups["ratio"].notna().any() else None,
-    }
-
-
-def _completeness(about: Facts, history: pd.DataFrame) -> Row:
-    rows = about.completeness()
-    known = set(history["start_date"])
-    past_year = [day for day in pd.date_range(end=about.week.first, periods=53, freq="7D") if day >= min(known)]
-    return {
-        "now": next(iter(_records(rows[rows["period"] == about.week.label])), None),
-        "since": about.calendar.label(past_year[0].date()),
-        "missing_weeks": about.calendar.spans([day.date() for day in past_year if day not in known]),
-        "chart": _chart(charts.completeness, rows, charts.STRIP),
-    }
-
-
-def _studies(about: Facts) -> Row:
-    return {
-        "burden": [
-            (f"{_SYNDROMES[str(syndrome)]}: {study}", _chart(charts.burden, rows, charts.THIRD))
-            for (study, syndrome), rows in about.burden().groupby(["study", "syndrome"])
-        ],
-        "age_curves": [
-            (f"Fit: {fit}", _chart(charts.age_curve, rows, charts.THIRD))
-            for fit, rows in about.age_curves().groupby("fit")
-        ],
-    }
-
-
-def _page(about: Facts) -> Row:
-    page, history, estimates = _this_week(about) | _studies(about), about.history(), about.estimates()
-    estimated, completeness = bool(estimates["estimate"].notna().any()), _completeness(about, history)
-    # Figures by area come from views, which are never stale.
-    uses_results = len(estimates) or completeness["chart"] or page["burden"] or page["age_curves"]
-    return page | {
-        "week": about.week,
-        # The headline has no rates, so it need not say why one is missing.
-        "estimates": [
-            row | {"note": (row["note"] or "").replace(NO_POPULATION, "").strip()}
-            for row in _records(estimates[estimates["period"] == about.week.label])
-        ],
-        "weekly_chart": _chart(charts.weekly_estimates, estimates, charts.FULL) if estimated else None,
-        "seasons_chart": _seasons(history, page["headline"]),
-        "map": _map(page["parts"]),
-        "people": _age_and_sex(about, history, estimated=estimated),
-        "completeness": completeness,
-        "stale": staleness(about.connection) if uses_results else None,
-        "synthetic": is_demo(about.connection),
-        "issued": about.last_issue(),
+    environment.globals |= {
+        "_": language.say,
+        "lang": language.code,
+        "issue": issue,
+        "UNITS": UNITS,
+        "PATHOGENS": PATHOGENS,
+        "synthetic": is_demo(issue.connection),
+        "stale": staleness(issue.connection),
         "today": date.today(),
         "version": __version__,
     }
+    absent: Row = dict.fromkeys(("attention", "part", "laboratory", "studies", "home", "studies_link"))
+    template = environment.get_template("page.html")
+    # Japanese has no space between sentences.
+    return lambda **parts: re.sub(r"(?<=[。：])\s+", "", template.render(absent | {"links": {}} | parts))
 
 
-def write(connection: Connection, path: Path, disease: str | None, region: str | None, week: Period | None) -> None:
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise TeitenError(f"The bulletin is an HTML file, so its name ends in .html, unlike {path}.")
-    environment = Environment(
-        loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"number": _number, "about": _about, "percent": _percent, "day": _day}
-    page = environment.get_template("bulletin.html").render(_page(choose(connection, disease, region, week)))
+def _save(path: Path, page: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:

@@ -1,0 +1,51 @@
+"""Positivity and subtypes, for each source of laboratory results."""
+
+import pandas as pd
+
+from warehouse.report import charts
+from warehouse.report.drawing import HALF, chart
+from warehouse.report.issue import Issue, Row, records
+from warehouse.store.sqltext import literal
+
+# A syndrome has every pathogen; a disease, its own.
+_SYNDROMES = ("ili", "acute_respiratory_infection", "sari")
+_PATHOGENS = {"influenza": "influenza", "rsv": "rsv", "covid": "sars_cov_2"}
+
+
+def laboratory(issue: Issue, disease: str | None) -> list[Row]:
+    """Without a disease, all pathogens."""
+    everything = disease is None or disease.startswith(_SYNDROMES)
+    pathogen = disease and _PATHOGENS.get(disease.split("_")[0], disease)
+    rows = issue.rows(
+        f"""with results as (
+            select *, region = {literal(issue.region)} as is_own from lab_weekly
+            where region in {literal(issue.inside("<= 1"))} and {issue.past_year} and positive is not null
+                and ({everything} or pathogen = {literal(pathogen)})
+            -- A region's own results stand for its parts'.
+            qualify is_own = bool_or(is_own) over (partition by source, pathogen)
+        )
+        select source, pathogen, subtype, region, is_own, period, start_date, tested, positive from results"""
+    )
+    sources = []
+    for source, results in rows.groupby("source", dropna=False):
+        # Each subtype's row repeats the number tested for its pathogen.
+        by_region = results.groupby(["pathogen", "period", "start_date", "region"], as_index=False).agg(
+            tested=("tested", "max"), positive=("positive", "sum")
+        )
+        counted = by_region[by_region["tested"].notna()]
+        weeks = counted.groupby(["pathogen", "period", "start_date"], as_index=False)[["tested", "positive"]].sum()
+        weeks["share"] = weeks["positive"].astype(float) / weeks["tested"].astype(float).where(weeks["tested"] > 0)
+        influenza = results[(results["pathogen"] == "influenza") & (results["positive"] > 0)]
+        typed = influenza if (influenza["subtype"] != "influenza_untyped").any() else influenza[:0]
+        span = issue.calendar.between(results["start_date"].min().date(), issue.week.first)
+        labels = {pd.Timestamp(start): issue.calendar.label(start) for start in span.starts}
+        sources.append(
+            {
+                "source": source if isinstance(source, str) else None,
+                "parts": 0 if results["is_own"].all() else results["region"].nunique(),
+                "now": records(weeks[weeks["period"] == issue.week.label]),
+                "positivity": chart(charts.positivity, weeks[weeks["share"].notna()], HALF, labels=labels),
+                "subtypes": chart(charts.subtypes, typed, HALF, labels=labels),
+            }
+        )
+    return sources
