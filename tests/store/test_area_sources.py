@@ -1,3 +1,6 @@
+import random
+from datetime import date, timedelta
+
 import pytest
 from support import load, rows
 
@@ -117,3 +120,39 @@ def test_replaced_load_leaves_the_weeks_that_its_successor_lacks(db):
     load(db, "region,disease,week,cases\n13,ili,2015-W06,3", issued="2015-02-20", replaces=[1])
     assert rows(db, "select period, cases from area_weekly where region = 'JP'") == [("2015-W06", 3)]
     assert sorted(db.sql("from area_weekly where region = 'JP'", as_of="2015-02-15")["cases"]) == [1, 2]
+
+
+TREE = {"XX": ["XX-A", "XX-B"], "XX-A": ["XX-A1", "XX-A2"], "XX-B": [], "XX-A1": [], "XX-A2": []}
+
+
+def standing(region, areas, units):
+    """The rules of the manual, region by region: the (source, cases) that make up a region's figure."""
+
+    def inside(name):
+        return [*units[name], *(cases for part in TREE[name] for cases in inside(part))]
+
+    cases, sentinels = areas.get(region, (None, None))
+    rival = sum(areas[part][0] for part in TREE[region] if part in areas) if cases is None else cases
+    is_half = 2 * len(inside(region)) >= sentinels if sentinels else 2 * sum(inside(region)) >= rival
+    sentinels_stand = is_half and (units[region] or (TREE[region] and all(map(inside, TREE[region]))))
+    below = [figure for part in TREE[region] for figure in standing(part, areas, units)]
+    if sentinels_stand and units[region]:
+        return [("units", sum(units[region])), *(figure for figure in below if figure[0] == "units")]
+    return below if sentinels_stand or cases is None else [("area", cases)]
+
+
+def test_every_mix_of_sources_in_a_tree_follows_the_rules(db):
+    rng, expected = random.Random(3), {}
+    area_rows, unit_rows = ["region,disease,date,cases,sentinels"], ["sentinel_id,disease,date,cases"]
+    for day in (date(2010, 1, 4) + timedelta(weeks=number) for number in range(300)):
+        areas = {name: (rng.randint(0, 30), rng.choice(["", 2, 5, 9])) for name in TREE if rng.random() < 0.4}
+        units = {name: [rng.randint(0, 9) for _ in range(rng.choice([0, 0, 0, 1, 2]))] for name in TREE}
+        area_rows += [f"{name},ili,{day},{cases},{sentinels}" for name, (cases, sentinels) in areas.items()]
+        unit_rows += [f"{name}-{at},ili,{day},{cases}" for name in TREE for at, cases in enumerate(units[name])]
+        for name in TREE:
+            if found := standing(name, areas, units):
+                expected[name, day] = sum(cases for _, cases in found)
+    roster = ["sentinel_id,region,institution_type", *(f"{x}-{at},{x},clinic_internal" for x in TREE for at in (0, 1))]
+    load(db, f"{LAND}\nXX-A1,Ash,XX-A\nXX-A2,Aspen,XX-A", *map("\n".join, (roster, area_rows, unit_rows)))
+    for view in ("area_weekly", "area_cases"):
+        assert dict(rows(db, f"select (region, start_date), sum(cases) from {view} group by all")) == expected
