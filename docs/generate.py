@@ -86,14 +86,22 @@ def dictionary() -> Iterator[str]:
     }
     yield "# Data dictionary"
     for title, (remark, names) in sections.items():
-        yield f"- **{title}:** " + ", ".join(f"[{name}](#{name})" for name in names) + f". {remark}"
+        links = "" if names is internal else ", ".join(f"[{name}](#{name})" for name in names) + ". "
+        yield f"- **{title}:** {links}{remark}"
     for title, (_, names) in sections.items():
         yield f"## {title}"
-        for name, kind, comment, columns in sorted(
-            (row for row in relations if row[0] in names), key=lambda row: list(names).index(row[0])
-        ):
+        described = sorted((row for row in relations if row[0] in names), key=lambda row: list(names).index(row[0]))
+        if names is internal:
+            yield _table("name,holds", [(f"`{name}`", comment) for name, _, comment, _ in described])
+            continue
+        for name, kind, comment, columns in described:
             yield f"### {name}\n\n{kind}. {comment}"
             yield _table("column,type,meaning", [(f"`{column}`", *rest) for column, *rest in columns])
+    yield "## Table macros"
+    yield "A macro is a view with arguments. These are public, and the [cookbook](../how-to/cookbook.md) uses some."
+    for name, view in sorted(catalog.definitions().items()):
+        if view.arguments is not None and not view.internal:
+            yield f"### {name}\n\n`{name}({view.arguments})`\n\n{view.description}"
 
 
 def column_names() -> Iterator[str]:

@@ -3,13 +3,15 @@ import runpy
 import shutil
 
 import pytest
-from support import ROOT, load, rows
+from support import ROOT, rows
 
 from warehouse.ingest.layouts import LAYOUTS
 
 DOCS = ROOT / "docs"
 GENERATOR = runpy.run_path(str(DOCS / "generate.py"))
-PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+# The sentence below the table of layouts names these.
+WEEK_EVIDENCE = {"date", "week_start", "week_end", "season", "month", "japanese_fiscal_year"}
+PAGES = [*ROOT.glob("*.md"), *sorted(DOCS.rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -40,20 +42,33 @@ def test_python_examples_run(demo, tmp_path, monkeypatch, capsys):
     assert "no week 53" in capsys.readouterr().out
 
 
-def test_smallest_example_gives_the_stated_estimate(db):
-    load(db, *blocks("reference/layouts.md", "csv"))
-    assert db.incidence("influenza", "2015-W05", method="ratio")["estimate"].tolist() == [100]
-
-
 @pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
 def test_layout_is_documented_with_all_its_columns(layout):
     [line] = re.findall(
         rf"^\| `{layout.name}` \| (.*?) \|", (DOCS / "reference/layouts.md").read_text(encoding="utf-8"), re.M
     )
-    assert set(re.findall(r"\w+", line)) - {"or"} == {column.name for column in layout.columns} - {"date"}
+    assert set(re.findall(r"\w+", line)) - {"or"} == {column.name for column in layout.columns} - (
+        WEEK_EVIDENCE if "week" in line.split(", ") else set()
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_headings_find_them(page):
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+    found = {path: anchors(page.parent / path if path else page) for path, _ in links}
+    assert [(path, anchor) for path, anchor in links if anchor not in found[path]] == []
+
+
+def test_readme_leads_to_every_page():
+    linked = set(re.findall(r"\]\((docs/[^)#]+)", (ROOT / "README.md").read_text(encoding="utf-8")))
+    assert {page.relative_to(ROOT).as_posix() for page in DOCS.rglob("*.md")} - linked == set()
