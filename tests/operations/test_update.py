@@ -150,3 +150,28 @@ def test_figure_is_traced_to_its_files(db, inbox):
     db.update(inbox)
     traced = "select file_name from result_files where result = 'incidence_estimates' and period = '2015' order by all"
     assert rows(db, traced) == [("a-week-1.csv",), ("frame.csv",)]
+
+
+def test_recipe_for_days_takes_in_the_day_that_was_loaded_as_a_week(db, inbox):
+    for day in (26, 27, 28):
+        (inbox / f"day-{day}.csv").write_text(f"region,disease,date,cases\n13,ili,2015-01-{day},4")
+    assert len(files(cli(db, "update", inbox).stderr, "refused")) == 2
+    (inbox / "days.toml").write_text('days = true\n[match]\nfile = "day-*.csv"')
+    db.update(inbox)
+    assert set(db.update(inbox)["outcome"]) == {"already loaded"}
+    assert rows(db, "select cases from area_reports") == [(12,)]
+
+
+def test_equal_files_are_different_days_if_their_names_say_so(db, inbox):
+    recipe = 'layout = "area_reports"\ndays = true\n[match]\nfile = "day-*.csv"\n[context]\nfile = "day-{date}.csv"\n'
+    (inbox / "days.toml").write_text(recipe + '[columns]\nregion = "region"\ndisease = "disease"\ncases = "cases"')
+    for day in (26, 27):
+        (inbox / f"day-2015-01-{day}.csv").write_text("region,disease,cases\n13,ili,4")
+        db.update(inbox)
+    assert rows(db, "select cases from area_reports") == [(8,)]
+
+
+def test_bad_recipe_holds_back_the_inbox(db, inbox):
+    (inbox / "days.toml").write_text("days = true")
+    assert files(cli(db, "update", inbox).stderr, "refused") == ["days.toml"]
+    assert db.loads().empty

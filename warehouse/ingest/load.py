@@ -4,7 +4,7 @@ import csv
 import gc
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import groupby
 from pathlib import Path
@@ -50,7 +50,6 @@ class Loader:
     # An inbox keeps its files, so whatever was loaded from it once, even if retracted since, is left alone.
     only_new: bool = False
     outcomes: list[Outcome] = field(default_factory=list)
-    _digests: set[str] = field(default_factory=set)
     _repeats: list[tuple[str, repeats.Earlier, date | None]] = field(default_factory=list)
     _known: repeats.Known | None = None
 
@@ -62,6 +61,12 @@ class Loader:
             found = [pieces for path in paths if (pieces := self._find(path))]
             found.sort(key=lambda pieces: pieces[0].rank)
             self._check_command(found)
+            self._new_days = {
+                piece.content.digest
+                for pieces in found
+                for piece in pieces
+                if piece.options.days and not self._loads.find(piece.content, piece.layout, piece.options, None)
+            }
             if found and new_regions:
                 found[0][:0] = self._region_pieces(new_regions)
             self._intake = Intake(self.connection, self._folder, self._replaces, self.dry_run)
@@ -114,6 +119,8 @@ class Loader:
         layouts = self._loads.layouts(content, options)
         if not layouts or options.replaces or options.recipe or options.layout not in (None, *layouts):
             return []
+        if any(recipe.options.get("days") for recipe in self._finder.offered):  # It may have been loaded as weeks.
+            options = replace(options, days=True)
         issued = options.issued or self._finder.named_issue(content)
         earlier = [self._loads.find(content, layout, options, issued) for layout in layouts]
         return [self._unchanged(content, load, options.issued) for load in earlier if load] if all(earlier) else []
@@ -122,7 +129,6 @@ class Loader:
         pieces, unchanged = [], []
         try:
             for content in files.contents(path, self._folder):
-                self._digests.add(content.digest)
                 if known := self._known_unread(content):
                     unchanged += known
                     continue
@@ -207,7 +213,7 @@ class Loader:
         known = [self._loads.find(each.content, each.layout, each.options, each.stated_issue, old) for each in pieces]
         if not any(known):
             log.debug(f"Loading {pieces[0].content.name}" + f" and {len(pieces) - 1:,} more" * (len(pieces) > 1))
-            self.outcomes += self._intake.take(pieces, Command(self._load_ids(), self._digests))
+            self.outcomes += self._intake.take(pieces, Command(self._load_ids(), self._new_days))
             self._known = None
         elif not all(known):
             runs = groupby(zip(pieces, known, strict=True), lambda pair: pair[1] is None)

@@ -21,10 +21,10 @@ Cell = tuple[str, str]
 
 @dataclass(frozen=True)
 class Command:
-    """What else came in the same command: the loads so far, new or known, and the content of all its files."""
+    """What else came in the same command: the loads so far, new or known, and the content that is new as days."""
 
     load_ids: Collection[int]
-    digests: Collection[str]
+    days: Collection[str]
 
 
 def _among(name: str, load_ids: Collection[int]) -> str:
@@ -81,9 +81,7 @@ class Meetings:
     def _check_dates(self) -> None:
         """A day must not pass for a correction of another day, nor of a whole week."""
         if self.batch.options.days:
-            again = (
-                f"select load_id from loads where content_hash in (select unnest({literal([*self.command.digests])}))"
-            )
+            again = f"select load_id from loads where content_hash in (select unnest({literal([*self.command.days])}::varchar[]))"
             conflict = f"other_day is null and other_precedence < precedence and other not in ({again})"
         elif self.batch.dated:
             conflict = "dated != coalesce(other_day, other_dated)"

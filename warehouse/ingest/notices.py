@@ -41,12 +41,11 @@ def of_suppressed_counts(batch: Batch, loads: list[Load]) -> None:
         return
     query = f"select {batch.file}::int, sum(counts), sum(guesses) from {batch.suppressed} group by all order by all"
     for file, counts, guesses in batch.scratch.execute(query).fetchall():
-        said = f"{loads[file].file_name}: {count(counts, 'suppressed count')}"
-        if not guesses:
-            log.info(f"{said}, settled by the report's other figures.")
-            continue
-        settled = f" The report's other figures settle {counts - guesses:,}." * (counts > guesses)
-        log.warning(f"{said}.{settled} A midpoint, such as 2 for <5, stands for {guesses:,}.")
+        name = loads[file].file_name
+        if counts > guesses:
+            log.info(f"{name}: the reports' other figures settle {count(counts - guesses, 'suppressed count')}.")
+        if guesses:
+            log.warning(f"{name}: took the midpoint, such as 2 for <5, for {count(guesses, 'suppressed count')}.")
 
 
 def _unit(layout: Layout) -> list[str]:

@@ -1,5 +1,6 @@
 """Content that comes again: whether it is a new issue, and what to say if it is not."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -60,7 +61,13 @@ class Known:
     def _same(self, content: Content, options: Options) -> list[Earlier]:
         loads = self._loads.get(content.digest, [])
         loads = [load for load in loads if self._said_by(load.file_name) == self._said_by(content.name)]
-        return [load for load in loads if self.only_new or load.options == for_layout(options, load.layout).meaning]
+        return [load for load in loads if self._means_the_same(load, for_layout(options, load.layout))]
+
+    def _means_the_same(self, load: Earlier, options: Options) -> bool:
+        """Even in an inbox, a day that was taken for a week must load again, or the other days could not join it."""
+        if self.only_new:
+            return load.is_retracted or bool(load.replaced_by) or not options.days or "days" in json.loads(load.options)
+        return load.options == options.meaning
 
     def layouts(self, content: Content, options: Options) -> list[str]:
         return list(dict.fromkeys(load.layout for load in self._same(content, options)))
