@@ -9,7 +9,7 @@ from support import cli, rows, start
 from tiny_network import INSTITUTIONS, reports
 
 import warehouse
-from warehouse import inbox as inboxes
+from warehouse.operations import inbox as inboxes
 
 ESTIMATES = """select period, round(estimate) from incidence_estimates
     where period_type = 'week' and region = 'JP-13' and method = 'ratio' and sex = 'all' and age_group = 'all'

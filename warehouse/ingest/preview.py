@@ -6,12 +6,16 @@ from typing import Any
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.header import Table
 from warehouse.ingest.problems import quoted
+from warehouse.messages import some
 
 _ROWS = 5
 
 
 def description(table: Table) -> str:
     read = [f"{quoted(table.names[index])} as {name}" for name, index in table.columns.items()]
+    if table.grid.origins:  # A recipe made the columns, out of these.
+        pairs = (pair for origin in table.grid.origins if not isinstance(origin, str) for pair in origin.items())
+        read = [some([f"{quoted(theirs)} as {name}" for name, theirs in dict.fromkeys(pairs)], 20)]
     read += [f"{quoted(table.names[index])} as {' '.join(cell.values())}" for index, cell in table.across.items()]
     read += [f"{name} set to {quoted(value)}" for name, value in table.constants.items()]
     header = f", header in line {table.line}" if table.line else ""
