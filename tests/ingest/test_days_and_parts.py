@@ -148,3 +148,12 @@ def test_implied_zero_neither_replaces_another_part_nor_an_earlier_issue_in_its_
     load(db, text + "\n27,2015-W05,ili,2015-02-10,1", absent="zero")
     assert rows(db, "select cases from sentinel_weeks where disease = 'mumps' order by sentinel_id") == [(2,), (4,)]
     assert rows(db, "select cases from area_reports where disease = 'mumps' order by region") == [(6,), (0,)]
+
+
+def test_finer_of_an_agencys_two_tables_stands(db, real, caplog):
+    db.load([real / "agencies" / "invented" / f"tokyo_weekly_{name}.csv" for name in ("age", "gender")])
+    [(cases, groups)] = rows(
+        db, "select sum(cases), count(distinct age_group) from area_reports where disease = 'influenza'"
+    )
+    assert (cases, groups > 10) == (920, True)
+    assert "both give" not in caplog.text

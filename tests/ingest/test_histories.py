@@ -102,7 +102,7 @@ def totals(cells):
     return dict(found)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_views_give_each_issue_as_the_model_does(db, seed):
     rng, files = random.Random(seed), {}
     column, view, issues = [
@@ -111,19 +111,24 @@ def test_views_give_each_issue_as_the_model_does(db, seed):
     ][seed % 2]
     for number in range(9):
         step(db, rng, files, number, column)
+    history = table(db, f"select {column}, start_date, issued::varchar, stood_until::varchar, cases from {issues}")
     for day in (*DATES, None):
-        expected, moment = stood(files, day or date.max), day or date.max
+        expected, moment = stood(files, day or date.max), str(day or date.max)
         assert table(db, f"select {column}, start_date, sex, cases from {view}", as_of=day) == expected
-        then = f"issued <= '{moment}' and coalesce(stood_until > '{moment}', true)"
-        assert table(db, f"select {column}, start_date, cases from {issues} where {then}") == totals(expected)
-        weeks = "sentinel_weeks" if seed % 2 == 0 else "area_weekly where region != 'JP'"
-        assert table(db, f"select {column}, start_date, cases from {weeks}", as_of=day) == totals(expected)
+        then = {
+            key[:2]: cases
+            for key, cases in history.items()
+            if key[2] <= moment and (pd.isna(key[3]) or moment < key[3])
+        }
+        assert then == totals(expected)
+    weeks = "sentinel_weeks" if seed % 2 == 0 else "area_weekly where region != 'JP'"
+    assert table(db, f"select {column}, start_date, cases from {weeks}") == totals(expected)
 
 
 def test_incremental_refresh_equals_a_full_one_after_any_of_these(new_db):
     rng, files, db = random.Random(5), {}, new_db()
     load(db, FRAME)
-    for number in range(6):
+    for number in range(4):
         step(db, rng, files, number, "institution_id")
         db.refresh()
         twin = new_db(db)

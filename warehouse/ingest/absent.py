@@ -10,7 +10,7 @@ def add_zeros(connection: Connection, batch: Batch, first: int) -> None:
     if batch.layout.name == "reports":
         _for_sentinels(connection, first)
         return
-    given = f"select load_id, region, disease, start_date, issued, day, dated from loaded_area_reports"
+    given = "select load_id, region, disease, start_date, issued, day, dated from loaded_area_reports"
     rates = f"select load_id, region, disease, start_date from loaded_area_rates where load_id >= {first}"
     connection.execute(
         f"""insert into loaded_area_reports by name

@@ -19,7 +19,7 @@ from warehouse.ingest.intake import Intake, held_back
 from warehouse.ingest.meetings import Command
 from warehouse.ingest.options import Options
 from warehouse.ingest.outcome import REFUSED, UNCHANGED, Outcome
-from warehouse.ingest.pieces import ApartError, Piece, alike, halves
+from warehouse.ingest.pieces import ApartError, Piece, alike, halves, in_order
 from warehouse.ingest.problems import InputError
 from warehouse.messages import log
 from warehouse.store import area_table
@@ -58,8 +58,7 @@ class Loader:
             self._replaces = replacing.by_layout(self.connection, self.options.replaces)
             self._finder = tables.Finder(self.connection, self.options, self._folder)
             self._recipes = [*filter(None, [self._finder.named]), *self._finder.offered]
-            found = [pieces for path in paths if (pieces := self._find(path))]
-            found.sort(key=lambda pieces: pieces[0].rank)
+            found = in_order([pieces for path in paths if (pieces := self._find(path))])
             self._check_command(found)
             self._new_days = {
                 piece.content.digest

@@ -66,12 +66,15 @@ class Meetings:
         own, view = ("reporter_key", "report_pieces") if self.is_sentinels else ("sender", "area_pieces")
         self.connection.execute(
             f"""create or replace temp table met as with pieces as (
-                select distinct sender, {own} as own, disease, start_date, day, dated, issued, precedence, load_id
+                select sender, {own} as own, disease, start_date, day, dated, issued, precedence, load_id,
+                    sum(cases) as cases, count(*) as cells
                 from {view} semi join (from load_weeks where load_id >= {self.first}) using (disease, start_date)
-                where {_among("load_id", {load_id for pair in shared for load_id in pair})}
+                where {_among("load_id", {load_id for pair in shared for load_id in pair})} group by all
             )
             select new.*, other.own as other_own, other.day as other_day, other.dated as other_dated,
                 other.issued as other_issued, other.precedence as other_precedence, other.load_id as other,
+                other.cases as other_cases,
+                coalesce(new.cases = other.cases and new.cells > other.cells, false) as is_finer,
                 false as is_fellow, false as is_apart
             from pieces new join pieces other using (sender, disease, start_date)
             where new.load_id >= {self.first} and other.load_id < new.load_id"""
@@ -218,7 +221,8 @@ class Meetings:
         reports = "count(distinct (sender, disease, start_date))"
         pairs = self.connection.execute(
             f"""select load_id, other, is_fellow, is_apart, {reports} from met
-            where is_fellow or (is_apart and other_precedence < precedence) group by all order by all"""
+            where is_fellow or (is_apart and other_precedence < precedence)
+            group by all having is_apart or not bool_or(is_finer) or bool_or(cases is distinct from other_cases) order by all"""
         ).fetchall()
         said = defaultdict(list)
         for load_id, other, is_fellow, is_apart, number in pairs:
@@ -229,7 +233,7 @@ class Meetings:
             if (is_fellow, is_apart) != (True, True) and (rest := [name for name, _, _ in found[_PAIRS_TOLD:]]):
                 log.warning(f"The same goes for {some([*dict.fromkeys(rest)])}.")
         for load_id, revised, outdated in self.connection.execute(
-            f"""select load_id, count(*) filter (not is_outdated), count(*) filter (is_outdated) from (
+            """select load_id, count(*) filter (not is_outdated), count(*) filter (is_outdated) from (
                 select load_id, max(other_precedence) > max(precedence) as is_outdated from met
                 where not (is_fellow and is_apart) group by load_id, sender, disease, start_date
             ) group by all order by all"""

@@ -108,6 +108,23 @@ class ApartError(Exception):
         self.runs = runs
 
 
+def in_order(files: list[list[Piece]]) -> list[list[Piece]]:
+    """Reference layouts first, and otherwise as given.
+
+    An agency may publish a week both by sex and by sex and age. Of the area reports that recipes read, the finer go last,
+    so that they stand.
+    """
+
+    def is_published(pieces: list[Piece]) -> bool:
+        return pieces[0].layout == "area_reports" and pieces[0].tables[0].exact
+
+    def breakdowns(pieces: list[Piece]) -> int:
+        return sum(name in pieces[0].tables[0].columns for name in CELL) if is_published(pieces) else 0
+
+    ranked = sorted(files, key=lambda pieces: pieces[0].rank)
+    return [pieces for _, run in groupby(ranked, is_published) for pieces in sorted(run, key=breakdowns)]
+
+
 def alike(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
     """Runs of pieces, in their order, since that decides between issues of one date."""
     run: dict[str, Piece] = {}
