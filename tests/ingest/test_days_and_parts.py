@@ -47,17 +47,17 @@ def test_week_is_in_progress_until_its_last_day_or_a_later_one_is_loaded(db, sen
 
 def test_without_the_flag_a_report_of_another_date_is_refused_and_the_advice_works(db, sender):
     files = [days(sender, (day, 4)) for day in (26, 27, 28)]
-    with pytest.raises(RefusedError, match="line 2.*dated 2015-01-27.* 2015-01-26.*--days"):
+    with pytest.raises(RefusedError, match=r"line 2.*dated 2015-01-27.* 2015-01-26.*--days"):
         load(db, *files)
     assert total(db, sender) == 4
-    with pytest.raises(RefusedError, match="would replace .* whole week"):
+    with pytest.raises(RefusedError, match=r"would replace .* whole week"):
         load(db, files[1], days=True)
     load(db, *files[::-1], days=True)
     assert total(db, sender) == 12
 
 
 def test_two_days_in_one_file_need_the_flag_and_the_flag_needs_dates(db):
-    with pytest.raises(RefusedError, match="line 3.*add --days"):
+    with pytest.raises(RefusedError, match=r"line 3.*add --days"):
         load(db, days("region", (26, 4), (27, 5)))
     with pytest.raises(RefusedError, match="every row needs the date"):
         load(db, part("region", "cases", 4), days=True)

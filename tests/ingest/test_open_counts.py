@@ -19,7 +19,7 @@ def cells(db, *lines, sender="sentinel_id"):
 @pytest.mark.parametrize("sender", ["sentinel_id", "region"])
 def test_suppressed_count_is_its_midpoint_and_its_report_stays(db, caplog, sender):
     assert cells(db, "male,0-4,<5", "male,5+,200", "female,0-4,<10", sender=sender) == ([4, 2, 200], True)
-    assert "2 suppressed counts" in caplog.text
+    assert "for 2 suppressed counts" in caplog.text
 
 
 @pytest.mark.parametrize(

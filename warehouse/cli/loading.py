@@ -13,7 +13,7 @@ from warehouse.cli.output import show, show_frame
 @command
 def loads(db: Warehouse, style: Format = Formats.table) -> None:
     """List the loads."""
-    brief = "load_id, file_name, layout, row_count, issued, loaded_at, retracted_at"
+    brief = "load_id, file_name, layout, row_count, issued, loaded_at, retracted_at, replaced_on"
     with db._session.open() as connection:
         result = connection.execute(f"select {brief if style == Formats.table else '*'} from loads order by load_id")
         show([field[0] for field in result.description], result.fetchall(), style)

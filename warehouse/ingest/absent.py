@@ -27,7 +27,8 @@ def _lacking(given: str, sender: str) -> str:
     """The reports that are absent when a sender's week, or day, is first issued. A later issue gives only changes."""
     return f"""with given as ({given}),
         present as (
-            select load_id, {sender}, start_date, day, min(issued) as issued, min(dated) as dated from given group by all
+            select load_id, {sender}, start_date, day, min(issued) as issued, min(dated) as dated
+            from given group by all
         ),
         wanted as (from present join (select distinct load_id, disease from given) using (load_id))
         select wanted.* from wanted anti join given

@@ -84,7 +84,8 @@ class Meetings:
     def _check_dates(self) -> None:
         """A day must not pass for a correction of another day, nor of a whole week."""
         if self.batch.options.days:
-            again = f"select load_id from loads where content_hash in (select unnest({literal([*self.command.days])}::varchar[]))"
+            digests = f"select unnest({literal([*self.command.days])}::varchar[])"
+            again = f"select load_id from loads where content_hash in ({digests})"
             conflict = f"other_day is null and other_precedence < precedence and other not in ({again})"
         elif self.batch.dated:
             conflict = "dated != coalesce(other_day, other_dated)"
@@ -111,14 +112,15 @@ class Meetings:
             else:
                 message = (
                     f"{own}'s report of {disease} is dated {day}, and the one for the same week in {earlier}"
-                    f" {other_day}. If the rows are days, load all the files with --days (in a recipe, days = true). If this is a correction, give"
-                    f" it the same date, or add --replaces {other}."
+                    f" {other_day}. If the rows are days, load all the files with --days (in a recipe, days = true)."
+                    f" If this is a correction, give it the same date, or add --replaces {other}."
                 )
             self.batch.check(
                 "date",
                 f"""select position, {literal(message)} from {self.batch.rows}
                 where {self.batch.file} = {load_id - self.first} and {self.batch.layout.unit[0]} = {literal(own)}
-                    and disease = {literal(disease)} and start_date = {literal(start_date)} order by position limit 1""",
+                    and disease = {literal(disease)} and start_date = {literal(start_date)}
+                order by position limit 1""",
             )
             if not self.batch.problems:  # The report is a zero that the file only implies.
                 self.batch.problems.append(Problem(self.names[load_id], message))
@@ -173,8 +175,9 @@ class Meetings:
                     and {same.format("new")}
                 join ({rows_query(loads | names, common)}) common on common.load_id = met.load_id
                     and common.other = met.other and common.sex = new.sex and common.age_group = new.age_group
-                join {cells} old on old.load_id = met.other and old.own = met.other_own and old.issued = met.other_issued
-                    and {same.format("old")} and old.sex = other_sex and old.age_group = other_age_group
+                join {cells} old on old.load_id = met.other and old.own = met.other_own
+                    and old.issued = met.other_issued and {same.format("old")}
+                    and old.sex = other_sex and old.age_group = other_age_group
             )"""
         )
 
@@ -222,7 +225,8 @@ class Meetings:
         pairs = self.connection.execute(
             f"""select load_id, other, is_fellow, is_apart, {reports} from met
             where is_fellow or (is_apart and other_precedence < precedence)
-            group by all having is_apart or not bool_or(is_finer) or bool_or(cases is distinct from other_cases) order by all"""
+            group by all
+            having is_apart or not bool_or(is_finer) or bool_or(cases is distinct from other_cases) order by all"""
         ).fetchall()
         said = defaultdict(list)
         for load_id, other, is_fellow, is_apart, number in pairs:
@@ -254,8 +258,8 @@ def _tell_of_pair(name: str, other: str, reports: str, *, is_fellow: bool, is_ap
         )
     else:
         log.warning(
-            f"{name}: replaces {reports} of {other}, with which it has no sex and age group in common. If they are parts"
-            " of the same reports, retract this load, and give both files in one command with one issue date."
+            f"{name}: replaces {reports} of {other}, with which it has no sex and age group in common. If they are"
+            " parts of the same reports, retract this load, and give both files in one command with one issue date."
         )
 
 

@@ -156,7 +156,8 @@ def of_regions_above_their_parent(connection: Connection, load_ids: Collection[i
         levels as (
             select ancestor, disease, start_date, distance, sum(cases) as cases, bool_or({new}) as is_new
             from area_reports join paths using (region)
-            where start_date between first_week and last_week and start_date between {literal(first)} and {literal(last)}
+            where start_date between first_week and last_week
+                and start_date between {literal(first)} and {literal(last)}
             group by all
         ),
         sums as (

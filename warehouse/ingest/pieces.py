@@ -111,8 +111,8 @@ class ApartError(Exception):
 def in_order(files: list[list[Piece]]) -> list[list[Piece]]:
     """Reference layouts first, and otherwise as given.
 
-    An agency may publish a week both by sex and by sex and age. Of the area reports that recipes read, the finer go last,
-    so that they stand.
+    An agency may publish a week both by sex and by sex and age. Of the area reports that recipes read, the finer go
+    last, so that they stand.
     """
 
     def is_published(pieces: list[Piece]) -> bool:

@@ -121,5 +121,6 @@ def _later(connection: Connection, load: Earlier, ignored: Collection[int]) -> l
     return column(
         connection,
         f"""select distinct later.load_id from {table_of(load.layout)} ours join {table_of(load.layout)} later on {same}
-        where ours.load_id = {load.load_id} and later.load_id in (select unnest({higher})) and {replaces} order by all""",
+        where ours.load_id = {load.load_id} and later.load_id in (select unnest({higher})) and {replaces}
+        order by all""",
     )
