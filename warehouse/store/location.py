@@ -156,6 +156,6 @@ def _stored_definition(connection: Connection, path: Path) -> str | None:
     except (duckdb.CatalogException, duckdb.BinderException):
         if file_of(connection) is None:
             raise TeitenError(f"{path} is a data file, not a warehouse. Give --db a .duckdb file.") from None
-        if scalar(connection, "select count(*) from duckdb_tables() where table_name = 'incidence_estimates'"):
+        if scalar(connection, "select count(*) from duckdb_tables() where table_name = '_teiten_published'"):
             raise TeitenError(f"{path} is a published copy, not a warehouse. Give --db the warehouse.") from None
         return None
