@@ -102,7 +102,9 @@ def main() -> None:
     heading("on the IDWR history", "s", "compared to, s", "ratio", "target", "holds")
     held = [ours <= limit * theirs for _, ours, theirs, limit in results]
     for (name, ours, theirs, limit), holds in zip(results, held, strict=True):
-        row(name, f"{ours:.3g}", f"{theirs:.3g}", f"{ours / theirs:.2f}", f"at most {limit:g}", "yes" if holds else "no")
+        row(
+            name, f"{ours:.3g}", f"{theirs:.3g}", f"{ours / theirs:.2f}", f"at most {limit:g}", "yes" if holds else "no"
+        )
     raise SystemExit(not all(held))
 
 

@@ -72,7 +72,9 @@ def test_correction_that_lifts_the_parts_above_their_total(db):
     load(db, areas("region,cases", "XX-A,900"), issued="2015-01-20")
     assert found(db) == [("parts_above_total", "2015-W01", "XX")]
     assert db.check(as_of="2015-01-15").empty
-    assert json.loads(cli(db, "check", "--format", "json").stdout) == db.check().replace({float("nan"): None}).to_dict("records")
+    assert json.loads(cli(db, "check", "--format", "json").stdout) == db.check().replace({float("nan"): None}).to_dict(
+        "records"
+    )
     assert "1 finding (1 parts_above_total)" in db.status().set_index("topic")["detail"]["checks"]
 
 

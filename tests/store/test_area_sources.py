@@ -75,7 +75,9 @@ def test_common_disease_pins_down_the_sentinels_of_its_own_group_only(db):
         "XX-A,influenza,1,0.03",
     )
     assert [implied["XX-A", disease] for disease in ("mumps", "varicella", "influenza")] == [37, 37, None]
-    assert rows(db, "select fewest_sentinels, most_sentinels from implied_sentinels where sentinels is null") == [(29, 40)]
+    assert rows(db, "select fewest_sentinels, most_sentinels from implied_sentinels where sentinels is null") == [
+        (29, 40)
+    ]
 
 
 def test_parts_pin_down_the_sentinels_of_the_whole(db):

@@ -68,7 +68,8 @@ def _results(connection: Connection) -> Finding:
 def _series(connection: Connection) -> Iterator[Finding]:
     """What the weekly figures cannot be used for, and what the laboratories have sent."""
     if rates_only := column(
-        connection, "select disease from area_weekly group by all having count(cases) = 0 and count(rate) > 0 order by 1"
+        connection,
+        "select disease from area_weekly group by all having count(cases) = 0 and count(rate) > 0 order by 1",
     ):
         yield "rates", OK, f"{some(rates_only)}: rates without cases, so regions and weeks cannot be added up"
     if unjudged := column(
@@ -96,8 +97,7 @@ def _weeks(connection: Connection) -> Iterator[Finding]:
     latest = scalar(connection, "select max(start_date) from active_weeks")
     gaps: dict[str, list[str]] = {}
     for disease, starts in connection.execute(
-        "select disease, list(distinct start_date) from active_weeks group by all"
-        " order by all"
+        "select disease, list(distinct start_date) from active_weeks group by all order by all"
     ).fetchall():
         by_year: dict[int, set[object]] = {}
         for start in starts:

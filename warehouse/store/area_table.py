@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
+import duckdb
+
+from warehouse.messages import log
 from warehouse.store.database import Connection, column, scalar, transaction
 from warehouse.store.sqltext import literal, within
 
@@ -29,8 +32,11 @@ def outdate(connection: Connection) -> None:
 def catch_up(connection: Connection, *, full: bool = False) -> None:
     """Store the diseases and weeks that have changed, in a transaction of its own."""
     if full or not scalar(connection, "select areas_are_stored()"):
-        with transaction(connection):
-            _store(connection, full=full)
+        try:
+            with transaction(connection):
+                _store(connection, full=full)
+        except duckdb.OutOfMemoryException:  # The loads are in, and the views are right without the stored rows.
+            log.warning('Queries may be slow until "teiten refresh" is run with a higher --memory-limit.')
 
 
 @contextmanager

@@ -69,9 +69,7 @@ def of_disease(connection: Connection, disease: str, region: str, period: Period
         )
     if (weeks := cells["start_date"].nunique()) < len(period.starts):
         log.warning(f"{disease} has reports in {weeks} of the {len(period.starts)} weeks of {period.label}.")
-    sources = column(
-        connection, f"select distinct source_region from area_sources where {wanted}"
-    )
+    sources = column(connection, f"select distinct source_region from area_sources where {wanted}")
     tree = Boundaries(connection).on(cells["start_date"].max().date())
     return Side(cells, [region], _years(connection, period), partial_cover(tree, region, sources))
 
@@ -119,9 +117,7 @@ def _finest_groups(sides: Sequence[Side], populations: Populations) -> list[str]
 def _counts(side: Side, groups: Sequence[str], populations: Populations) -> pd.DataFrame:
     cells = side.cells
     placed = (
-        studies.groups_of(cells, groups)
-        if "age" in cells
-        else studies.regrouped(cells["age_group"], groups, "reports")
+        studies.groups_of(cells, groups) if "age" in cells else studies.regrouped(cells["age_group"], groups, "reports")
     )
     sums = cells["cases"].groupby([placed, cells["sex"]]).sum().to_dict()
     sums |= {(ALL, sex): cases for sex, cases in cells.groupby("sex")["cases"].sum().items()}

@@ -2,4 +2,5 @@
 -- until a week below the end level, or until more than four weeks pass without a figure. Levels apply only to a rate
 -- of their own unit.
 -- Key: disease, period, region
-select * from query_table(if(getvariable('as_of') is null and areas_are_stored(), 'stored_alerts', 'live_alerts'))
+select *  -- noqa: AM04
+from query_table(if(getvariable('as_of') is null and areas_are_stored(), 'stored_alerts', 'live_alerts'))

@@ -7,7 +7,7 @@
 -- The levels of a region, in the order in which they are tried: the nearest region's first, and of those the latest.
 with offered as (
     select
-        alert_levels.* exclude (region),
+        alert_levels.* exclude (region),  -- noqa: RF02
         terms.region,
         terms.last_week,
         greatest(terms.first_week, weeks.start_date) as first_week,
@@ -65,7 +65,9 @@ levelled as (
             area_weekly.disease = levels.disease
             and area_weekly.region = levels.region
             and area_weekly.start_date between levels.first_week and levels.last_week
-    where (diseases is null or list_contains(diseases, area_weekly.disease)) and area_weekly.start_date >= from_date
+    where
+        (diseases is null or list_contains(diseases, area_weekly.disease))  -- noqa: RF02
+        and area_weekly.start_date >= from_date  -- noqa: RF02
     -- A warning lapses after five weeks, so those before from_date say all that matters of the past.
     union all by name
     select

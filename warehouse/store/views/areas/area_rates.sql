@@ -22,7 +22,7 @@ rated as (
         * exclude (rate, rate_unit),
         coalesce(rate, 100 * cases / nullif(visits, 0), 100000 * cases / nullif(catchment, 0)) as rate,
         case
-            when given.rate is not null then rate_unit
+            when rate is not null then rate_unit
             when visits > 0 then 'per_100_visits'
             else 'per_100000'
         end as rate_unit

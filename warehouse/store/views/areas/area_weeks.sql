@@ -2,5 +2,5 @@
 -- as_of is set or a load has yet to be stored.
 -- Key: disease, period, region
 -- Internal: yes
-select *
+select *  -- noqa: AM04
 from query_table(if(getvariable('as_of') is null and areas_are_stored(), 'stored_area_weeks', 'live_area_weeks'))

@@ -63,6 +63,11 @@ lone as (
         and start_date between from_date and to_date
 ),
 
+together as (
+    select * from counts  -- noqa: RF02
+    full join lone using (disease, start_date, region)  -- noqa: ST07
+),
+
 -- The count's own rate in each unit: as published, else worked out.
 by_unit as (
     select
@@ -71,8 +76,7 @@ by_unit as (
             as per_sentinel,
         100 * cases / nullif(visits, 0) as per_100_visits,
         100000 * cases / nullif(catchment, 0) as per_100000
-    from counts
-    full join lone using (disease, start_date, region)
+    from together
 ),
 
 -- A rate alone gives way to the count's published rate, and to a whole count that has a rate in the same unit.
@@ -124,7 +128,10 @@ select
     coalesce(rated.in_progress, false) as in_progress,
     nullif(concat_ws(
         '; ',
-        case when rated.is_partial then 'cases from only ' || coalesce(rated.reporting, 'some of the regions in its parts') end,
+        case
+            when rated.is_partial
+                then 'cases from only ' || coalesce(rated.reporting, 'some of the regions in its parts')
+        end,
         case when rated.is_suppressed then 'a suppressed count is taken at its midpoint' end,
         case when rated.in_progress then 'the week is still in progress' end
     ), '') as note,

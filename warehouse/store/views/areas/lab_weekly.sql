@@ -11,7 +11,7 @@ select
     lab_reports.tested,
     lab_reports.positive,
     case when lab_reports.positive <= lab_reports.tested then lab_reports.positive / nullif(lab_reports.tested, 0) end
-        as share
+        as share  -- noqa: RF04
 from lab_reports
 inner join weeks on lab_reports.start_date = weeks.start_date
 where lab_reports.age_group = 'all'

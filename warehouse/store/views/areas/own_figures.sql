@@ -24,7 +24,7 @@ measures as (
     where has_count and sex = 'all' and age_group = 'all'
 )
 
-select
+select  -- noqa: AM07
     sentinel_weeks.disease,
     sentinel_weeks.start_date,
     sentinel_places.region,

@@ -2,7 +2,7 @@
 -- Key: precedence, disease, start_date, region, sex, age_group
 -- Internal: yes
 select
-    loaded.* exclude (issued),
+    loaded.* exclude (issued),  -- noqa: AM04, RF02
     known_issues.issued,
     known_issues.precedence
 from loaded_area_rates as loaded

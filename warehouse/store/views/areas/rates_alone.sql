@@ -2,6 +2,6 @@
 -- Such reports revise one another, and never a count.
 -- Key: disease, start_date, region, sex, age_group
 -- Internal: yes
-select * from rate_issues
+select * from rate_issues  -- noqa: AM04
 where not has_count
 qualify precedence = max(precedence) over (partition by region, disease, start_date)

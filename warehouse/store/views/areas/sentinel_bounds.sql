@@ -49,7 +49,11 @@ narrowed as (
         greatest(own.fewest, of_parts.fewest) as both_fewest,
         least(own.most, of_parts.most) as both_most
     from own
-    left join of_parts using (sentinel_group, start_date, region)
+    left join of_parts
+        on
+            own.sentinel_group = of_parts.sentinel_group
+            and own.start_date = of_parts.start_date
+            and own.region = of_parts.region
 )
 
 -- Parts that contradict their parent are of another issue, and are passed over.

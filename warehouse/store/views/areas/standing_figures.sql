@@ -16,6 +16,14 @@ paths as (
     select * from region_paths
 ),
 
+with_units as (
+    select distinct
+        disease,
+        start_date
+    from own
+    where source = 'reports'
+),
+
 -- What a region and its parts have reported, in the weeks in which sentinels did.
 offers as (
     select
@@ -31,13 +39,7 @@ offers as (
         sum(own.cases) filter (where own.source != 'reports' and paths.distance = 1) as cases_of_parts
     from own
     inner join paths on own.region = paths.region and own.start_date between paths.first_week and paths.last_week
-    inner join (
-        select distinct
-            disease,
-            start_date
-        from own
-        where source = 'reports'
-    ) as with_units on own.disease = with_units.disease and own.start_date = with_units.start_date
+    inner join with_units on own.disease = with_units.disease and own.start_date = with_units.start_date
     where own.cases is not null
     group by own.disease, own.start_date, paths.ancestor
 ),
@@ -76,12 +78,17 @@ stops as (
         list(region) filter (where source = 'area_reports') as for_units,
         list(region) as for_areas
     from standing
-    where cases is not null and region in (select ancestor from paths where distance = 1)
+    where
+        cases is not null
+        and region in (
+            select paths.ancestor from paths
+            where paths.distance = 1
+        )
     group by disease, start_date
 )
 
 select
-    standing.*,
+    standing.*,  -- noqa: AM04
     standing.region as source_region,
     0 as distance,
     null::varchar as part,

@@ -44,7 +44,11 @@ parts_and_total as (
         if(of_parts.cases > figures.cases, 'parts_above_total', 'parts_below_total') as "check",
         format('Its parts add up to {:,} cases, but its own report has {:,}.', of_parts.cases, figures.cases) as detail
     from figures
-    inner join of_parts using (disease, start_date, region)
+    inner join of_parts
+        on
+            figures.disease = of_parts.disease
+            and figures.start_date = of_parts.start_date
+            and figures.region = of_parts.region
     where
         figures.source = 'area_reports'
         and (
@@ -59,7 +63,9 @@ part_missing as (
         figures.start_date,
         figures.region,
         'part_missing' as "check",
-        list_sort(list_filter(earlier.summed_regions, lambda one: one not in figures.summed_regions)) as lacking,
+        list_sort(
+            list_filter(earlier.summed_regions, lambda one: one not in figures.summed_regions)  -- noqa: RF02
+        ) as lacking,
         format(
             'The sum lacks {}, which reported in the week before.',
             array_to_string(lacking[:5], ', ') || if(length(lacking) > 5, ', ...', '')
@@ -87,7 +93,10 @@ spike as (
             and figures.region = earlier.region
             and figures.start_date = earlier.start_date + 7
     left join figures as later
-        on figures.disease = later.disease and figures.region = later.region and figures.start_date = later.start_date - 7
+        on
+            figures.disease = later.disease
+            and figures.region = later.region
+            and figures.start_date = later.start_date - 7
     where
         figures.source = 'area_reports'
         and figures.cases >= 100

@@ -21,10 +21,12 @@ issues_ahead as (
     -- A day's grace, for an issue from another time zone.
     select
         weeks.start_date,
-        format('Load {} ({}) has the issue date {}, which is in the future.', load_id, loads.file_name, loads.issued)
-            as detail
+        format(
+            'Load {} ({}) has the issue date {}, which is in the future.',
+            loads.load_id, loads.file_name, loads.issued
+        ) as detail
     from loads
-    semi join active_loads using (load_id)
+    semi join active_loads on loads.load_id = active_loads.load_id
     left join weeks on loads.issued between weeks.start_date and weeks.end_date
     where loads.issued > current_date + 1
 ),
@@ -60,4 +62,4 @@ select
     found.detail
 from found
 left join weeks on found.start_date = weeks.start_date
-where coalesce(found.start_date, to_date) between from_date and to_date
+where coalesce(found.start_date, to_date) between from_date and to_date  -- noqa: RF02

@@ -17,7 +17,9 @@ with sent as materialized (
         on
             sentinel_weeks.sentinel_id = sentinel_places.sentinel_id
             and sentinel_weeks.start_date between sentinel_places.first_week and sentinel_places.last_week
-    where sentinel_weeks.start_date between from_date - 364 and to_date and sentinel_weeks.cases is not null
+    where
+        sentinel_weeks.start_date between from_date - 364 and to_date  -- noqa: RF02
+        and sentinel_weeks.cases is not null
 ),
 
 by_region as (
@@ -47,7 +49,7 @@ large as (
         (by_week.cases - sent.cases) / nullif(by_week.sentinels - 1, 0) as mean_of_others
     from sent
     inner join by_week on sent.disease = by_week.disease and sent.start_date = by_week.start_date
-    where sent.cases >= 50 and sent.start_date >= from_date
+    where sent.cases >= 50 and sent.start_date >= from_date  -- noqa: RF02
 ),
 
 beyond_size as (
@@ -94,6 +96,12 @@ latest as (
     having max(start_date) between from_date and to_date
 ),
 
+closed as (
+    select sentinels.sentinel_id
+    from sentinels
+    inner join latest on sentinels.active_to < latest.start_date + 7
+),
+
 last_year as (
     select
         sent.sentinel_id,
@@ -106,14 +114,12 @@ last_year as (
     from sent
     inner join latest on sent.start_date between latest.start_date - 357 and latest.start_date
     inner join by_region
-        on sent.disease = by_region.disease and sent.start_date = by_region.start_date and sent.region = by_region.region
+        on
+            sent.disease = by_region.disease
+            and sent.start_date = by_region.start_date
+            and sent.region = by_region.region
+    anti join closed on sent.sentinel_id = closed.sentinel_id
     group by sent.sentinel_id, sent.disease
-),
-
-closed as (
-    select sentinel_id
-    from sentinels
-    inner join latest on sentinels.active_to < latest.start_date + 7
 ),
 
 silent as (
@@ -129,7 +135,6 @@ silent as (
             and last_year.region = by_region.region
             and last_year.last_report < by_region.start_date
     inner join weeks on last_year.last_report = weeks.start_date
-    anti join closed on last_year.sentinel_id = closed.sentinel_id
     group by last_year.sentinel_id, weeks.period
     having count(distinct by_region.start_date) >= 4
 ),
@@ -140,11 +145,11 @@ only_zeros as (
         any_value(region) as region,
         'only_zeros' as "check",
         format(
-            'The sentinel''s {:,} reports in the past year are all 0, while others in its region had {:,.0f} cases each.',
+            'The sentinel''s {:,} reports in the past year are all 0, '
+            || 'while others in its region had {:,.0f} cases each.',
             sum(reports), sum(mean_of_others)
         ) as detail
     from last_year
-    anti join closed using (sentinel_id)
     group by sentinel_id
     having sum(cases) = 0 and max(reports) >= 8 and sum(mean_of_others) >= 50
 ),
@@ -173,7 +178,11 @@ sources_disagree as (
             published.cases, by_region.sentinels, by_region.cases
         ) as detail
     from published
-    inner join by_region using (disease, start_date, region)
+    inner join by_region
+        on
+            published.disease = by_region.disease
+            and published.start_date = by_region.start_date
+            and published.region = by_region.region
     where
         abs(published.cases - by_region.cases) > greatest(5, 0.1 * published.cases)
         and not coalesce(
@@ -188,12 +197,24 @@ sources_disagree as (
 found as (
     select * from beyond_size
     union all by name
-    select * from beyond_history
-    anti join beyond_size using (sentinel_id, disease, start_date)
+    select beyond_history.* from beyond_history
+    anti join beyond_size
+        on
+            beyond_history.sentinel_id = beyond_size.sentinel_id
+            and beyond_history.disease = beyond_size.disease
+            and beyond_history.start_date = beyond_size.start_date
     union all by name
-    select * from silent cross join latest
+    select
+        silent.*,
+        latest.start_date
+    from silent
+    cross join latest
     union all by name
-    select * from only_zeros cross join latest
+    select
+        only_zeros.*,
+        latest.start_date
+    from only_zeros
+    cross join latest
     union all by name
     select * from sources_disagree
 )

@@ -23,7 +23,7 @@ with counted as (
         coalesce(bounds.most_sentinels, 1000000000) as most
     from sentinel_bounds as bounds
     left join sentinel_groups as leaders on bounds.sentinel_group = leaders.sentinel_group and leaders.is_commonest
-    where bounds.start_date between from_date - 35 and to_date + 28
+    where bounds.start_date between from_date - 35 and to_date + 28  -- noqa: RF02
 ),
 
 compared as (
@@ -69,11 +69,12 @@ select
     steps.region,
     format(
         'The number of reporting sentinels went from about {:,} to {:,}.',
-        if(steps.previous < 1.2 * steps.fewest_before, steps.previous, steps.fewest_before), (steps.fewest + steps.most) // 2
+        if(steps.previous < 1.2 * steps.fewest_before, steps.previous, steps.fewest_before),
+        (steps.fewest + steps.most) // 2
     ) as detail
 from steps
 where
-    steps.start_date between from_date and to_date
+    steps.start_date between from_date and to_date  -- noqa: RF03
     -- A step of the whole country is told once.
     and not exists (
         select 1 from steps as whole
