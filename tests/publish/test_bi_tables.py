@@ -1,5 +1,8 @@
 """For one disease, a plain sum of any bi_ table is right."""
 
+from types import SimpleNamespace
+
+import duckdb
 import pytest
 from nested_network import WEEKS, build
 from support import load, rows
@@ -45,6 +48,14 @@ def test_regions_are_the_smallest_and_a_larger_one_holds_only_what_they_leave(ne
     own = db.incidence("influenza", "2015/16", region="XA-N1", method="ratio", interval="pooled")
     season = "select estimate, pooled_lower, pooled_upper from bi_seasons where season = '2015/16' and region = 'XA-N1'"
     assert rows(db, season) == [pytest.approx(tuple(own.loc[0, ["estimate", "lower", "upper"]]))]
+
+
+def test_public_copy_shows_no_subtotal_of_the_districts_that_it_withholds(nested, tmp_path):
+    copy = SimpleNamespace(path=tmp_path / "public.duckdb")
+    nested[0].publish(copy.path, public=True, min_sentinels=4)
+    shown = "select count(reported_cases), count(estimate), count(*) filter (where length(region) = 4) from"
+    assert rows(copy, f"{shown} bi_weekly_totals") == [(4, 4, 0)]
+    assert rows(copy, f"{shown} bi_weekly_regions") == rows(copy, f"{shown} bi_seasons") == [(0, 0, 0)]
 
 
 def test_ages_sort_by_key_and_by_label_with_unknown_last(nested):
@@ -97,8 +108,6 @@ def test_second_way_of_dividing_a_country_is_not_added_to_it(db):
 
 
 def test_info_says_which_run_and_whether_it_is_stale(nested, new_db, tmp_path):
-    import duckdb
-
     db = new_db(nested[0])
     info = "select published_at is not null, run_id, is_stale, is_synthetic, min_cases from bi_info"
     assert rows(db, info) == [(False, 1, False, False, None)]
