@@ -32,7 +32,7 @@ class Exclusions:
     def __init__(self, connection: Connection, *, honoured: bool = True) -> None:
         found = connection.execute(
             f"""select disease, list(inside.region order by inside.region), from_week, to_week, reason
-            from exclusions join region_ancestors inside on exclusions.region = ancestor where {honoured}
+            from exclusions join region_ancestors inside on exclusions.region = ancestor where {bool(honoured)}
             group by disease, ancestor, from_week, to_week, reason order by all"""
         ).fetchall()
         calendar = calendar_of(connection)

@@ -14,7 +14,7 @@ Disease = Annotated[str, typer.Option(help="A code or name.")]
 Regions = Annotated[str | None, typer.Option(help="A code or name; else every region.")]
 NoExclusions = Annotated[bool, typer.Option("--no-exclusions", help="Keep excluded periods in the baseline.")]
 # In a longer table of several diseases and regions, the alarms would scroll out of sight.
-_LONGEST_OVERVIEW = 100
+_LONGEST_OVERVIEW = 60
 
 
 @command
