@@ -18,7 +18,7 @@ import duckdb
 from benchmarks.measure import heading, machine, row, teiten
 
 QUERIES = {
-    "a grouping of all": "select disease, period[:4], sum(cases) from area_weekly where region = 'JP' group by all",
+    "a grouping of all": "select disease, region, sum(cases) from area_weekly group by all",
     "one series": "from area_weekly where disease = 'influenza' and region = 'JP-13' order by start_date",
     "one week": "from alerts where period = '{week}' and alert = 'warning'",
 }
