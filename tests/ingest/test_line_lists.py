@@ -118,9 +118,13 @@ def test_band_is_stored_as_a_band_and_a_report_date_is_no_onset(db):
     ]
 
 
-@pytest.mark.parametrize(
-    ("text", "message"), [("age,sex\n30代,f", '--map "THEIRS=age_group"'), ("age,age_group\n40,30-39", "not in 30-39")]
-)
-def test_band_never_passes_for_an_age(db, text, message):
-    with pytest.raises(TeitenError, match=message):
-        load(db, text, set=STUDY)
+def test_band_never_passes_for_an_age(db):
+    with pytest.raises(TeitenError, match='--map "THEIRS=age_group"'):
+        load(db, "age,sex\n30代,f", set=STUDY)
+
+
+def test_age_stands_beside_a_band_that_is_wrong_or_not_understood(db):
+    path = write(db, "age,age_group\n35,30-39\n40,30-39\n50,adult")
+    said = cli(db, "load", path, "--set", "study=s", "--set", "region=JP").stderr
+    assert "not in its band in 1 row" in said and '"adult" was taken as unknown' in said
+    assert rows(db, "select age, age_group from cases order by age") == [(35, "30-39"), (40, None), (50, None)]

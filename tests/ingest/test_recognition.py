@@ -66,6 +66,8 @@ def unchanged(new_db):
         (f"{WEEKLY}\n13,ili,2016-08-01,9\n13,ili,2016-13,4", "Excel turns a week"),
         ("region,disease,date,cases\n13,ili,2015-01-25T15:00:00.000Z,1", "depends on the time zone"),
         ("region,disease,season,week,cases\n13,ili,2015/16,40,1\n13,ili,2015/16,38,1", "either of its years"),
+        ("region,disease,年度,週,cases\n13,ili,2015,1,1\n13,ili,2015,20,1", "a fiscal year starts in April"),
+        ("region,disease,mmwr_year,week,cases\n13,ili,2016,2,1", "--weeks mmwr"),
         ("study,region,onset\ns,13,03/15/2015\ns,13,31/12/2014", "mixes two orders"),
         # Cells
         (f"{WEEKLY}\n13,ili,2015-W05,12¹", "footnote mark"),

@@ -52,8 +52,8 @@ class Asides:
         self.labels = {tidy(table.names[index]).casefold() for index in table.columns.values()} - {""}
         self.names = {name for row in self.headers for name in row if name and not name.isdigit()}
         # The columns that every row must fill, and those in which a row may call itself a total.
-        self.keys = {name: index for name, index in table.columns.items() if layout[name].filled}
-        self.keys = {name: index for name, index in self.keys.items() if name not in ("sex", "age_group")}
+        optional = {"sex", "age_group", *(name for name in table.columns if layout.is_witness(name, table.found))}
+        self.keys = {name: at for name, at in table.columns.items() if layout[name].filled and name not in optional}
         self.own = {
             name: index for name, index in table.columns.items() if name == "name" or layout[name].kind == "identifier"
         }

@@ -14,6 +14,7 @@ from warehouse.ingest import body as bodies
 from warehouse.ingest.cells import BESIDE, Cell, CellReader, companions
 from warehouse.ingest.options import Options
 from warehouse.ingest.part import CELLS_SHOWN, Part, staged_columns
+from warehouse.ingest.sieve import Body
 from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import Parsers, sql_type
 from warehouse.store.database import Connection, scalar
@@ -78,7 +79,7 @@ class Stager:
         part.rows = scalar(self.scratch, f"select count(*) {rows if has_blank_rows else f'from {self.prefix}_raw'}")
         return part
 
-    def _read(self, folder: Path) -> tuple[bodies.Body, dict[str, list[str]]]:
+    def _read(self, folder: Path) -> tuple[Body, dict[str, list[str]]]:
         if body := bodies.direct(self.table):
             with suppress(duckdb.InvalidInputException):  # Reading it row by row will find the fault, if it is one.
                 texts = self._distinct(body)
@@ -88,12 +89,12 @@ class Stager:
         body = bodies.tidied(self.table, folder)
         return body, self._distinct(body)
 
-    def _cells(self, body: bodies.Body) -> str:
+    def _cells(self, body: Body) -> str:
         """The text of our columns, in the file's order, with a wide row turned into one row for each figure."""
         named = ", ".join(f"{source} as {name}" for name, source in self.sources.items())
         return f"(select coalesce(columns(*), '') from (select {named} from ({body.query})))"
 
-    def _distinct(self, body: bodies.Body) -> dict[str, list[str]]:
+    def _distinct(self, body: Body) -> dict[str, list[str]]:
         """The distinct texts that Python must parse, by column."""
         sets = ", ".join(f"({name})" for name in self.sources)
         lists = ", ".join(
@@ -106,7 +107,7 @@ class Stager:
         ).fetchall()
         return {name: texts or [] for name, texts in zip(self.sources, found, strict=True)}
 
-    def _encode(self, body: bodies.Body, written: dict[str, list[str]]) -> None:
+    def _encode(self, body: Body, written: dict[str, list[str]]) -> None:
         """An enum gives each text its place in `written` as its code; those that stay in SQL follow."""
         for name, texts in written.items():
             if name in self.in_sql or any("\0" in text for text in texts) or not 0 < len(texts) < 1000:

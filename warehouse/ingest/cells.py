@@ -117,6 +117,7 @@ class CellReader:
             key = (item, conventions.decimal, conventions.semicolons, conventions.scale, conventions.is_weekly)
             known = self.parsers.remembered.setdefault(key, {})
         is_witness = self.table.layout.is_witness(name, self.table.found)
+        is_lenient = is_witness or (item.lenient and not source.is_stated)
         unread = []
         for text in texts:
             if text in known:
@@ -126,11 +127,14 @@ class CellReader:
             except ValueError as error:
                 known[text] = Cell(problem=str(error) if isinstance(error, ColumnError) else f"{quoted(text)} {error}")
                 self.of_whole_columns |= {str(error)} if isinstance(error, ColumnError) else set()
-                if is_witness and not isinstance(error, OtherCalendarError):
+                if is_lenient and not isinstance(error, OtherCalendarError):
                     known[text] = Cell()
                     unread.append(quoted(text))
         if unread and item.filled:
             source.remarks.append((logging.WARNING, f"the week could not be checked against {some(unread, 3)}."))
+        elif unread and item.lenient:
+            said = f'{some(unread, 3)} was taken as unknown. To see why, add --map "{source.heading}={name}".'
+            source.remarks.append((logging.WARNING, said))
         self.remarks += [(level, f"in the column {quoted(source.heading)}, {said}") for level, said in source.remarks]
         return [known[text] for text in texts]
 

@@ -70,7 +70,7 @@ def _settle(table: Table, ours: str, ranked: list[tuple[int, int]]) -> None:
         is_wider = key(table.names[second]) in ("area", "地域", "地域名")
         if table.layout[ours].kind == "region" and not is_wider and (rank >= 0 or _is_numbered(table)):
             table.seconds[ours] = second
-    elif ours in _COMPARED and rank >= 0 and table.layout.weekly:
+    elif ours in _COMPARED and rank >= 0 and table.layout.weekly and key(table.names[second]) != "period":
         table.seconds[ours] = second
 
 

@@ -4,10 +4,10 @@ import logging
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from warehouse.ingest.body import Body
 from warehouse.ingest.cells import Cell, CellReader, companions
 from warehouse.ingest.layouts import Layout
 from warehouse.ingest.problems import Problem, quoted
+from warehouse.ingest.sieve import Body
 from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import sql_type
 from warehouse.messages import count, some

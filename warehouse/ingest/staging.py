@@ -16,12 +16,13 @@ from warehouse.ingest.bulk import Stager
 from warehouse.ingest.cells import BESIDE, Cell, CellReader, companions
 from warehouse.ingest.options import Options
 from warehouse.ingest.part import CELLS_SHOWN, Part, staged_columns
+from warehouse.ingest.sieve import Sieve
 from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import Parsers
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal
 
-__all__ = ["PART", "Part", "Stager", "stage"]
+__all__ = ["PART", "Part", "stage"]
 
 # A position counts rows within a table; tables are this far apart.
 PART = 1 << 40
@@ -66,7 +67,7 @@ def _texts(table: Table, rows: list[list[str]]) -> dict[str, Sequence[str]]:
 
 
 def _parsed(table: Table, reader: CellReader, first: int) -> tuple[Part, Columns]:
-    sieve = bodies.Sieve(table)
+    sieve = Sieve(table)
     rows = list(sieve)
     part = Part(table, sieve.body, problems=list(sieve.body.problems), reader=reader)
     texts, size = _texts(table, rows), len(rows) * part.per_row

@@ -9,7 +9,7 @@ from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import NUMERIC
 
 CUMULATIVE = re.compile(r"累積|累計|(?<!not )(?<!non-)\bcumulative|year.to.date|\bytd\b|running totals?", re.IGNORECASE)
-RATE = re.compile(r"\brates?\b|\bper\b|percent|%|incidence|/ ?10+|率|当た?り|定当|万対|割合", re.IGNORECASE)
+RATE = re.compile(r"\brates?\b|\bper\b(?! week)|percent|%|incidence|/ ?10+|率|当た?り|定当|万対|割合", re.IGNORECASE)
 _DENOMINATOR = re.compile(r"\bper (10[\d, ]*\d|sentinel|million)|定点当た?り|万人?(対|当た?り)", re.IGNORECASE)
 _MONTHLY = re.compile(r"\bmonthly\b|\bby month\b|月別|月報", re.IGNORECASE)
 _WEEKLY = re.compile(r"week|週", re.IGNORECASE)

@@ -18,6 +18,8 @@ class Column:
     # Whether the file must have the column, and whether each row must fill it.
     required: bool = False
     filled: bool = False
+    # Files use this name for other things too, so unless --map names the column, what is not understood is left blank.
+    lenient: bool = False
 
     @property
     def needed(self) -> "Column":

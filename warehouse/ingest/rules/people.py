@@ -29,7 +29,7 @@ def check_against_other_years(batch: Batch, connection: Connection) -> None:
     for region, year, persons, *_ in (*stored, *new):
         years[region][year] = persons
     replaced = {(region, year): persons for region, year, persons in stored}
-    is_stated = any(fold(name) == units.CONSTANT for part in batch.parts for name in part.reader.options.constants)
+    is_stated = any(fold(name) == units.CONSTANT for name in batch.options.constants)
     leaps = []
     for region, year, persons, position in new:
         others = {other: size for other, size in years[region].items() if other != year}
@@ -49,4 +49,4 @@ def check_against_other_years(batch: Batch, connection: Connection) -> None:
             leaps.append(said)
     if leaps and not batch.problems:
         more = f" (and so in {count(len(leaps) - 1, 'more case')})" if leaps[1:] else ""
-        log.warning(f"{batch.parts[0].table.grid.name}: {leaps[0]}{more}. Are both of everyone, and in persons?")
+        log.warning(f"{batch.name}: {leaps[0]}{more}. Are both of everyone, and in persons?")

@@ -9,7 +9,7 @@ from warehouse.ingest.batch import Batch
 from warehouse.ingest.problems import quoted
 from warehouse.ingest.rules.people import check_against_other_years
 from warehouse.messages import count, log
-from warehouse.store.database import Connection, column
+from warehouse.store.database import Connection, column, scalar
 from warehouse.store.sqltext import literal, rows_query
 
 
@@ -62,21 +62,26 @@ def _cases(batch: Batch, _connection: Connection) -> None:
     # Beside whole years, months are either the whole age or what the years leave over.
     age = "if(age_months >= 1 or age is null, age_months, floor(age) + age_months)"
     batch.amend(f"* replace (coalesce({age}, age) as age, coalesce(sex, 'unknown') as sex)")
-    if bands := ages.known(str(band) for band in batch.values("age_group") if band):
-        spans = [(band, ages.bounds(band)[0], min(ages.bounds(band)[1], 1e6)) for band in bands]
-        bounds = rows_query({"age_group": "varchar", "first_month": "double", "end_month": "double"}, spans)
-        batch.check(
-            "age_group",
-            f"""select position, 'the age, ' || round(age, 1) || ', is not in ' || age_group || '. Correct one.'
-            from {batch.rows} join ({bounds}) using (age_group)
-            where age * 12 + 1e-6 >= end_month or if(age % 1 = 0, age * 12 + 11, age * 12 + 1e-6) < first_month""",
-        )
+    _drop_wrong_bands(batch)
     for name in ("onset_date", "report_date"):
         if future := [day for day in batch.values(name) if isinstance(day, date) and day > date.today()]:
             log.warning(
-                f"{batch.parts[0].table.grid.name}: {name} has {count(len(future), 'day')} in the future, up to"
+                f"{batch.name}: {name} has {count(len(future), 'day')} in the future, up to"
                 f" {max(future)}. Is the year right?"
             )
+
+
+def _drop_wrong_bands(batch: Batch) -> None:
+    """An exact age stands, and a band that it does not lie in is not stored."""
+    if not (bands := ages.known(str(band) for band in batch.values("age_group") if band)):
+        return
+    spans = [(band, ages.bounds(band)[0], min(ages.bounds(band)[1], 1e6)) for band in bands]
+    bounds = rows_query({"age_group": "varchar", "first_month": "double", "end_month": "double"}, spans)
+    rows = f"{batch.rows} left join ({bounds}) using (age_group)"
+    outside = "age * 12 + 1e-6 >= end_month or if(age % 1 = 0, age * 12 + 11, age * 12 + 1e-6) < first_month"
+    if wrong := scalar(batch.scratch, f"select count(*) from {rows} where {outside}"):
+        log.warning(f"{batch.name}: the age is not in its band in {count(wrong, 'row')}. Only the age was kept.")
+        batch.rows = batch.define(f"select * replace (if({outside}, null, age_group) as age_group) from {rows}")
 
 
 def _circulation(batch: Batch, _connection: Connection) -> None:

@@ -7,8 +7,7 @@ from warehouse.dimensions.weeks import Calendar, calendar_of
 from warehouse.ingest.batch import Batch
 from warehouse.ingest.layouts.columns import DATES
 from warehouse.ingest.staging import PART
-from warehouse.ingest.values.dates import no_such_week
-from warehouse.ingest.values.weeks import other_system
+from warehouse.ingest.values.dates import no_such_week, other_system
 from warehouse.messages import log
 from warehouse.store.database import Connection, scalar
 from warehouse.store.sqltext import literal, rows_query
@@ -82,6 +81,7 @@ def _give_years(batch: Batch, calendar: Calendar, bare: set[int]) -> None:
     lookup = rows_query({"japanese_fiscal_year": "int", "week": "int", "of_fiscal_year": "int"}, fiscal)
     batch.rows = batch.define(f"from {batch.rows} left join ({lookup}) using (japanese_fiscal_year, week)")
     _check_season_start(batch, calendar, undated)
+    _check_fiscal_start(batch, undated)
     of_season = f"season[:4]::int + (week < {calendar.season_start})::int"
     year = f"if({undated}, coalesce({of_season}, of_fiscal_year), year)"
     batch.amend(f"* exclude (of_fiscal_year) replace ({year} as year)")
@@ -110,16 +110,29 @@ def _check_season_start(batch: Batch, calendar: Calendar, undated: str) -> None:
     )
 
 
+def _check_fiscal_start(batch: Batch, undated: str) -> None:
+    """People also write 年度 for a calendar year or a season. The week that a list starts with shows it."""
+    batch.check(
+        "japanese_fiscal_year",
+        f"""select min(position) as position, 'this year is listed from week ' || arg_min(week, position)
+            || ', but a fiscal year starts in April, so the year of each week is not clear. Add a column "year".'
+        from {batch.rows} where {undated} and season is null and japanese_fiscal_year is not null
+        group by japanese_fiscal_year
+        having min(week) <= 12 and min(week) filter (week >= 15) < if(arg_min(week, position) <= 12, 54,
+            if(arg_min(week, position) >= {_SUMMER[0]}, arg_min(week, position), 0))""",
+    )
+
+
 def _disagreements(batch: Batch, calendar: Calendar, *, dated: bool) -> Iterator[tuple[str, str, str]]:
     """For each column that speaks of the week too: our name, and as SQL when it disagrees and what to say."""
     remedy = "Correct one of the two"
 
     def ignore(name: str) -> str:
         table = next(part.table for part in batch.parts if name in part.table.found)
-        if "year" in table.constants and name != "date":
+        if "year" in table.constants and name not in DATES:
             return literal(". Drop --set year." if name != "month" else ". Give each row its year.")
         theirs = table.names[table.columns[name]].strip() if name in table.columns else name
-        meaning = "is only the day on which the report was sent" if name == "date" else "says nothing of the week"
+        meaning = "is only the day of sending or export" if name == "date" else "says nothing of the week"
         return literal(f'. {remedy}. If the column {meaning}, ignore it with --map "{theirs}=".')
 
     other = other_system(calendar)
@@ -129,7 +142,7 @@ def _disagreements(batch: Batch, calendar: Calendar, *, dated: bool) -> Iterator
             advice = f"""if(abs({name} // 100 - number // 100) = 1 and {name} % 100 = number % 100,
                 '. A week that spans New Year takes the year of its middle day. {remedy}.',
                 if(abs({name} - number) = 1, '. {other.upper()} weeks need a warehouse with --weeks {other}', '')
-                    || {ignore(name) if name == "date" else literal(f". {remedy}.")})"""
+                    || if({name == "date"} or abs({name} - number) > 1, {ignore(name)}, '. {remedy}.'))"""
             yield name, f"{name} != number", f"{said} || {advice}"
     if dated and _numbers(batch, "year"):
         condition = "year not in (number // 100, year(start_date), year(start_date + 6))"

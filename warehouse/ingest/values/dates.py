@@ -19,7 +19,6 @@ _IN_UTC = re.compile(r"[ t](\d{1,2}):(\d\d)(:\d\d(\.\d+)?)? ?(z|utc|gmt|[+-]00(:
 _TWO_WAYS = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})")
 # The day before a spreadsheet's day 1, by whether it counts from 1904.
 _SERIAL_ZERO = {False: date(1899, 12, 30), True: date(1904, 1, 1)}
-_OTHER_SYSTEM = {"iso": "mmwr", "mmwr": "iso"}
 
 
 def _western(text: str) -> str:
@@ -76,12 +75,16 @@ def date_order(texts: Iterable[str]) -> str | None:
     return "day-first" if day_first else "month-first" if month_first else None
 
 
+def other_system(calendar: Calendar) -> str:
+    return "mmwr" if calendar.system == "iso" else "iso"
+
+
 def no_such_week(calendar: Calendar, year: int, week: int) -> str | None:
     """Why the calendar lacks this week, and what may be meant; None if it has it."""
     try:
         calendar.start(year, week)
     except ValueError as error:
-        other = _OTHER_SYSTEM[calendar.system]
+        other = other_system(calendar)
         if week == 53 and FIRST_YEAR < year <= LAST_YEAR:
             if Calendar(other).weeks_in(year) == 53:
                 return f"{error} It has one in {other.upper()} weeks, which need a warehouse with --weeks {other}."

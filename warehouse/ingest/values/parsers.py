@@ -83,6 +83,8 @@ class Parsers:
             return _number_parser(source, conventions)
         if kind in (*_WEEKS, "date", "period", "first_day", "last_day"):
             return self._date_parser(source, conventions)
+        if kind == "year" and conventions.is_weekly:
+            return partial(self._week_year, source=source)
         if kind in ("age_group", "age_band"):
             return _age_group_parser(source, conventions)
         parsers: dict[str, Parser] = {
@@ -123,6 +125,10 @@ class Parsers:
         }
         return parsers[source.kind]
 
+    def _week_year(self, value: str, source: Source) -> int:
+        weeks.check_name(source, self.calendar)
+        return dates.year(value)
+
     def _region_code(self, value: str) -> str:
         if not text.fold(value) or value.casefold() == "all":
             raise ValueError("cannot be a region code. Use one like US-CA.")
@@ -132,8 +138,8 @@ class Parsers:
     def _new_region(self, value: str, *, has_parents: bool) -> str:
         """A code outranks a name, so a new region "Tokyo" would take every later report from JP-13."""
         code, known = self._region_code(value), self.vocabulary("region").find(value)
-        is_own_numbering = has_parents and not any(map(str.isalpha, value))
-        if known and code not in self._parents and text.fold(known) != text.fold(code) and not is_own_numbering:
+        is_code = re.fullmatch("[A-Z]{2}", value) or (has_parents and not any(map(str.isalpha, value)))
+        if known and code not in self._parents and text.fold(known) != text.fold(code) and not is_code:
             raise ValueError(
                 f"already stands for {known}, so it cannot be a new region's code. To change that region, write"
                 f" {known}. For another, choose another code."

@@ -10,7 +10,7 @@ from typing import NoReturn
 from warehouse.dimensions.text import fold
 from warehouse.dimensions.weeks import Calendar
 from warehouse.ingest.values.column import Both, ColumnError, OtherCalendarError, Source
-from warehouse.ingest.values.dates import Dates
+from warehouse.ingest.values.dates import Dates, other_system
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FIRST_WEEKDAY = {"iso": 0, "mmwr": 6}
@@ -20,11 +20,7 @@ _SUNDAYS = (
 )
 
 
-def other_system(calendar: Calendar) -> str:
-    return "mmwr" if calendar.system == "iso" else "iso"
-
-
-def mismatch(calendar: Calendar, evidence: str) -> OtherCalendarError:
+def _mismatch(calendar: Calendar, evidence: str) -> OtherCalendarError:
     ours, other = calendar.system, other_system(calendar)
     return OtherCalendarError(
         f"{evidence}, so these are {other.upper()} weeks. This warehouse has {ours.upper()} weeks, which start on"
@@ -33,13 +29,13 @@ def mismatch(calendar: Calendar, evidence: str) -> OtherCalendarError:
     )
 
 
-def check_name(source: Source, calendar: Calendar, titles: str) -> None:
+def check_name(source: Source, calendar: Calendar, titles: str = "") -> None:
     """Week numbers and their years belong to the calendar that the column's name gives, or else a title."""
     if named := re.search(r"^iso|iso$|mmwr", fold(source.heading)):
         if named[0] != calendar.system:
-            raise mismatch(calendar, f"its name says {named[0].upper()}")
+            raise _mismatch(calendar, f"its name says {named[0].upper()}")
     elif set(re.findall(r"\b(iso|mmwr)(?:[ -]?8601)?[ _-]?weeks?\b", titles.casefold())) == {other_system(calendar)}:
-        raise mismatch(calendar, f"the title says {other_system(calendar).upper()}")
+        raise _mismatch(calendar, f"the title says {other_system(calendar).upper()}")
 
 
 class Weeks:
@@ -102,7 +98,7 @@ class Weeks:
                 return self.dates.week(text)
         check_name(self.source, self.calendar, self.titles)
         if "sun" in text.casefold() and self.calendar.system != "mmwr":
-            raise mismatch(self.calendar, 'the weeks are marked "Sun"')
+            raise _mismatch(self.calendar, 'the weeks are marked "Sun"')
         if fold(self.source.heading) == "period" and not self.source.is_stated and self._may_be_months():
             raise ColumnError(
                 f"periods such as {self.source.texts[0]} may be months or weeks, since none is above 12. Monthly"
@@ -124,7 +120,7 @@ class Weeks:
         if (day.month, day.day) == ((1, 1) if is_start else (12, 31)) and len({d.weekday() for d in self.days}) > 1:
             return self.dates.number(day)
         if (day.weekday() + (not is_start)) % 7 == _FIRST_WEEKDAY[other_system(self.calendar)]:
-            raise mismatch(self.calendar, f"the weeks {word} on {weekday}")
+            raise _mismatch(self.calendar, f"the weeks {word} on {weekday}")
         place = (day.weekday() - _FIRST_WEEKDAY[self.calendar.system]) % 7
         if (place if is_start else 6 - place) > 3:
             raise OtherCalendarError(
