@@ -59,7 +59,7 @@ class CellReader:
     def read(self, written: Mapping[str, Sequence[str]]) -> dict[str, list[Cell]]:
         """The cell for each text of each column."""
         table = self.table
-        texts = {name: [self._tidy(name, text) for text in column] for name, column in written.items()}
+        texts = {name: self._tidied(name, column) for name, column in written.items()}
         numeric = [name for name in texts if table.layout[name].kind in NUMERIC]
         self.conventions = Conventions(
             decimal=self.options.decimal
@@ -86,6 +86,13 @@ class CellReader:
             if cell.problem:
                 raise refusal(self.table.grid.name, f"in --set {name}, {cell.problem}")
         return cells
+
+    def _tidied(self, name: str, texts: Sequence[str]) -> list[str]:
+        table = self.table
+        is_plain = name not in table.seconds and name not in table.translations and table.layout[name].kind != "text"
+        if is_plain and max(map(len, texts), default=0) <= limits.CELL_CHARACTERS:
+            return list(map(tidy, texts))
+        return [self._tidy(name, text) for text in texts]
 
     def _tidy(self, name: str, text: str) -> str:
         if len(text) > limits.CELL_CHARACTERS:
@@ -116,6 +123,8 @@ class CellReader:
         if item.kind in NUMERIC and item.kind != "share":
             key = (item, conventions.decimal, conventions.semicolons, conventions.scale, conventions.is_weekly)
             known = self.parsers.remembered.setdefault(key, {})
+        elif item.kind in ("region", "disease"):
+            known = self.parsers.remembered.setdefault((item, conventions.country, tuple(texts)), {})
         is_witness = self.table.layout.is_witness(name, self.table.found)
         is_lenient = is_witness or (item.lenient and not source.is_stated)
         unread = []

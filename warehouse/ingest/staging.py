@@ -20,7 +20,7 @@ from warehouse.ingest.sieve import Sieve
 from warehouse.ingest.table import Table
 from warehouse.ingest.values.parsers import Parsers
 from warehouse.store.database import Connection
-from warehouse.store.sqltext import literal
+from warehouse.store.sqltext import file_literal, literal
 
 __all__ = ["PART", "Part", "stage"]
 
@@ -34,7 +34,8 @@ def stage(
     scratch: Connection, database: str, tables: Sequence[Table], options: Options, parsers: Parsers, folder: Path
 ) -> tuple[list[Part], str]:
     """A part for each table of one layout, and a query for `position` and the staged columns of all sound rows."""
-    store = _Store(scratch, f"{database}.small_tables", {"position": "bigint"} | staged_columns(tables[0].layout))
+    types = {"position": "bigint"} | staged_columns(tables[0].layout)
+    store = _Store(scratch, f"{database}.small_tables", types, folder / "small-tables.json")
     parts, queries = [], []
     for index, table in enumerate(tables):
         if bodies.is_large(table):
@@ -97,6 +98,8 @@ def _parsed(table: Table, reader: CellReader, first: int) -> tuple[Part, Columns
 
 
 def _looked_up(texts: Sequence[str], values: dict[str, object]) -> list[object]:
+    if len(values) == 1 and not isinstance(only := next(iter(values.values())), date):
+        return [only] * len(texts)
     plain = {text: value.isoformat() if isinstance(value, date) else value for text, value in values.items()}
     return list(map(plain.__getitem__, texts))
 
@@ -127,8 +130,8 @@ def _report(part: Part, read: dict[str, tuple[Sequence[str], dict[str, Cell]]], 
 class _Store:
     """A table that takes the rows of many small ones in few statements."""
 
-    def __init__(self, scratch: Connection, name: str, types: dict[str, str]) -> None:
-        self.scratch, self.name, self.types = scratch, name, types
+    def __init__(self, scratch: Connection, name: str, types: dict[str, str], path: Path) -> None:
+        self.scratch, self.name, self.types, self.path = scratch, name, types, path
         self.waiting: Columns = {"position": []}
         columns = ", ".join(f'"{column}" {kind}' for column, kind in types.items())
         scratch.execute(f"create table {name} ({columns})")
@@ -143,11 +146,13 @@ class _Store:
             self.write()
 
     def write(self) -> None:
+        """Through a file: DuckDB takes four times as long over the same JSON in the text of a query."""
+        types = literal(json.dumps({name: [self.types[name]] for name in self.waiting}))
         for start in range(0, len(self.waiting["position"]), 2 * _ROWS_AT_ONCE):
-            columns = ", ".join(
-                f"unnest(from_json({literal(json.dumps(values[start : start + 2 * _ROWS_AT_ONCE]))},"
-                f' \'["{self.types[name]}"]\')) as "{name}"'
-                for name, values in self.waiting.items()
+            columns = {name: values[start : start + 2 * _ROWS_AT_ONCE] for name, values in self.waiting.items()}
+            self.path.write_text(json.dumps(columns, separators=(",", ":")), encoding="ascii")
+            self.scratch.execute(
+                f"""insert into {self.name} by name select unnest(columns(*))
+                from (select unnest(from_json(content, {types})) from read_text({file_literal(self.path)}))"""
             )
-            self.scratch.execute(f"insert into {self.name} by name select {columns}")
         self.waiting = {"position": []}
