@@ -124,3 +124,9 @@ def test_cookbook_reproduces_a_national_estimate_from_public_views(demo, heading
         where (disease, period, region, method) = ('influenza', '2015-W05', 'JP', 'ratio') and {domain}"""
     assert "incidence_estimates" not in query
     assert rows(demo, query) == [approx(rows(demo, stored)[0], rel=1e-9)]
+
+
+def test_the_manuals_example_prints_what_it_shows(db):
+    page = (ROOT / "docs/how-to/explain.md").read_text(encoding="utf-8")
+    load(db, *re.findall(r"```csv\n(.*?)```", page, re.DOTALL))
+    assert cli(db, "explain", "--disease", "influenza", "--from", "2015-W05").stdout in page

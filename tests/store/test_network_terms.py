@@ -3,9 +3,11 @@
 Each stratum has four institutions with 5,000 outpatients. Its first two, with 2,500, are its sentinels.
 """
 
+import re
+
 import pytest
 from pytest import approx
-from support import load, rows
+from support import ROOT, load, rows
 
 import warehouse
 
@@ -230,3 +232,12 @@ def test_renaming_a_region_keeps_its_parent_and_its_terms(new_db, land):
 def test_a_region_cannot_lie_in_itself_in_any_term(new_db, land):
     with pytest.raises(warehouse.TeitenError, match="XN lies inside itself"):
         load(new_db(land), REGIONS + "XN,North,XX,,\nXN,North,XA,2018-01-01,\nXN,North,XX,2019-01-01,")
+
+
+def test_the_manuals_examples_load_as_it_says(db):
+    load(db, *re.findall(r"```csv\n(.*?)```", (ROOT / "docs/reference/network.md").read_text("utf-8"), re.DOTALL))
+    counted = """select (select count(*) from sentinel_terms),
+        (select count(*) from disease_terms where disease = 'mumps'),
+        (select list(region order by region) from regions_in_use
+            where region like 'XX-%' and date '2017-01-02' between first_week and last_week)"""
+    assert rows(db, counted) == [(4, 2, ["XX-C", "XX-M", "XX-N", "XX-S"])]
