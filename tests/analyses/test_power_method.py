@@ -102,3 +102,15 @@ def test_a_table_of_regions_says_when_the_papers_interval_is_too_short(db):
     assert "JP-13" in result.stderr
     assert "One sentinel's residual makes up most of the variance" in " ".join(result.stdout.split())
     assert "too short" not in cli(db, *asked, "--interval", "pooled").stderr
+
+
+def test_a_long_list_of_weeks_has_the_same_k(db, caplog):
+    """Its reports are not all read, only those of the weeks with most cases."""
+    quiet = "".join(
+        f"i{SENTINELS[0]},influenza,{year}-W{week:02},male,0\n" for year in (2016, 2017) for week in range(1, 53)
+    )
+    load(db, INSTITUTIONS, reports(*range(6)) + quiet)
+    db.incidence("influenza", WEEKS[0], WEEKS[5], method="ratio")
+    db.incidence("influenza", WEEKS[0], "2017", by="week", method="ratio")
+    short, long = re.findall(r"has k = (\S+)", caplog.text)
+    assert short == long

@@ -1,8 +1,10 @@
 """Warnings, after a refresh, of reports that estimates could not use."""
 
+from warehouse.analyses.incidence import notes
 from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
 from warehouse.messages import log, some
 from warehouse.store.database import Connection, column, scalar
+from warehouse.store.sqltext import literal
 
 
 def warn_after_refresh(connection: Connection, run_id: int) -> None:
@@ -30,6 +32,7 @@ def warn_after_refresh(connection: Connection, run_id: int) -> None:
         )
     for (note,) in connection.execute(
         f"""select distinct regexp_extract(note, '^No estimate: [^.]*\\.') from {recomputed}
-        and estimate is null order by all limit 5"""
+        and estimate is null and note not like {literal(notes.NOT_THERE + "%")}
+        order by all limit 5"""
     ).fetchall():
         log.warning(note)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from analytics.ages import ALL
-from analytics.incidence.design import Floats, Integers, Reports, Sentinels, Weeks, add_up, divide
+from analytics.incidence.design import Flags, Floats, Integers, Reports, Sentinels, Weeks, add_up, divide
 from warehouse.analyses.incidence.domains import Domains
 from warehouse.analyses.incidence.network import Era, Method, Network
 from warehouse.store.database import Connection
@@ -16,6 +16,8 @@ from warehouse.store.sqltext import literal, within
 from warehouse.store.week_table import WEEK
 
 Arrays = dict[str, Any]
+# A longer block is a list of weekly totals. Its reports are not read one by one, which only one caution would need.
+_MOST_WEEKS_READ = 106
 # The columns of stratum_weeks and stratum_groups that hold each method's sums. Expansion has every x equal to 1.
 OF_SENTINELS = {
     "ratio": ("linked_sentinels", "linked_outpatients", "linked_outpatients_squared", "linked_outpatients_cubed"),
@@ -73,6 +75,10 @@ class Block:
         by_week = self.sum_of("linked_cases", self.network.methods["ratio"]).sum(axis=1)
         return dict(zip(self.starts, by_week.tolist(), strict=True))
 
+    @property
+    def _is_long(self) -> bool:
+        return len(self.starts) > _MOST_WEEKS_READ
+
     def _time(self, rows: Arrays) -> Integers:
         """The place of each row's week among `starts`."""
         places = np.zeros(self._weeks[-1] + 1, dtype=np.int64)
@@ -80,16 +86,21 @@ class Block:
         return places.take(rows["week"])
 
     @cached_property
+    def _cell_names(self) -> list[tuple[int, str, str]]:
+        return self.connection.execute("select cell, sex, age_group from cells order by cell").fetchall()
+
+    @cached_property
+    def _cells(self) -> tuple[Integers, Arrays]:
+        """The cells that were reported, and each sentinel's rows with cases."""
+        rows = self._read("member_key, cell, cases", f"sampled_cells({self._arguments})")
+        inside = (self.era.members >= 0).take(rows["member_key"])
+        return np.flatnonzero(np.bincount(rows["cell"][inside])), _where(rows, inside & (rows["cases"] != 0))
+
+    @cached_property
     def cells(self) -> dict[tuple[str, str], bool]:
         """Each sex and age group that was reported, and whether it has a case."""
-        here = literal(np.flatnonzero(self.era.strata >= 0).tolist())
-        found = self.connection.execute(
-            f"""select sex, age_group, bool_or(has_cases) from (
-                select cell, stratum_key, bool_or(cases != 0) as has_cases from sampled_cells({self._arguments})
-                group by all
-            ) join cells using (cell) where list_contains({here}, stratum_key) group by all"""
-        )
-        return {(sex, age_group): has_cases for sex, age_group, has_cases in found.fetchall()}
+        reported, with_cases = set(self._cells[0]), set(np.flatnonzero(np.bincount(self._cells[1]["cell"])))
+        return {(sex, group): cell in with_cases for cell, sex, group in self._cell_names if cell in reported}
 
     def weeks(self, methods: list[str], domains: Domains) -> dict[str, Weeks]:
         groups = self._stratum_groups(domains) if len(domains) > 1 else None
@@ -138,7 +149,7 @@ class Block:
             *(n, x, x2, x3, y, y2, xy),
             largest=add_up(view.merged, np.nan_to_num(largest), len(view.strata), np.maximum),
             outpatients=view.by_stratum(outpatients),
-            top_residual=self._top_residual(method, divide(y[..., 0], x)),
+            top_residual=None if self._is_long else self._top_residual(method, divide(y[..., 0], x)),
         )
 
     def _top_residual(self, method: str, rate: Floats) -> Floats:
@@ -149,6 +160,10 @@ class Block:
         np.maximum.at(top, places, np.abs(rows["cases"] - rate.take(places) * x) * (x > 0))
         return top.reshape(rate.shape)
 
+    @cached_property
+    def _reports(self) -> Arrays:
+        return self._read_reports(self._condition)
+
     def _read_reports(self, condition: str) -> Arrays:
         rows = self._read(
             "member_key, cases::double as cases",
@@ -158,18 +173,13 @@ class Block:
         rows = _placed(rows, "member", self.era.members.take(rows["member_key"]))
         return rows | {"time": self._time(rows)}
 
-    @cached_property
-    def _reports(self) -> Arrays:
-        return self._read_reports(self._condition)
-
-    def _read_cells(self, domains: Domains) -> tuple[Arrays, Floats]:
+    def _by_cell(self, domains: Domains) -> tuple[Arrays, Floats]:
         """Each sentinel's cases by week and cell; and by cell and domain, 1 where the one counts in the other."""
         if len(domains) == 1:
             return self._reports | {"cell": 0}, np.ones((1, 1))
-        rows = self._read("member_key, cell, cases", f"sampled_cells({self._arguments}) where cases != 0")
-        rows = _placed(rows, "member", self.era.members.take(rows["member_key"]))
-        cells = self.connection.execute("select cell, sex, age_group from cells").fetchall()
-        return rows | {"time": self._time(rows)}, domains.of_cells(cells)
+        rows = self._cells[1]
+        placed = {"member": self.era.members.take(rows["member_key"]), "time": self._time(rows)}
+        return rows | placed, domains.of_cells(self._cell_names)
 
     def _x(self, rows: Arrays, method: str) -> Floats:
         return (
@@ -184,7 +194,7 @@ class Block:
 
     def sentinels(self, weeks: dict[str, Weeks], domains: Domains) -> dict[str, Sentinels]:
         """What a period's variance needs of each sentinel, beyond its stratum's sums."""
-        cells, counts_in = self._read_cells(domains)
+        cells, counts_in = self._by_cell(domains)
         shape, found = (len(self.network.member_strata), len(counts_in)), {}
         places, when = cells["member"] * shape[1] + cells["cell"], cells["member"] * len(self.starts) + cells["time"]
         for method, sums in weeks.items():
@@ -200,11 +210,18 @@ class Block:
         return Reports(self.network.member_strata, x, cases[..., None])
 
     def reports_in(self, starts: list[date]) -> Reports:
-        times = [self.starts.index(start) for start in starts]
-        return replace(self.reports, x=self.reports.x[:, times], cases=self.reports.cases[:, times])
+        """The same for some of its weeks, which are in order."""
+        times = np.array([self.starts.index(start) for start in starts])
+        if not self._is_long:
+            return replace(self.reports, x=self.reports.x[:, times], cases=self.reports.cases[:, times])
+        rows = self._read_reports(f"{self._condition} and start_date in ({', '.join(map(literal, starts))})")
+        x, cases = np.zeros((2, len(self.network.member_strata), len(starts)))
+        at = rows["member"], np.searchsorted(times, rows["time"])
+        x[at], cases[at] = self._x(rows, "ratio"), rows["cases"]
+        return Reports(self.network.member_strata, x, cases[..., None])
 
     def reports_by(self, domains: Domains) -> Reports:
-        cells, counts_in = self._read_cells(domains)
+        cells, counts_in = self._by_cell(domains)
         shape = (*self.reports.x.shape, len(counts_in))
         places = (cells["member"] * shape[1] + cells["time"]) * shape[2] + cells["cell"]
         return replace(self.reports, cases=_add_up(places, cells["cases"], shape) @ counts_in)
@@ -212,7 +229,10 @@ class Block:
 
 def _placed(rows: Arrays, name: str, numbers: Integers) -> Arrays:
     """The rows with these numbers as a column, less those of other networks and of strata without a frame."""
-    rows, kept = rows | {name: numbers}, numbers >= 0
+    return _where(rows | {name: numbers}, numbers >= 0)
+
+
+def _where(rows: Arrays, kept: Flags) -> Arrays:
     return rows if kept.all() else {column: values[kept] for column, values in rows.items()}
 
 

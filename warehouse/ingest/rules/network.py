@@ -79,7 +79,7 @@ def _diseases(batch: Batch, connection: Connection) -> None:
     rows = rows_query(dict.fromkeys(("disease", "types", "next_week"), "varchar"), undated)
     changed = connection.execute(
         f"""with framed as (select institution_type from institutions union select institution_type from strata)
-        select disease, list(distinct institution_type order by institution_type), min(period), max(period)
+        select disease, list(distinct institution_type order by institution_type), max(period)
         from ({rows}) join active_weeks using (disease) join weeks using (start_date)
         join disease_terms terms using (disease) cross join framed
         where layout = 'reports' and start_date between first_week and last_week and period < coalesce(next_week, '9')
@@ -87,9 +87,9 @@ def _diseases(batch: Batch, connection: Connection) -> None:
             != coalesce(list_contains(string_split(terms.institution_types, ';'), institution_type), true)
         group by disease order by disease"""
     ).fetchall()
-    for disease, types, first, last in () if batch.problems else changed:
+    for disease, types, last in () if batch.problems else changed:
         log.warning(
-            f"{batch.parts[0].table.grid.name}: changes past estimates of {disease}, from {first} to {last}, since it"
+            f"{batch.parts[0].table.grid.name}: changes past estimates of {disease} up to {last}, since it"
             f" adds or removes {some(types)} for all time. If the change has a date, retract this load and give the"
             " row a from_week."
         )

@@ -28,7 +28,10 @@ climb as (
         least(climb.last_week, parents.last_week) as last_week
     from climb
     inner join parents
-        on climb.parent = parents.region and climb.first_week <= parents.last_week and climb.last_week >= parents.first_week
+        on
+            climb.parent = parents.region
+            and climb.first_week <= parents.last_week
+            and climb.last_week >= parents.first_week
     where len(climb.lineage) <= 20
 )
 

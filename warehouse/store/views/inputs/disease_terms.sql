@@ -15,7 +15,8 @@ with issues as (
         and active_loads.precedence = max(active_loads.precedence) over (partition by loaded.disease, loaded.from_week)
         -- A file that was loaded without a date is issued today, which does not make it a correction of later files.
         and not coalesce(
-            active_loads.precedence < max(active_loads.precedence) filter (where loaded.from_week is null) over disease_rows
+            active_loads.precedence
+            < max(active_loads.precedence) filter (where loaded.from_week is null) over disease_rows
             and loaded.load_id < max(loaded.load_id) filter (where loaded.from_week is null) over disease_rows,
             false
         )

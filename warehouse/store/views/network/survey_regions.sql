@@ -36,4 +36,7 @@ from listed
 inner join weeks on listed.survey_year = weeks.year and weeks.week = 1
 inner join begun on listed.region = begun.region
 inner join region_ancestor_terms as tops
-    on listed.region = tops.ancestor and tops.distance = 0 and weeks.start_date between tops.first_week and tops.last_week
+    on
+        listed.region = tops.ancestor
+        and tops.distance = 0
+        and weeks.start_date between tops.first_week and tops.last_week

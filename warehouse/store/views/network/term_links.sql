@@ -80,7 +80,8 @@ carried as (
             true
         )
     qualify row_number() over (
-        partition by spelled.sentinel_id, spelled.first_week, spelled.last_week, spelled.target_year, spelled.institution_id
+        partition by
+            spelled.sentinel_id, spelled.first_week, spelled.last_week, spelled.target_year, spelled.institution_id
         order by authority asc, years_apart asc, spelled.precedence desc
     ) = 1
 ),

@@ -66,7 +66,10 @@ older as materialized (
             and offered.top_region = later.top_region
             and offered.survey_year < later.survey_year
     left join regions_surveyed as here
-        on offered.first_week = here.first_week and offered.region = here.region and later.survey_year = here.survey_year
+        on
+            offered.first_week = here.first_week
+            and offered.region = here.region
+            and later.survey_year = here.survey_year
     left join regions_in_use as used
         on offered.region = used.region and offered.first_week between used.first_week and used.last_week
     group by all

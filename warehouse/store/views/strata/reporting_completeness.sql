@@ -3,8 +3,8 @@
 -- in each year in which it sent any.
 -- Key: disease, period, region
 
--- One row per disease, sentinel and span of weeks with one place and term. In a sentinel of the roster, opens and closes
--- bound the weeks that have a day of the term.
+-- One row per disease, sentinel and span of weeks with one place and term.
+-- The weeks that start from opens to closes have a day of the term.
 with places as materialized (
     select
         disease_types.disease,

@@ -81,7 +81,7 @@ exponents as (
         on
             fitted.region = spans.top_region
             and estimates.end_date between spans.first_week and coalesce(spans.last_week, estimates.end_date)
-    where estimates.period_type = 'year' and estimates.method = 'ratio' and estimates.sex = 'all' and estimates.age_group = 'all'
+    where estimates.method = 'ratio' and estimates.sex = 'all' and estimates.age_group = 'all'
     qualify row_number() over (
         partition by spans.top_region, spans.survey_year order by estimates.reported_cases desc, k_of asc
     ) = 1

@@ -13,7 +13,9 @@ select
     members.survey_year,
     nullif(members.outpatients, 0) as outpatients,
     coalesce(members.outpatients > 0, false) as is_linked,
-    (dense_rank() over (order by members.region, members.institution_type, members.survey_year))::integer as stratum_key,
+    (dense_rank() over (
+        order by members.region, members.institution_type, members.survey_year
+    ))::integer as stratum_key,
     (row_number() over (order by reporter_sentinels.reporter_key, members.first_week))::integer as member_key
 from sentinel_strata as members
 inner join reporter_sentinels on members.sentinel_id = reporter_sentinels.sentinel_id

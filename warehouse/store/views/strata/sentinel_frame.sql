@@ -15,7 +15,9 @@ with surveys as (
 latest as (
     select
         *,
-        coalesce(lead(first_week) over (partition by top_region order by survey_year) - 1, date '2200-01-01') as last_week
+        coalesce(
+            lead(first_week) over (partition by top_region order by survey_year) - 1, date '2200-01-01'
+        ) as last_week
     from surveys
 )
 

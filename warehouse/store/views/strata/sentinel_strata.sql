@@ -39,8 +39,8 @@ placed as (
         greatest(places.first_week, spans.first_week) as first_week,
         nearest.survey_year,
         -- An institution that its stratum's survey does not list has no size in that frame.
-        case when places.survey_year >= coalesce(nearest.survey_year, 0) then places.institution_id end as institution_id,
-        case when places.survey_year >= coalesce(nearest.survey_year, 0) then places.outpatients end as outpatients
+        if(places.survey_year >= coalesce(nearest.survey_year, 0), places.institution_id, null) as institution_id,
+        if(places.survey_year >= coalesce(nearest.survey_year, 0), places.outpatients, null) as outpatients
     from sentinel_places as places
     inner join spans on places.first_week <= spans.last_week and places.last_week >= spans.first_week
     left join nearest
