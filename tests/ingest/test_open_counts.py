@@ -67,7 +67,8 @@ def test_settled_counts_are_true_and_guesses_fit_their_bounds_and_totals():
         counts = tuple(-5 if 0 < cases < 5 else cases for cases in true.values())
         found, shape = dict(zip(true, counts, strict=True)), tuple(true)
         for index, value, is_guess in settled(shape, counts):
-            assert 0 <= value < 5 if is_guess else value == true[shape[index]]
+            assert is_guess or value == true[shape[index]]
+            assert 0 <= value <= (4 if counts[index] < 0 else counts[index])
             found[shape[index]] = value
         for total in totals:
             parts = added({cell: found[cell] for cell in leaves}, *total)

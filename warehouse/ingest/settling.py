@@ -29,16 +29,20 @@ def settled(cells: tuple[Cell, ...], counts: tuple[int | None, ...]) -> list[tup
     bounds = _Bounds(counts, suppressed, sums)
     bounds.settle()
     guessed = [index for index in suppressed if bounds.is_open(index)]
+    subtotals = [each for each in sums if each.is_subtotal and bounds.allow(each)]
     for index in sorted(guessed, key=lambda index: -_depth(cells)[index]):  # Totals first, since they bound the rest.
         bounds.fix(index, suppressed[index] // 2)
     if guessed:
         bounds.settle()
     blanks = [index for index, count in enumerate(counts) if count is None and not bounds.is_open(index)]
-    return [
-        (index, int(bounds.low[index]), index in guessed)
-        for index in (*suppressed, *blanks)
-        if index in suppressed or bounds.low[index]
-    ]
+    found = [*suppressed, *(index for index in blanks if bounds.low[index])]
+    # Guesses may fall short of a subtotal. It is dropped once it equals its parts, so it must not refuse the file.
+    for total, parts, _ in sorted(subtotals, key=lambda each: _depth(cells)[each.total]) if guessed else ():
+        if (added := sum(bounds.low[part] for part in parts)) != bounds.low[total]:
+            bounds.low[total] = added
+            found.append(total)
+            guessed.append(total)
+    return [(index, int(bounds.low[index]), index in guessed) for index in dict.fromkeys(found)]
 
 
 class _Bounds:
@@ -51,6 +55,11 @@ class _Bounds:
 
     def is_open(self, index: int) -> bool:
         return self.low[index] < self.high[index]
+
+    def allow(self, one: _Sum) -> bool:
+        """Whether the parts can add up to exactly the total."""
+        least, most = (sum(bound[part] for part in one.parts) for bound in (self.low, self.high))
+        return least <= self.high[one.total] and self.low[one.total] <= most
 
     def fix(self, index: int, value: float) -> None:
         """As near to the value as the bounds allow."""
@@ -102,6 +111,11 @@ def _holds(outer: Cell, inner: Cell) -> bool:
     return outer != inner and outer[0] in (ALL, inner[0]) and by_age
 
 
+def _straddles(one: Cell, other: Cell) -> bool:
+    """Boys of 0-9 and all children of 0-4 cannot be parts of one sum."""
+    return one[0] != ALL == other[0] and _are_known(one, other) and ages.overlap(one[1], other[1])
+
+
 def _are_known(*cells: Cell) -> bool:
     return all(age_group not in (ALL, UNKNOWN) for _, age_group in cells)
 
@@ -122,6 +136,7 @@ def _sums(cells: tuple[Cell, ...], blanks: tuple[bool, ...]) -> list[_Sum]:
         inside = [index for index in used if _holds(cells[total], cells[index])]
         for axis in (0, 1):
             finer = [index for index in inside if cells[index][axis] != cells[total][axis]]
+            finer = [one for one in finer if not any(_straddles(cells[one], cells[other]) for other in finer)]
             parts = tuple(one for one in finer if not any(_holds(cells[other], cells[one]) for other in finer))
             if parts:
                 sums.append(_Sum(total, parts, axis == 1 and cells[total][1] != ALL))
