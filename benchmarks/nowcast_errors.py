@@ -34,7 +34,7 @@ def error(rows: pd.DataFrame, column: str) -> "pd.Series[float]":
 
 
 def coverage(rows: pd.DataFrame) -> "pd.Series[float]":
-    return rows["final"].between(rows["lower"], rows["upper"]).groupby(rows["lag"]).mean()
+    return rows["final"].between(rows["lower"], rows["upper"]).groupby(rows["lag"]).mean().astype(float)
 
 
 def main() -> None:

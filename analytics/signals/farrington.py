@@ -85,7 +85,8 @@ def _assess(
         return answer, is_ample
 
     kept = np.flatnonzero(used[rows].any(axis=0))
-    y, used, relative = (values[np.ix_(rows, kept)] for values in (y, used, relative))
+    cells = np.ix_(rows, kept)
+    y, used, relative = y[cells], used[cells], relative[cells]
     expected, dispersion, log_variance, trend = _baseline(
         poisson.Design(design.steps[kept], design.level[kept]),
         np.where(used, y, 0),

@@ -64,7 +64,7 @@ def from_frame(counts: pd.DataFrame) -> tuple[Series, Places, Places]:
 def windows(values: NDArray[Any], region: Places, week: Places, steps: Places) -> NDArray[Any]:
     """For each region and week, the values `steps` weeks on. Before the series began they are missing."""
     weeks = week[:, None] + steps
-    found = values[region[:, None], np.maximum(weeks, 0)]
+    found: NDArray[Any] = values[region[:, None], np.maximum(weeks, 0)]
     found[weeks < 0] = False if found.dtype == bool else np.nan
     return found
 

@@ -106,7 +106,8 @@ def _files(calendar: Calendar, names: dict[str, str]) -> tuple[dict[str, pd.Data
 def _tell_of_outbreak(connection: Connection) -> None:
     for name, period, cases, expected, rank in connection.execute(
         f"""select name, period, cases, expected, alarm_rank from ranked_alarms join regions using (region)
-        where disease = 'rsv_infection' and region = {literal(prefectures.OUTBREAK_REGION)} order by period desc limit 1"""
+        where disease = 'rsv_infection' and region = {literal(prefectures.OUTBREAK_REGION)}
+        order by period desc limit 1"""
     ).fetchall():
         log.info(
             f"An outbreak of RS virus was planted in {name}: {cases:,} cases in {period}, where {expected:,.0f} were"

@@ -113,7 +113,8 @@ def assess(
         from (from area_weekly where ({wanted}) and {HAS_FIGURE}) own
         left join (
             select disease, region, start_date, (fewest_sentinels + most_sentinels) / 2 as sentinels
-            from implied_sentinels where ({wanted}) and most_sentinels <= {_NARROW} * fewest_sentinels and {bool(offset)}
+            from implied_sentinels
+            where ({wanted}) and most_sentinels <= {_NARROW} * fewest_sentinels and {bool(offset)}
         ) implied using (disease, region, start_date)"""
     ).df()
     if not offset:
