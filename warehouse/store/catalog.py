@@ -144,7 +144,8 @@ def _create(connection: Connection, name: str, view: View) -> None:
         connection.execute(f"create macro {name}({view.arguments}) as table\n{view.text}")
         connection.execute(f"comment on macro table {name} is {literal(view.description)}")
         return
-    connection.execute(f"create view {name} as\n{_whole(name)}")
+    # As text, since a view that is stored parsed forgets which of its steps are `not materialized`.
+    connection.execute(f"create view {name} as from query({literal(_whole(name))})")
     connection.execute(f"comment on view {name} is {literal(view.description)}")
     for field in column(connection, f"describe {name}"):
         connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")
