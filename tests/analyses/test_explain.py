@@ -114,7 +114,7 @@ def test_a_sample_of_real_practices_is_explained(db, real):
     ("heading", "domain"),
     [
         ("A national estimate", "sex = 'all' and age_group = 'all'"),
-        ("The same for boys", "sex = 'male' and age_group = '5-9'"),
+        ("The same for boys", "sex = 'male' and age_group = '10-14'"),
     ],
 )
 def test_cookbook_reproduces_a_national_estimate_from_public_views(demo, heading, domain):
