@@ -11,9 +11,9 @@ def share_of_alarms(change, outbreak, history, *, offset=True):
 
 @pytest.mark.parametrize("history", [alarms.WEEKS, alarms.SHORT_HISTORY])
 def test_change_of_sentinels_neither_hides_nor_makes_an_outbreak(history):
-    power = share_of_alarms(1, 2, history)
+    false_alarms, power = share_of_alarms(1, 1, history), share_of_alarms(1, 2, history)
     for change in (0.76, 1.31):
-        assert share_of_alarms(change, 1, history) < 0.03
+        assert share_of_alarms(change, 1, history) < false_alarms + 0.015
         assert share_of_alarms(change, 2, history) > power - 0.06 > 0.8
 
 

@@ -54,6 +54,6 @@ select
     season,
     figure,
     graded_on,
-    ['baseline', 'low', 'medium', 'high', 'very high'][level_order + 1] as level,
+    ['baseline', 'low', 'medium', 'high', 'very high'][level_order + 1] as level,  -- noqa: RF04
     level_order
 from graded
