@@ -42,5 +42,5 @@ def tell_of(connection: Connection, load_ids: Sequence[int]) -> None:
     """Warn of findings in the weeks that these loads span."""
     span = f"select [min(start_date), max(start_date)] from {_WEEKS} where load_id in {literal(list(load_ids))}"
     first, last = scalar(connection, span) if load_ids else (None, None)
-    if first and (summary := _summary(connection, first, last)):
+    if first and last and (summary := _summary(connection, first, last)):
         log.warning(f'The weeks just loaded have {summary}. "teiten check" lists them.')
