@@ -33,30 +33,42 @@ names as (
         region,
         institution_type
     from sampled_reporters
+),
+
+-- One row per stratum, disease that its type reports, and span of weeks with one frame.
+frames as materialized (
+    select
+        names.*,
+        disease_types.disease,
+        greatest(disease_types.first_week, frame_in_force.first_week) as first_week,
+        least(disease_types.last_week, frame_in_force.last_week) as last_week,
+        coalesce(frame_in_force.institutions, 0) as institutions,
+        frame_in_force.outpatients
+    from names
+    inner join disease_types on names.institution_type = disease_types.institution_type
+    left join frame_in_force
+        on
+            names.region = frame_in_force.region
+            and names.institution_type = frame_in_force.institution_type
+            and names.survey_year = frame_in_force.survey_year
 )
 
 select
     sums.disease,
     weeks.period,
     sums.start_date,
-    names.survey_year,
-    names.region,
-    names.institution_type,
+    frames.survey_year,
+    frames.region,
+    frames.institution_type,
     sums.* exclude (disease, start_date, stratum_key, linked_outpatients_cubed),
-    coalesce(frame_in_force.institutions, 0) as institutions,
-    frame_in_force.outpatients,
+    frames.institutions,
+    frames.outpatients,
     sums.linked_outpatients_cubed,
     sums.stratum_key
 from sums
-inner join names on sums.stratum_key = names.stratum_key
+inner join frames
+    on
+        sums.stratum_key = frames.stratum_key
+        and sums.disease = frames.disease
+        and sums.start_date between frames.first_week and frames.last_week
 inner join weeks on sums.start_date = weeks.start_date
-inner join disease_types
-    on
-        sums.disease = disease_types.disease
-        and names.institution_type = disease_types.institution_type
-        and sums.start_date between disease_types.first_week and disease_types.last_week
-left join frame_in_force
-    on
-        names.region = frame_in_force.region
-        and names.institution_type = frame_in_force.institution_type
-        and sums.start_date between frame_in_force.first_week and frame_in_force.last_week
