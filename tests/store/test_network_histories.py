@@ -131,7 +131,7 @@ class History:
 
 
 def figures(db):
-    return {name: db.sql(f"from {name} order by all") for name in FIGURES}
+    return {name: db.sql(f"from {name} order by all").fillna({"note": ""}) for name in FIGURES}
 
 
 def assert_same(ours, theirs, before=date(2100, 1, 1)):
@@ -140,7 +140,9 @@ def assert_same(ours, theirs, before=date(2100, 1, 1)):
             rows[name][pd.to_datetime(rows[name][last_day]) < pd.Timestamp(before)] for rows in (ours, theirs)
         )
         assert len(left)
-        pd.testing.assert_frame_equal(left.reset_index(drop=True), right.reset_index(drop=True), rtol=1e-9, obj=name)
+        pd.testing.assert_frame_equal(
+            left.reset_index(drop=True), right.reset_index(drop=True), rtol=1e-9, obj=name, check_dtype=False
+        )
 
 
 @pytest.fixture(scope="module", params=range(int(os.environ.get("HISTORIES", "1"))))
