@@ -30,6 +30,9 @@ def settled(cells: tuple[Cell, ...], counts: tuple[int | None, ...]) -> list[tup
     bounds.settle()
     guessed = [index for index in suppressed if bounds.is_open(index)]
     subtotals = [each for each in sums if each.is_subtotal and bounds.allow(each)]
+    if len({cell[0] == ALL for cell in cells if _are_known(cell)}) > 1:
+        # Guesses that fill a sex's subtotal could overfill an age group's total, so here they need only fit in it.
+        bounds.sums = [each._replace(is_subtotal=False) for each in sums]
     for index in sorted(guessed, key=lambda index: -_depth(cells)[index]):  # Totals first, since they bound the rest.
         bounds.fix(index, suppressed[index] // 2)
     if guessed:
