@@ -34,13 +34,13 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
     try:
         with engine_on(connection).begin() as bound:
-            revision = max(MigrationContext.configure(bound).get_current_heads(), default=None)
+            revision = MigrationContext.configure(bound).get_current_revision()
             if revision is not None and revision not in known:
                 raise TeitenError(
                     f"This warehouse has format {revision}, from a later release. Upgrade teiten to open it."
                 )
             config.attributes["connection"] = bound
-            command.upgrade(config, "heads")
+            command.upgrade(config, "head")
             if revision is None:
                 _set(connection, "week_system", week_system)
                 week_table.fill_weeks(connection, week_system)
