@@ -82,14 +82,14 @@ def _rows(view: Method, terms: Terms, blocks: list[Block]) -> pd.DataFrame:
     rows = pd.DataFrame(list(map(name, terms.stratum, terms.pool)), columns=["region", "institution_type"])
     return rows.assign(
         rule=terms.rule,
-        institutions=pd.array(terms.institutions, dtype="Int64"),
+        institutions=terms.institutions,
         outpatients=of_strata(np.average(frame, axis=0, weights=[len(block.starts) for block in blocks])),
-        sentinels=pd.array(terms.sentinels, dtype="Int64"),
+        sentinels=terms.sentinels,
         sentinel_outpatients=of_strata(divide(weekly.sum(axis=0), (weekly > 0).sum(axis=0))),
-        cases=pd.array(terms.cases, dtype="Int64"),
+        cases=terms.cases,
         estimate=terms.estimate,
         variance=terms.variance,
-    )
+    ).astype(dict.fromkeys(("institutions", "sentinels", "cases"), "Int64"))
 
 
 def _files(

@@ -19,11 +19,11 @@ Arrays = dict[str, Any]
 # A longer block is a list of weekly totals. Its reports are not read one by one, which only one caution would need.
 _MOST_WEEKS_READ = 106
 # The columns of stratum_weeks and stratum_groups that hold each method's sums. Expansion has every x equal to 1.
-OF_SENTINELS = {
+OF_SENTINELS: dict[str, tuple[str, ...]] = {
     "ratio": ("linked_sentinels", "linked_outpatients", "linked_outpatients_squared", "linked_outpatients_cubed"),
     "expansion": ("sentinels",) * 4,
 }
-OF_CASES = {
+OF_CASES: dict[str, tuple[str, ...]] = {
     "ratio": ("linked_cases", "linked_cases_squared", "cases_by_outpatients"),
     "expansion": ("cases", "cases_squared", "cases"),
 }
@@ -83,7 +83,8 @@ class Block:
         """The place of each row's week among `starts`."""
         places = np.zeros(self._weeks[-1] + 1, dtype=np.int64)
         places[self._weeks] = np.arange(len(self._weeks))
-        return places.take(rows["week"])
+        found: Integers = places.take(np.asarray(rows["week"]))
+        return found
 
     @cached_property
     def _cell_names(self) -> list[tuple[int, str, str]]:
@@ -170,7 +171,7 @@ class Block:
             f"""sentinel_weeks join reporters_of({literal(self.network.disease)}) using (reporter_key)
             where {condition} and start_date between first_week and last_week and cases is not null""",
         )
-        rows = _placed(rows, "member", self.era.members.take(rows["member_key"]))
+        rows = _placed(rows, "member", self.era.members[rows["member_key"]])
         return rows | {"time": self._time(rows)}
 
     def _by_cell(self, domains: Domains) -> tuple[Arrays, Floats]:

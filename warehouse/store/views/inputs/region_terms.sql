@@ -3,7 +3,7 @@
 -- Key: region, active_from
 -- Small: yes
 
-with issues as (
+with issues as ( -- noqa: ST03
     select
         *,
         region as code,

@@ -3,7 +3,7 @@
 -- Key: sentinel_id, active_from
 -- Small: yes
 
-with issues as (
+with issues as ( -- noqa: ST03
     select
         *,
         sentinel_id as code,

@@ -1,4 +1,14 @@
 -- One row per sentinel of the roster: its latest term.
 -- Key: sentinel_id
-select * exclude (first_week, last_week) from sentinel_terms
+select
+    sentinel_id,
+    region,
+    institution_type,
+    name,
+    address,
+    institution_id,
+    active_from,
+    active_to,
+    load_id
+from sentinel_terms
 where last_week = date '2200-01-01'

@@ -9,7 +9,7 @@ with issued as materialized (
     select
         loaded.*,
         active_loads.precedence
-    from query_table(issues) as loaded
+    from query_table(issues) as loaded -- noqa: RF02
     inner join active_loads on loaded.load_id = active_loads.load_id
 ),
 
@@ -90,7 +90,7 @@ terms as (
 )
 
 select
-    * exclude (begins, term, precedence) replace (
+    * exclude (begins, term, precedence) replace ( -- noqa: AM04
         nullif(begins, date '1800-01-01') as active_from,
         least(active_to, lead(begins) over in_time - 1) as active_to
     ),
@@ -99,7 +99,7 @@ from terms
 window in_time as (partition by code order by term)
 union all by name
 select
-    issued.* exclude (precedence),
+    issued.* exclude (precedence), -- noqa: RF02
     date '1800-01-01' as first_week,
     date '2200-01-01' as last_week
 from issued

@@ -80,8 +80,7 @@ listings as (
 ),
 
 spans as (
-    select
-        terms.* replace (greatest(terms.first_week, network_spans.first_week) as first_week)
+    select terms.* replace (greatest(terms.first_week, network_spans.first_week) as first_week)
     from terms
     inner join network_spans
         on terms.first_week <= network_spans.last_week and terms.last_week >= network_spans.first_week

@@ -22,7 +22,7 @@ with offered as materialized (
 kin as (
     select
         unnest([region, ancestor]) as region,
-        unnest([ancestor, region]) as relative,
+        unnest([ancestor, region]) as kinsman,
         first_week,
         last_week
     from region_ancestor_terms
@@ -35,7 +35,7 @@ types_surveyed as (
         top_region,
         survey_year,
         min(listed_from) as listed_from,
-        list(distinct institution_type) as types
+        list(distinct institution_type) as types_listed
     from offered
     group by all
 ),
@@ -43,9 +43,9 @@ types_surveyed as (
 regions_surveyed as (
     select
         offered.first_week,
-        kin.relative as region,
+        kin.kinsman as region,
         offered.survey_year,
-        list(distinct offered.institution_type) as types
+        list(distinct offered.institution_type) as types_listed
     from offered
     inner join kin on offered.region = kin.region and offered.first_week between kin.first_week and kin.last_week
     group by all
@@ -56,7 +56,7 @@ older as materialized (
         offered.*,
         used.region is not null as is_in_use,
         min(later.listed_from) filter (
-            where list_contains(later.types, offered.institution_type)
+            where list_contains(later.types_listed, offered.institution_type)
             and (here.region is not null or used.region is null)
         ) as ended
     from offered
@@ -73,7 +73,7 @@ older as materialized (
     left join regions_in_use as used
         on offered.region = used.region and offered.first_week between used.first_week and used.last_week
     group by all
-    having not bool_or(coalesce(list_contains(here.types, offered.institution_type), false))
+    having not bool_or(coalesce(list_contains(here.types_listed, offered.institution_type), false))
 ),
 
 relisted as (
@@ -105,7 +105,7 @@ remaining as materialized (
         on
             institutions.institution_id = relisted.institution_id
             and institutions.survey_year = relisted.earlier_year
-            and relisted.first_week <= older.first_week
+            and older.first_week >= relisted.first_week
     where older.source = 'institutions'
     group by all
 ),

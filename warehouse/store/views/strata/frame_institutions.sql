@@ -2,6 +2,16 @@
 -- totals have none.
 -- Key: institution_id, survey_year, first_week
 -- Internal: yes
+
+with relisted as (
+    select
+        again.institution_id,
+        again.earlier_year,
+        survey_regions.first_week
+    from relisted_institutions as again
+    inner join survey_regions on again.survey_year = survey_regions.survey_year and again.region = survey_regions.region
+)
+
 select
     institutions.institution_id,
     frames.survey_year,
@@ -16,14 +26,7 @@ inner join institutions
         frames.survey_year = institutions.survey_year
         and frames.region = institutions.region
         and frames.institution_type = institutions.institution_type
-anti join (
-    select
-        again.institution_id,
-        again.earlier_year,
-        survey_regions.first_week
-    from relisted_institutions as again
-    inner join survey_regions on again.survey_year = survey_regions.survey_year and again.region = survey_regions.region
-) as relisted
+anti join relisted
     on
         institutions.institution_id = relisted.institution_id
         and institutions.survey_year = relisted.earlier_year

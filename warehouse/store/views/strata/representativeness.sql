@@ -98,7 +98,10 @@ select
     sampled.mean_outpatients as sentinel_mean_outpatients,
     coalesce(sampled.sentinels, 0) / everyone.institutions as sentinel_share,
     sampled.mean_outpatients * everyone.counted / nullif(everyone.outpatients, 0) as size_ratio,
-    exponents.* exclude (top_region, survey_year)
+    exponents.k,
+    exponents.k_lower,
+    exponents.k_upper,
+    exponents.k_of
 from everyone
 left join exponents on everyone.top_region = exponents.top_region and everyone.survey_year = exponents.survey_year
 left join sampled

@@ -16,7 +16,7 @@ seen as materialized (
         groups.sex_key,
         groups.age_key,
         reported.cases::double as cases
-    from sampled_cells(disease_code, from_date, to_date) as reported
+    from sampled_cells(disease_code, from_date, to_date) as reported -- noqa: RF02
     inner join groups on reported.cell = groups.cell
     where reported.cases != 0
 ),
@@ -95,7 +95,11 @@ select
     stratum_names.institution_type,
     group_names.sex,
     group_names.age_group,
-    sums.* exclude (start_date, stratum_key, group_key),
+    sums.cases,
+    sums.cases_squared,
+    sums.linked_cases,
+    sums.linked_cases_squared,
+    sums.cases_by_outpatients,
     sums.stratum_key,
     sums.group_key
 from sums
