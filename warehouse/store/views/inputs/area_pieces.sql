@@ -3,7 +3,7 @@
 -- Internal: yes
 select
     loaded.region as sender,
-    loaded.* exclude (region, issued),
+    loaded.* exclude (region, issued),  -- noqa: AM04, RF02
     known_issues.issued,
     known_issues.replaced_on,
     known_issues.has_pieces,

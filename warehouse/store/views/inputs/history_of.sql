@@ -33,7 +33,11 @@ counted as (
         moments.moment,
         given.sender || ' ' || moments.moment as sender
     from moments
-    inner join given using (sender, disease, start_date)
+    inner join given
+        on
+            moments.sender = given.sender
+            and moments.disease = given.disease
+            and moments.start_date = given.start_date
     where given.issued <= moments.moment and coalesce(moments.moment < given.replaced_on, true)
 ),
 
@@ -58,18 +62,33 @@ totals as (
 ),
 
 changes as (
-    select * from moments
-    left join totals using (sender, disease, start_date, moment)
-    qualify pieces is distinct from lag(pieces) over (partition by sender, disease, start_date order by moment)
+    select
+        moments.*,
+        totals.cases,
+        totals.load_id
+    from moments
+    left join totals
+        on
+            moments.sender = totals.sender
+            and moments.disease = totals.disease
+            and moments.start_date = totals.start_date
+            and moments.moment = totals.moment
+    qualify totals.pieces is distinct from lag(totals.pieces) over (
+        partition by moments.sender, moments.disease, moments.start_date order by moments.moment
+    )
 )
 
 select
-    sender,
-    disease,
-    start_date,
-    cases,
-    moment as issued,
-    lead(moment) over (partition by sender, disease, start_date order by moment) as stood_until,
-    load_id
+    changes.sender,
+    changes.disease,
+    weeks.period,
+    changes.start_date,
+    changes.cases,
+    changes.moment as issued,
+    lead(changes.moment) over (
+        partition by changes.sender, changes.disease, changes.start_date order by changes.moment
+    ) as stood_until,
+    changes.load_id
 from changes
-qualify load_id is not null
+inner join weeks on changes.start_date = weeks.start_date
+qualify changes.load_id is not null

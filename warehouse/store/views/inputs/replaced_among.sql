@@ -39,7 +39,7 @@ select
     earlier.start_date,
     earlier.day,
     earlier.precedence
-from query_table(pieces) as earlier
+from query_table(pieces) as earlier  -- noqa: RF02
 semi join reach
     on
         earlier.sender = reach.sender

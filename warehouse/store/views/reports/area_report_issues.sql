@@ -2,18 +2,11 @@
 -- from that day to the day before stood_until. Retracted loads are left out.
 -- Key: region, disease, period, issued
 
-with issued_pieces as (
+with issued_pieces as (  -- noqa: ST03
     select * from area_pieces
 )
 
 select
-    history.sender as region,
-    history.disease,
-    weeks.period,
-    history.start_date,
-    history.cases,
-    history.issued,
-    history.stood_until,
-    history.load_id
-from history_of('issued_pieces') as history
-inner join weeks on history.start_date = weeks.start_date
+    sender as region,
+    * exclude (sender)  -- noqa: AM04
+from history_of('issued_pieces')

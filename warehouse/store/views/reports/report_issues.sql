@@ -2,18 +2,11 @@
 -- from that day to the day before stood_until. Retracted loads are left out.
 -- Key: sentinel_id, disease, period, issued
 
-with issued_pieces as (
+with issued_pieces as (  -- noqa: ST03
     select * replace (sentinel_id as sender) from report_pieces
 )
 
 select
-    history.sender as sentinel_id,
-    history.disease,
-    weeks.period,
-    history.start_date,
-    history.cases,
-    history.issued,
-    history.stood_until,
-    history.load_id
-from history_of('issued_pieces') as history
-inner join weeks on history.start_date = weeks.start_date
+    sender as sentinel_id,
+    * exclude (sender)  -- noqa: AM04
+from history_of('issued_pieces')

@@ -4,7 +4,7 @@
 select
     reporter_sentinels.sentinel_key as sender,
     reporter_sentinels.sentinel_id,
-    totals.* exclude (issued),
+    totals.* exclude (issued),  -- noqa: AM04, RF02
     known_issues.row_issued,
     known_issues.issued,
     known_issues.replaced_on,

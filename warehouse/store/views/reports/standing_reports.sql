@@ -1,7 +1,7 @@
 -- One row per reporter, disease, week or day, and load, among the reports that stand: the files behind sentinel_weeks.
 -- Key: reporter_key, disease, start_date, day, load_id
 -- Internal: yes
-select pieces.* from report_pieces as pieces
+select pieces.* from report_pieces as pieces  -- noqa: AM04
 left join replaced_reports as replaced
     on
         pieces.sender = replaced.sender
