@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import duckdb
 import pytest
@@ -59,6 +61,15 @@ def test_a_view_reads_only_its_own_layer_and_those_below():
     assert [
         (name, read) for name in views for read in views[name].words & views.keys() if place[read] > place[name]
     ] == []
+
+
+def test_large_views_stream_to_a_plain_client_without_hanging(demo):
+    script = """import duckdb, sys
+connection = duckdb.connect(sys.argv[1], read_only=True)
+for view in ("reports", "report_cells", "sentinel_weeks", "area_reports"):
+    print(len(connection.execute(f"select cases from {view}").fetchall()))"""
+    run = subprocess.run([sys.executable, "-c", script, demo.path], capture_output=True, check=True, timeout=300)
+    assert [int(rows) > 10_000 for rows in run.stdout.split()] == [True] * 4
 
 
 def test_seeds_hold_japan(db):

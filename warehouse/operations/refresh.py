@@ -7,7 +7,7 @@ import duckdb
 from warehouse.analyses.incidence.cautions import warn_after_refresh
 from warehouse.messages import count, log
 from warehouse.store import area_table
-from warehouse.store.database import Connection, now, scalar, setting, transaction
+from warehouse.store.database import Connection, configured, now, scalar, setting, transaction
 from warehouse.store.sqltext import insertion, literal
 from warehouse.store.staleness import staleness, standing_loads
 from warehouse.version import __version__
@@ -42,7 +42,7 @@ def refresh(connection: Connection, *, full: bool = False) -> int | None:
 
     try:
         with connection.cursor() as reader, transaction(connection):
-            changed = update(connection, reader.execute("set enable_progress_bar = false"), run_id, full=full)
+            changed = update(connection, configured(reader), run_id, full=full)
             finish("succeeded", f"{count(changed, 'part')} recomputed or removed.")
     except Exception as error:
         with suppress(duckdb.Error):  # On a full disk, not even the failure can be written.

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.errors import TeitenError
 from warehouse.publish.marks import Mark
 from warehouse.store import catalog
-from warehouse.store.database import scalar
+from warehouse.store.database import configured, scalar
 from warehouse.store.spreadsheet import FORMULA_START, as_text
 from warehouse.store.sqltext import identifier, literal
 
@@ -111,8 +111,7 @@ def snapshot(connection: DuckDBPyConnection) -> Iterator[DuckDBPyConnection]:
     database = scalar(connection, "select current_database()")
     with connection.cursor() as cursor:
         cursor.execute(f"use {identifier(database)}")
-        cursor.execute("set enable_progress_bar = false")
-        cursor.begin()
+        configured(cursor).begin()
         yield cursor
 
 

@@ -19,6 +19,14 @@ def setting(connection: Connection, name: str) -> str | None:
     return value
 
 
+def configured(connection: Connection) -> Connection:
+    """The settings that a cursor does not take over from its connection.
+
+    DuckDB 1.5 can hang on a union whose result overflows the buffer for streaming, which by default is 1 MB.
+    """
+    return connection.execute("set enable_progress_bar = false; set streaming_buffer_size = '256MB'")
+
+
 def scalar(connection: Connection, query: str) -> Any:
     return connection.execute(query).fetchall()[0][0]
 

@@ -14,7 +14,7 @@ from warehouse.errors import LockedError, TeitenError
 from warehouse.messages import log
 from warehouse.store import resources
 from warehouse.store.damage import require_whole
-from warehouse.store.database import Connection, file_of, log_of, scalar, setting
+from warehouse.store.database import Connection, configured, file_of, log_of, scalar, setting
 from warehouse.store.week_table import SYSTEMS
 
 DEFAULT_WAIT = 30.0
@@ -113,7 +113,7 @@ class Location:
         while True:
             try:
                 connection = duckdb.connect(path.absolute(), read_only=not write, config=config)
-                return connection.execute("set enable_progress_bar = false")
+                return configured(connection)
             except duckdb.Error as error:
                 if not _LOCKED.search(str(error)):
                     raise TeitenError(f"{self.path} cannot be opened as a warehouse. {error}") from None

@@ -2,22 +2,8 @@
 -- sentinels, cases_per_sentinel and the marks belong to the whole report. To add regions or weeks, use area_weekly or
 -- area_cases. A report made of days or parts has the load of the latest, and no published rate.
 -- Key: disease, start_date, region, sex, age_group
-select
-    sender as region,
-    disease,
-    start_date,
-    sex,
-    age_group,
-    cases,
-    sentinels,
-    cases_per_sentinel,
-    load_id,
-    coalesce(is_suppressed, false) as is_suppressed,
-    false as in_progress,
-    issued
-from standing_area_pieces
-where not has_pieces
-union all
+
+-- The large arm of the union comes last: DuckDB 1.5 can hang when it streams one that comes first.
 select
     pieces.sender as region,
     pieces.disease,
@@ -43,3 +29,19 @@ left join weeks_in_progress as unfinished
 where pieces.has_pieces
 group by pieces.sender, pieces.disease, pieces.start_date, pieces.sex, pieces.age_group
 window report as (partition by pieces.sender, pieces.disease, pieces.start_date)
+union all
+select
+    sender as region,
+    disease,
+    start_date,
+    sex,
+    age_group,
+    cases,
+    sentinels,
+    cases_per_sentinel,
+    load_id,
+    coalesce(is_suppressed, false) as is_suppressed,
+    false as in_progress,
+    issued
+from standing_area_pieces
+where not has_pieces

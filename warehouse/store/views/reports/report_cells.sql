@@ -15,6 +15,25 @@ with pieces as (
     qualify bool_and(cases is not null) over report
 )
 
+-- The large arm of the union comes last: DuckDB 1.5 can hang when it streams one that comes first.
+select
+    pieces.reporter_key,
+    pieces.disease,
+    pieces.start_date,
+    loaded.cell,
+    sum(loaded.cases)::integer as cases,
+    pieces.load_id
+from loaded_reports as loaded
+inner join pieces
+    on
+        loaded.load_id = pieces.piece_load_id
+        and loaded.issued is not distinct from pieces.row_issued
+        and loaded.reporter_key = pieces.piece_reporter_key
+        and loaded.disease = pieces.disease
+        and loaded.start_date = pieces.start_date
+        and loaded.day is not distinct from pieces.day
+group by all
+union all
 -- Whole reports are many and replaced ones few, so this looks for the replaced.
 select
     loaded.reporter_key,
@@ -38,21 +57,3 @@ where
     and known_issues.replaced_on is null
     and not known_issues.has_pieces
     and replaced.precedence is null
-union all
-select
-    pieces.reporter_key,
-    pieces.disease,
-    pieces.start_date,
-    loaded.cell,
-    sum(loaded.cases)::integer as cases,
-    pieces.load_id
-from loaded_reports as loaded
-inner join pieces
-    on
-        loaded.load_id = pieces.piece_load_id
-        and loaded.issued is not distinct from pieces.row_issued
-        and loaded.reporter_key = pieces.piece_reporter_key
-        and loaded.disease = pieces.disease
-        and loaded.start_date = pieces.start_date
-        and loaded.day is not distinct from pieces.day
-group by all

@@ -4,18 +4,7 @@
 
 -- Only loads with days or parts are added up, which spares all others a costly step.
 with totals as (
-    select
-        sentinel_id,
-        disease,
-        start_date,
-        cases,
-        load_id,
-        reporter_key,
-        coalesce(is_suppressed, false) as is_suppressed,
-        false as in_progress
-    from standing_reports
-    where not has_pieces
-    union all
+    -- The large arm of the union comes last: DuckDB 1.5 can hang when it streams one that comes first.
     select
         pieces.sentinel_id,
         pieces.disease,
@@ -33,6 +22,18 @@ with totals as (
             and pieces.start_date = unfinished.start_date
     where pieces.has_pieces
     group by pieces.sentinel_id, pieces.disease, pieces.start_date
+    union all
+    select
+        sentinel_id,
+        disease,
+        start_date,
+        cases,
+        load_id,
+        reporter_key,
+        coalesce(is_suppressed, false) as is_suppressed,
+        false as in_progress
+    from standing_reports
+    where not has_pieces
 )
 
 select
