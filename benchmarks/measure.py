@@ -59,3 +59,8 @@ def heading(*cells: object) -> None:
     print()
     row(*cells)
     row(*["---"] * len(cells))
+
+
+def repeated(times: int) -> int:
+    """How often to run a step. REPEATS=1 makes a benchmark quicker and noisier."""
+    return min(times, int(os.environ.get("REPEATS", times)))

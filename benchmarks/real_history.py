@@ -15,14 +15,14 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks.measure import heading, machine, row, teiten
+from benchmarks.measure import heading, machine, repeated, row, teiten
 
 QUERIES = {
     "a grouping of all": "select disease, region, sum(cases) from area_weekly group by all",
     "one series": "from area_weekly where disease = 'influenza' and region = 'JP-13' order by start_date",
     "one week": "from alerts where period = '{week}' and alert = 'warning'",
 }
-REPEATS = 3
+REPEATS = repeated(3)
 
 
 def weekly_files(archive: Path, folder: Path) -> dict[str, list[Path]]:

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks.measure import ROOT, Cost, heading, machine, python, row, teiten
+from benchmarks.measure import ROOT, Cost, heading, machine, python, repeated, row, teiten
 
-TARGET, REPEATS = 1.5, 3
+TARGET, REPEATS = 1.5, repeated(3)
 
 
 def figures(path: Path, column: str, rows: str) -> tuple[int, int]:

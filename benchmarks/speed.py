@@ -17,7 +17,7 @@ import pandas as pd
 import warehouse
 from benchmarks import peer_svy
 from benchmarks.history import LAST_YEAR, History
-from benchmarks.measure import ROOT, Cost, heading, machine, output_of, python, row, teiten
+from benchmarks.measure import ROOT, Cost, heading, machine, output_of, python, repeated, row, teiten
 from warehouse.demo import cohort
 from warehouse.store.sqltext import literal
 
@@ -170,7 +170,7 @@ def main() -> None:
         one, ten = (Trial(history, base, years) for years in (1, 10))
         for step, repeats in STEPS.items():
             print(f"Measuring: {step.__name__}", flush=True)
-            for trial in (one, ten) * repeats:
+            for trial in (one, ten) * repeated(repeats):
                 step(trial)
         others = {
             "regress --constrained, 100,000 cases": constrained_fit(history),

@@ -5,6 +5,7 @@ import pytest
 from bulletins import words
 from support import ROOT
 
+from warehouse.analyses.incidence import notes
 from warehouse.report import charts
 from warehouse.report.language import Language, japanese
 
@@ -55,6 +56,13 @@ def test_every_sentence_of_the_data_checks_has_a_translation():
     details = [re.sub(r"\{.*?\}", "12", sentence).replace("''", "'") for sentence in sentences]
     assert len(details) >= 15
     assert [detail for detail in details if re.search("[a-z]{3}", JAPANESE.note(detail))] == []
+
+
+def test_notes_of_estimates_are_translated():
+    every = [notes.of_doubts([4, 1, 2, 8, 1, 1]), notes.of_doubts([0, 0, 0, 1, 0, 0]), notes.of_blanks(2)]
+    every += [notes.of_cover([(1, 47)]), notes.of_carried([(2014, "JP-13 clinic_internal")]), notes.NOT_THERE]
+    assert re.findall("[a-z]{3,}", JAPANESE.note(" ".join(every))) == []
+    assert "（医療施設調査と照合できない定点4人、母集団のない層1人、" in JAPANESE.note(every[0])
 
 
 def test_note_without_a_translation_is_kept():

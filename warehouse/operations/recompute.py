@@ -25,11 +25,10 @@ def update(connection: Connection, reader: Connection, run_id: int, *, full: boo
         current = list(result.parts(inputs))
         stale = [part for part in current if full or fingerprints.get(part.key) != part.fingerprint]
         gone = fingerprints.keys() - {part.key for part in current}
-        if full and result is not models:
+        if is_emptied := full and result is not models:
             connection.execute(f"delete from {result.RESULT}")
-        else:
-            for _, subject, period in gone | (fingerprints.keys() & {part.key for part in stale}):
-                result.delete(connection, inputs, subject, period)
+        for _, subject, period in gone if is_emptied else gone | (fingerprints.keys() & {part.key for part in stale}):
+            result.delete(connection, inputs, subject, period)
         forget(connection, gone)
         if stale:
             result.compute(connection, inputs, stale)
