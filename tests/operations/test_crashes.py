@@ -22,6 +22,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals 
 
 NAME = "teiten.duckdb"
 WRITING_CALLS = {"execute", "executemany", "commit", "close", "__exit__", "rename", "replace", "link", "unlink"}
+AREA_VIEWS = ("area_weekly", "alerts")
 FINISHED, SAID_WHY = 0, 1
 
 
@@ -33,7 +34,8 @@ def contents(folder):
         tables = connection.execute(
             """select table_name, string_agg('"' || column_name || '"', ', ' order by column_index)
             from duckdb_columns() semi join duckdb_tables() using (table_oid)
-            where data_type != 'TIMESTAMP' and column_name != 'run_id' group by all"""
+            where data_type != 'TIMESTAMP' and column_name != 'run_id' and not starts_with(table_name, 'stored_')
+            group by all"""
         ).fetchall()
         digests = [
             f"select '{name}', sum(hash({columns}))::varchar from {name}"
@@ -41,6 +43,9 @@ def contents(folder):
             + " where setting != 'warehouse_id'" * (name == "settings")
             for name, columns in tables
         ]
+        # The stored rows follow in a transaction of their own, and these views must be right with or without them.
+        if "loads" in dict(tables):
+            digests += [f"select '{name} rows', sum(hash({name}))::varchar from {name}" for name in AREA_VIEWS]
         views = "select view_name, column_count::varchar from duckdb_views() where not internal"
         return dict(connection.execute(" union all ".join([*digests, views])).fetchall())
 
@@ -194,7 +199,10 @@ def test_kill_at_any_point_leaves_all_of_a_step_or_none(rehearsal, survive):
 
 
 def longest_log(rehearsal):
-    return max(size for sizes in rehearsal[2] for name, size in sizes.items() if name.endswith(".wal"))
+    """Up to the commit of the step itself, which for a load is the first."""
+    before, after, sizes = rehearsal
+    logs = [size for folder in sizes for name, size in folder.items() if name.endswith(".wal") and size]
+    return logs[0] if before and "loads" in before and before["loads"] != after["loads"] else max(logs)
 
 
 def test_full_disk_is_an_error_and_leaves_all_of_a_step_or_none(rehearsal, survive):

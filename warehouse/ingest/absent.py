@@ -53,6 +53,16 @@ def _for_sentinels(connection: Connection, first: int) -> None:
     )
     zeros = "(select load_id, reporter_key, disease, start_date, issued, day, dated, 0 as cases from absent_reports"
     zeros += " where is_reported)"
+    erased = f"""select distinct sentinel_id || ' ' || disease from absent_reports
+        join loaded_report_totals earlier using (reporter_key, disease, start_date)
+        join active_loads on earlier.load_id = active_loads.load_id
+        where is_reported and earlier.load_id < {first} and earlier.cases > 0
+            and earlier.day is not distinct from absent_reports.day order by all"""
+    if names := column(connection, erased):
+        log.warning(
+            f"--absent zero gives 0 where an earlier load has cases: {some(names)}. If the file holds only some"
+            " corrections, retract it and load it without the flag."
+        )
     connection.execute(
         f"""insert into loaded_reports by name select * exclude (dated), true as has_total from {zeros}
         join (select load_id, min(cell) as cell from loaded_reports where load_id >= {first} group by all)

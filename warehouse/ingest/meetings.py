@@ -92,12 +92,13 @@ class Meetings:
         else:
             return
         found = self.connection.execute(
-            f"""select load_id, own, disease, start_date, coalesce(day, dated), other, coalesce(other_day, other_dated)
+            f"""select load_id, own, disease, start_date, coalesce(day, dated), other, coalesce(other_day, other_dated),
+                other_day is not null
             from met qualify {conflict} and other_precedence >= coalesce(max(other_precedence)
                 filter (other_day is null) over (partition by precedence, sender, disease, start_date, day), 0)
             order by all limit 1"""
         ).fetchall()
-        for load_id, own, disease, start_date, day, other, other_day in found:
+        for load_id, own, disease, start_date, day, other, other_day, has_days in found:
             if self.is_sentinels:
                 own = scalar(
                     self.connection,
@@ -108,6 +109,12 @@ class Meetings:
                 message = (
                     f"this day would replace {own}'s whole week of {disease} in {earlier}. If that file holds days too,"
                     f" load it with --days in this command. If the days are to take its place, add --replaces {other}."
+                )
+            elif has_days:
+                message = (
+                    f"{earlier} holds {own}'s {disease} of this week by the day, and this file is not loaded as days."
+                    " If its rows are days, add --days (in a recipe, days = true). If they are whole weeks, give the"
+                    " week in place of a date."
                 )
             else:
                 message = (

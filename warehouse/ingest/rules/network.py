@@ -5,7 +5,7 @@ from datetime import date
 
 from warehouse.ingest.batch import Batch
 from warehouse.messages import log, some
-from warehouse.store.database import Connection
+from warehouse.store.database import Connection, column
 from warehouse.store.sqltext import literal, rows_query
 
 # A region, its parent and the first day of that.
@@ -72,6 +72,13 @@ def _endless(known: list[Term], new: list[Term]) -> list[str]:
 
 def _diseases(batch: Batch, connection: Connection) -> None:
     """A row without from_week corrects all time, which is seldom meant when a disease gains or loses a type."""
+    if not batch.has("institution_types") and not batch.has("from_week"):  # Renaming keeps the user's own lists.
+        names = ("disease", "institution_types", "from_week")
+        terms = connection.execute(f"select {', '.join(names)} from disease_terms where load_id > 0").fetchall()
+        batch.rows = batch.define(
+            f"""from (select * exclude (institution_types, from_week) from {batch.rows})
+            left join ({rows_query(dict.fromkeys(names, "varchar"), terms)}) using (disease)"""
+        )
     undated = batch.scratch.execute(
         f"""select disease, max(institution_types) filter (from_week is null), min(from_week) from {batch.rows}
         group by disease having bool_or(from_week is null)"""
@@ -95,11 +102,34 @@ def _diseases(batch: Batch, connection: Connection) -> None:
         )
 
 
-def _sentinels(batch: Batch, _connection: Connection) -> None:
+def _sentinels(batch: Batch, connection: Connection) -> None:
     batch.amend(
         "* replace (if(institution_id in ('NA', 'N/A', 'NaN', 'nan', 'NULL'), null, institution_id) as institution_id)",
     )
+    names = ("sentinel_id", "region", "institution_type", "institution_id")
+    latest = f"select {', '.join(names[:3])}, arg_max(institution_id, first_week) from sentinel_terms group by all"
+    if terms := connection.execute(latest).fetchall():
+        known = batch.define(rows_query(dict.fromkeys(names, "varchar"), terms), kind="table")
+        _warn_of_rewritten_pasts(batch, known)
+        if not batch.has("institution_id"):  # A roster without the column must not undo the links of an earlier one.
+            batch.rows = batch.define(
+                f"""from (select * exclude (institution_id) from {batch.rows})
+                left join {known} using ({", ".join(names[:3])})"""
+            )
     _terms(batch, "sentinel_id", "region, institution_type, institution_id")
+
+
+def _warn_of_rewritten_pasts(batch: Batch, known: str) -> None:
+    moved = column(
+        batch.scratch,
+        f"""select sentinel_id from {batch.rows} anti join {known} using (sentinel_id, region, institution_type)
+        where active_from is null and sentinel_id in (select sentinel_id from {known}) order by all""",
+    )
+    if moved and not batch.problems:
+        log.warning(
+            f"{batch.parts[0].table.grid.name}: changes the region or type of {some(moved)} for the past too. If the"
+            " change has a date, retract this load and give the row an active_from."
+        )
 
 
 def _links(batch: Batch, _connection: Connection) -> None:

@@ -32,6 +32,7 @@ summed as (
         sum(cover) filter (where cases is not null) < 1 - 1e-9 as is_partial,
         nullif(count(distinct part) filter (where cases is not null), max(parts)) || ' of its ' || max(parts)
         || ' parts' as reporting,
+        bool_or(cover = 0 and source = 'area_reports' and cases > 0) as has_former_part,
         bool_or(is_suppressed) as is_suppressed,
         bool_or(in_progress) as in_progress
     from figures
@@ -132,6 +133,7 @@ select
             when rated.is_partial
                 then 'cases from only ' || coalesce(rated.reporting, 'some of the regions in its parts')
         end,
+        case when rated.has_former_part then 'includes a region that did not exist that week, and may count twice' end,
         case when rated.is_suppressed then 'a suppressed count is taken at its midpoint' end,
         case when rated.in_progress then 'the week is still in progress' end
     ), '') as note,

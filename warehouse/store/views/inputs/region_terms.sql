@@ -7,7 +7,8 @@ with issues as ( -- noqa: ST03
     select
         *,
         region as code,
-        coalesce(parent, '') as place
+        coalesce(parent, '') as place,
+        coalesce(parent, '') as spot
     from loaded_regions
 )
 

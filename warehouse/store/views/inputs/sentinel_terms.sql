@@ -7,7 +7,8 @@ with issues as ( -- noqa: ST03
     select
         *,
         sentinel_id as code,
-        concat_ws(' ', region, institution_type, institution_id) as place
+        concat_ws(' ', region, institution_type, institution_id) as place,
+        concat_ws(' ', region, institution_type) as spot
     from loaded_sentinels
 )
 

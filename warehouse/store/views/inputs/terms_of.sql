@@ -1,6 +1,6 @@
 -- One row per term of a sentinel or region. The relation that `issues` names has every row that was loaded, with the
--- columns code, place, active_from, active_to and load_id. A row starts a term if it begins later than a row before
--- it, and changes the place or follows a last day. Any other row corrects a term.
+-- columns code, place, spot (the place without its institution), active_from, active_to and load_id. A row starts a term
+-- if it begins later than a row before it, and changes the place or follows a last day. Any other row corrects a term.
 -- Key: code, first_week
 -- Arguments: issues
 -- Internal: yes
@@ -28,11 +28,18 @@ ranked as (
     select
         issued.*,
         codes.first_day,
-        max(issued.active_from) over (partition by issued.code, issued.place order by issued.precedence) as came,
+        case
+            when count(*) over at_place > 1 then max(issued.active_from) over at_place
+            else max(issued.active_from) over (partition by issued.code, issued.spot order by issued.precedence)
+        end as came,
+        -- A load that replaces another takes over its past, and so corrects no move that was loaded in between.
+        loads.replaces is not null as is_replacement,
         count(*) over (partition by issued.code, issued.load_id) = 1 as is_alone
     from issued
     inner join codes on issued.code = codes.code
+    left join loads on issued.load_id = loads.load_id
     where codes.has_dates and (issued.precedence >= 0 or codes.latest < 0)
+    window at_place as (partition by issued.code, issued.place order by issued.precedence)
 ),
 
 -- A roster of today's places needs no dates: such a row stands for the term in which it came to that place.
@@ -51,7 +58,8 @@ dated as (
 standing as (
     select
         *,
-        min(precedence) over before <= precedence or min(load_id) over before <= load_id as is_later,
+        min(precedence) over before <= precedence or min(load_id) over before <= load_id
+        or bool_or(is_replacement) over before as is_later,
         min(place) over same_day != max(place) over same_day as was_corrected
     from dated
     window
@@ -62,7 +70,7 @@ standing as (
 
 marked as (
     select
-        * exclude (is_later, was_corrected),
+        * exclude (is_later, was_corrected, is_replacement),
         coalesce(
             lag(active_to) over in_time < begins or (is_later and (was_corrected or place != lag(place) over in_time)),
             false
