@@ -161,6 +161,8 @@ def step(request, new_db, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def rehearsal(step, apart, tmp_path_factory):
+    # A first run imports modules, and so makes more calls than those that follow.
+    apart(step.run, step.copy(tmp_path_factory.mktemp("first") / "copy"))
     folder = step.copy(tmp_path_factory.mktemp("rehearsal") / "copy")
     before, sizes = contents(folder), apart(rehearse, step, folder)
     return before, contents(folder), sizes

@@ -52,7 +52,7 @@ def test_weeks_and_ages_are_written_as_in_japan():
 
 def test_every_sentence_of_the_data_checks_has_a_translation():
     queries = " ".join(path.read_text(encoding="utf-8") for path in ROOT.glob("warehouse/store/views/checks/*.sql"))
-    sentences = re.findall(r"'([A-Z{](?:[^'\n]|'')*\.)'", queries)
+    sentences = re.findall(r"'([A-Z{](?:[^'\n]|'')*\.)'", re.sub(r"'\s*\|\| '", "", queries))
     details = [re.sub(r"\{.*?\}", "12", sentence).replace("''", "'") for sentence in sentences]
     assert len(details) >= 15
     assert [detail for detail in details if re.search("[a-z]{3}", JAPANESE.note(detail))] == []

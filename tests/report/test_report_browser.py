@@ -85,7 +85,12 @@ def test_map_has_every_prefecture_in_a_place_of_its_own(browser, demo_page):
 
 def test_markup_in_a_regions_name_shows_as_text(browser, markup_page):
     show(browser, markup_page, 1280)
-    assert each(browser, "h1, .tile span, td:first-child", "it.innerText") == [f"Influenza in {NAME}", NAME, NAME]
+    assert each(browser, "h1, .tile span, td:first-child", "it.innerText") == [
+        f"This week in {NAME}",
+        "Influenza",
+        NAME,
+        NAME,
+    ]
 
 
 def test_demo_prints_on_a_few_pages(browser, demo_page):

@@ -43,7 +43,7 @@ def disease_part(issue: Issue, disease: str) -> Row:
         "nowcast": next(iter(records(nowcast[nowcast["period"] == issue.week.label])), None),
         "nowcast_chart": chart(charts.nowcast, recent, LOW) if len(nowcast) else None,
         "map": _map(headline["parts"]),
-        "people": _age_and_sex(about, history, estimated=estimated) if headline["cases"] is not None else None,
+        "people": _age_and_sex(about, history, estimates) if headline["cases"] is not None else None,
         "rates_by_age": records(about.rates_by_age()),
         "completeness": _completeness(about, history),
         "issued": about.last_issue(),
@@ -101,9 +101,12 @@ def _map(parts: list[Row]) -> Row:
     }
 
 
-def _age_and_sex(about: Facts, history: pd.DataFrame, *, estimated: bool) -> Row | None:
-    """Of the season so far."""
+def _age_and_sex(about: Facts, history: pd.DataFrame, estimates: pd.DataFrame) -> Row | None:
+    """Of the season so far; from its first estimate, if it has any, so that the charts cover the weeks named."""
     starts = history["start_date"][history["season"] == history["season"].iloc[-1]]
+    with_estimate = estimates["start_date"][estimates["estimate"].notna()]
+    if estimated := bool(starts.isin(with_estimate).any()):
+        starts = starts[starts >= with_estimate.min()]
     period = about.issue.calendar.between(starts.min().date(), about.issue.week.first)
     by_age, ratios = about.age_and_sex(period, estimated=estimated)
     if ratios.empty:
