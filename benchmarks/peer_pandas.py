@@ -18,7 +18,7 @@ def melted(content: bytes) -> pd.DataFrame:
     [(year, week)] = re.findall(r"(\d{4})年(\d+)週", text)[:1]
     table = pd.read_csv(io.StringIO(text), skiprows=2, header=None, dtype=object)
     headings = table.iloc[:2].to_numpy()
-    long = table.iloc[2:].melt(id_vars=0, var_name="column")
+    long = table.iloc[2:].melt(id_vars=[0], var_name="column")
     return long.assign(year=int(year), week=int(week)).assign(
         disease=long["column"].map(pd.Series(headings[0]).ffill()), measure=long["column"].map(pd.Series(headings[1]))
     )

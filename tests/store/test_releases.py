@@ -11,7 +11,10 @@ from support import ROOT, load, rows
 import warehouse
 
 STORED = ROOT / "tests" / "releases"
-RELEASED = {"0001_first_release.py": "02a5a37cec66f43e9a9cc5814e641f121f361612872242476456135fa1c068fc"}
+RELEASED = {
+    "0001_first_release.py": "02a5a37cec66f43e9a9cc5814e641f121f361612872242476456135fa1c068fc",
+    "0002_terms_measures_and_warning.py": "fe2ea9fc3544e3ab3bcd23922f2a536b64bf94df0e65005db2cdef232e45d314",
+}
 # Synthetic, one for each layout, by the view that shows it.
 FILES = {
     "regions where region = 'XA'": "region,name\nXA,Land",
@@ -31,12 +34,25 @@ FILES = {
     "care_surveys": "study,age_group,illnesses,visits\ncity,0+,9,3",
     "circulation": "region,year,h1n1,h3n2\nXA,2001,40,60",
 }
+# What release 1.1.0 added, likewise.
+LATER_FILES = {
+    "region_terms where region = 'XA-1'": "region,name,parent,active_from,active_to\nXA-1,Shire,XA,2010-01-01,2016-12-31",
+    "disease_terms where disease = 'zika'": "disease,name,institution_types,from_week\nzika,Zika,ward,2016-W05",
+    "exclusions where region = 'XA'": "disease,region,from_week,to_week,reason\nzika,XA,2016-W01,2016-W09,Strike",
+    "area_rates where disease = 'zika'": "region,disease,week,rate,rate_unit\nXA,zika,2015-W05,2.5,per_100000",
+    "lab_weekly": "region,week,subtype,tested,positive\nXA,2015-W05,h3n2,20,5",
+}
 
 
-def fill(db):
+def fill(db, release):
     load(db, *FILES.values(), issued="2015-03-01")
     load(db, "sentinel_id,disease,week,cases\n01,dengue,2015-W05,2", issued="2015-02-04")
     db.retract(load(db, "sentinel_id,disease,week,cases\n02,dengue,2015-W05,999")["load_id"][0])
+    if release != "1.0.0":
+        load(db, *LATER_FILES.values(), issued="2015-03-01")
+        days = "region,disease,date,cases\nXA,mumps,2015-02-02,<5\nXA,mumps,2015-02-03,"
+        first = load(db, days + "8", days=True, issued="2015-02-04")
+        load(db, days + "9", days=True, issued="2015-02-05", replaces=first["load_id"][0])
     db.sql("create table mine as select 7 as n", write=True)
     db.refresh()
 
@@ -52,8 +68,8 @@ def test_warehouse_of_a_release_opens_whole(stored, db, tmp_path):
     (tmp_path / "old.duckdb").write_bytes(gzip.decompress(stored.read_bytes()))
     old = warehouse.connect(tmp_path / "old.duckdb")
     old.refresh()
-    fill(db)
-    for view in [*FILES, "mine"]:
+    fill(db, release := stored.name.removesuffix(".duckdb.gz"))
+    for view in [*FILES, *(LATER_FILES if release != "1.0.0" else ()), "area_weekly", "mine"]:
         assert rows(old, f"from {view} order by all") == rows(db, f"from {view} order by all") != []
     assert rows(old, "select distinct estimate from incidence_estimates where method = 'ratio' and sex = 'all'") == [
         (100,)
@@ -63,6 +79,6 @@ def test_warehouse_of_a_release_opens_whole(stored, db, tmp_path):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        fill(new := warehouse.connect(Path(folder, "teiten.duckdb")))
+        fill(new := warehouse.connect(Path(folder, "teiten.duckdb")), warehouse.__version__)
         STORED.mkdir(exist_ok=True)
         (STORED / f"{warehouse.__version__}.duckdb.gz").write_bytes(gzip.compress(new.path.read_bytes(), mtime=0))

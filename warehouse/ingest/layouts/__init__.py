@@ -4,7 +4,7 @@ from warehouse.ingest.layouts import areas, codes, levels, network, people, repo
 from warehouse.ingest.layouts.columns import Column, Layout
 
 # In the order of loading: each may refer to those before it.
-LAYOUTS = {
+LAYOUTS: dict[str, Layout] = {
     layout.name: layout
     for group in (codes, levels, network, people, reports, areas, studies)
     for layout in group.LAYOUTS

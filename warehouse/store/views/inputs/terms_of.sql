@@ -1,6 +1,7 @@
 -- One row per term of a sentinel or region. The relation that `issues` names has every row that was loaded, with the
--- columns code, place, spot (the place without its institution), active_from, active_to and load_id. A row starts a term
--- if it begins later than a row before it, and changes the place or follows a last day. Any other row corrects a term.
+-- columns code, place, spot (the place without its institution), active_from, active_to and load_id. A row starts a
+-- term if it begins later than a row before it, and changes the place or follows a last day. Any other row corrects
+-- a term.
 -- Key: code, first_week
 -- Arguments: issues
 -- Internal: yes
