@@ -40,6 +40,8 @@ _OF_THE_FILE = (
 )
 # A user who gives more known files than this is loading a folder again, and expects nothing of them.
 _REPEATS_EXPLAINED = 20
+# So many rows of reports are a first fill, which a refresh follows. Until then the area views are slower, and as right.
+_LEFT_TO_REFRESH = 500_000
 
 
 @dataclass
@@ -78,7 +80,8 @@ class Loader:
             finally:
                 if self.dry_run:
                     self.connection.execute("rollback")
-        if not self.dry_run:
+        reports = sum(each.row_count or 0 for each in self.outcomes if each.layout == "reports")
+        if not self.dry_run and reports < _LEFT_TO_REFRESH:
             area_table.catch_up(self.connection)
         return self.outcomes
 

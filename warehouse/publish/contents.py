@@ -8,6 +8,7 @@ from warehouse.publish.relations import FIGURES
 from warehouse.publish.source import Table, describe
 from warehouse.store import catalog
 from warehouse.store.database import Connection, now
+from warehouse.store.holding import hold
 from warehouse.store.sqltext import literal
 from warehouse.store.staleness import staleness
 
@@ -34,9 +35,9 @@ def _work_out_shared_steps(cursor: Connection, relations: Sequence[str]) -> None
     """Temporary tables of the same names stand in for them, so that each is worked out once."""
     views = catalog.definitions()
     for name in _SHARED_STEPS:
-        catalog.hold(cursor, *views[name].words)
+        hold(cursor, *views[name].words)
         cursor.execute(f"create temp table {name} as\n{views[name].text}")
-    catalog.hold(cursor, *relations)
+    hold(cursor, *relations)
 
 
 def _stamped(cursor: Connection, info: Table, limits: Limits | None) -> Table:

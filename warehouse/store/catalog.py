@@ -6,15 +6,11 @@ does not grow with the reports, so that a query works it out once, however many 
 """
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from itertools import takewhile
 from pathlib import Path
-
-import duckdb
 
 from warehouse.errors import TeitenError
 from warehouse.store import resources
@@ -77,38 +73,6 @@ def _whole(name: str) -> str:
         if other != name and views[other].arguments is None
     ]
     return f"with {', '.join(steps)}\nfrom (\n{views[name].text})" if steps else views[name].text
-
-
-def hold(connection: Connection, *names: str) -> list[str]:
-    """Work out once, for all later queries of this connection, the small views that these rest on.
-
-    They become temporary tables of the same names, so nothing may be loaded afterwards, nor as_of be changed.
-    Returns the statements that undo it.
-    """
-    views, undo = definitions(), []
-    present = column(
-        connection,
-        "select table_name from duckdb_tables() where temporary"
-        " union all select view_name from duckdb_views() where temporary",
-    )
-    for name in beneath(*names):
-        view = views[name]
-        if view.arguments is None and name not in present:
-            kind = "table" if view.small else "view"
-            connection.execute(f"create temp {kind} {name} as\n{view.text}")
-            undo.append(f"drop {kind} temp.{name}")
-    return undo
-
-
-@contextmanager
-def held(connection: Connection, *names: str) -> Iterator[None]:
-    """Like `hold`, for the queries of one block."""
-    undo = hold(connection, *names)
-    try:
-        yield
-    finally:
-        with suppress(duckdb.Error):  # A fatal error has closed the connection, and must not be hidden.
-            connection.execute("; ".join(undo))
 
 
 def recreate(connection: Connection, ours: list[str]) -> list[str]:

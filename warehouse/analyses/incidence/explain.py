@@ -17,8 +17,8 @@ from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError, require_choice
 from warehouse.messages import log
-from warehouse.store.catalog import held
 from warehouse.store.database import Connection
+from warehouse.store.holding import held
 from warehouse.store.sqltext import literal, within
 
 

@@ -14,8 +14,8 @@ from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError, require_choice
 from warehouse.messages import count, log, some
-from warehouse.store.catalog import held
 from warehouse.store.database import Connection
+from warehouse.store.holding import held
 from warehouse.store.sqltext import literal, within
 
 BY = ("week", "region", "sex", "age_group")

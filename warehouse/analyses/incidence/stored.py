@@ -16,8 +16,8 @@ from warehouse.analyses.incidence.table import to_frame
 from warehouse.analyses.parts import Inputs, Part, row_digests
 from warehouse.dimensions.weeks import Period
 from warehouse.messages import log
-from warehouse.store.catalog import hold
 from warehouse.store.database import Connection
+from warehouse.store.holding import hold
 from warehouse.store.rows import append
 from warehouse.store.sqltext import insertion, literal, within
 
