@@ -12,6 +12,16 @@ settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("TEITEN_")]:
     del os.environ[name]
 
+# `-m quick` runs the formulas but for their simulations, and a few files that go through a warehouse.
+SIMULATIONS = {"test_burden_coverage", "test_nowcast_formulas", "test_regression_recovery", "test_warning_studies"}
+THROUGH_A_WAREHOUSE = {"test_incidence_reference", "test_load_errors", "test_alerts", "test_publish_duckdb"}
+
+
+def pytest_itemcollected(item):
+    name = item.path.stem
+    if name in THROUGH_A_WAREHOUSE or (item.path.parent.name == "analytics" and name not in SIMULATIONS):
+        item.add_marker("quick")
+
 
 @pytest.fixture(scope="session")
 def new_db(tmp_path_factory):

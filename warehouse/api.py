@@ -461,7 +461,7 @@ class Warehouse:
 
     def report(
         self,
-        path: PathLike | None = None,
+        path: PathLike = "report.html",
         *,
         disease: str | None = None,
         region: str | None = None,
@@ -469,19 +469,19 @@ class Warehouse:
         lang: str = "en",
         all: PathLike | None = None,
     ) -> Path:
-        """Write the weekly bulletin as one HTML file: by default report.html, on the top region and the latest week.
+        """Write the weekly bulletin as one HTML file: by default on the top region and the latest week.
 
         `all` is a folder that gets a linked page for each disease instead. Returns the page to open.
         """
         from warehouse.report.bulletin import write, write_all
 
-        if all is not None and (path is not None or disease is not None):
+        if all is not None and (Path(path) != Path("report.html") or disease is not None):
             raise TeitenError("--all writes every disease to a folder. Give no file and no --disease with it.")
         with self._session.open() as connection:
             region, period = _code(connection, "region", region), _period(connection, week, None)
             if all is not None:
                 return write_all(connection, Path(all).expanduser(), region, period, lang)
-            page = Path("report.html" if path is None else path).expanduser()
+            page = Path(path).expanduser()
             write(connection, page, _code(connection, "disease", disease), region, period, lang)
         return page
 

@@ -36,7 +36,9 @@ FILES = {
 }
 # What release 1.1.0 added, likewise.
 LATER_FILES = {
-    "region_terms where region = 'XA-1'": "region,name,parent,active_from,active_to\nXA-1,Shire,XA,2010-01-01,2016-12-31",
+    "region_terms where region = 'XA-1'": (
+        "region,name,parent,active_from,active_to\nXA-1,Shire,XA,2010-01-01,2016-12-31"
+    ),
     "disease_terms where disease = 'zika'": "disease,name,institution_types,from_week\nzika,Zika,ward,2016-W05",
     "exclusions where region = 'XA'": "disease,region,from_week,to_week,reason\nzika,XA,2016-W01,2016-W09,Strike",
     "area_rates where disease = 'zika'": "region,disease,week,rate,rate_unit\nXA,zika,2015-W05,2.5,per_100000",

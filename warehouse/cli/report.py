@@ -13,8 +13,8 @@ from warehouse.messages import log
 @command
 def report(
     db: Warehouse,
-    path: Annotated[Path | None, typer.Argument(metavar="[FILE.html]", help="Else report.html.")] = None,
-    disease: Annotated[str | None, typer.Option(help="Else influenza, or the disease with the most cases.")] = None,
+    path: Annotated[Path, typer.Argument(metavar="[FILE.html]", help="The file to write.")] = Path("report.html"),
+    disease: Annotated[str | None, typer.Option(help="Else influenza, ILI or the one with the most cases.")] = None,
     region: Annotated[str | None, typer.Option(help="Else the top region.")] = None,
     week: Annotated[str | None, typer.Option(help="Else the latest.")] = None,
     lang: Annotated[str, typer.Option(help="en for English, or ja for Japanese.")] = "en",

@@ -59,7 +59,7 @@ def burden(
     db: Warehouse,
     study: Study,
     syndrome: Annotated[str, typer.Option(help="death, sari or ili.")],
-    ages: Annotated[str | None, typer.Option(help="Age groups; else 0-4,5-44,45-64,65+.")] = None,
+    ages: Annotated[str | None, typer.Option(help="Age groups; else 0-4,5-44,45-64,65+, or the study's bands.")] = None,
     subtype: Annotated[str, typer.Option(help="h1n1pdm09, h1n1, h3n2 or b.")] = "h1n1pdm09",
     start: Annotated[str | None, FROM] = None,
     end: End = None,
