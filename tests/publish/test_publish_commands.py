@@ -76,5 +76,6 @@ def test_password_reaches_neither_the_log_nor_any_table(network, new_db, cluster
     assert result.exit_code == 1 and result.stderr.count("Cannot publish") == 2
     target = Target("postgresql", urls[0])
     assert weekly_cases(target) == [600, 1200]
-    stored = [rows(db, f"from {name}") for (name,) in rows(db, "select table_name from duckdb_tables()")]
+    tables = rows(db, "select schema_name, table_name from duckdb_tables()")
+    stored = [rows(db, f"from {schema}.{name}") for schema, name in tables]
     assert password not in repr([result.stdout, result.stderr, stored, target.read(*RELATIONS)])

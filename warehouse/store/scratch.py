@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from warehouse.errors import TeitenError
+
 _PREFIX = ".teiten-scratch-"
 _MARKER = ".in-use"
 
@@ -16,11 +18,15 @@ _MARKER = ".in-use"
 @contextmanager
 def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
     """A new folder in `parent`, else among the system's temporary files."""
-    folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent))
+    try:
+        folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent))
+    except OSError as error:
+        raise TeitenError(f"No scratch folder could be made. Check the free disk space. {error}") from None
     try:
         with (folder / _MARKER).open("wb", buffering=0) as marker:
             _lock(marker, wait=True)
-            marker.write(b"locked")
+            with suppress(OSError):  # A full disk need not stop a command that only reads.
+                marker.write(b"locked")
             try:
                 yield folder
             finally:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from warehouse.errors import TeitenError
 from warehouse.store.database import Connection
 from warehouse.store.scratch import scratch_folder, sweep
 from warehouse.store.sqltext import literal
@@ -40,5 +41,5 @@ def _new_folder(stack: ExitStack, warehouse: Path) -> Path:
     sweep()
     try:
         return stack.enter_context(scratch_folder(warehouse.parent))
-    except OSError:
+    except (OSError, TeitenError):
         return stack.enter_context(scratch_folder())
