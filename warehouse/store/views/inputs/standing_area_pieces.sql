@@ -5,20 +5,10 @@
 with counted as not materialized (
     select * from area_pieces
     where replaced_on is null
-),
-
-later as not materialized (  -- noqa: ST03
-    select counted.* from counted
-    inner join later_weeks
-        on
-            counted.load_id = later_weeks.load_id
-            and counted.precedence = later_weeks.precedence
-            and counted.disease = later_weeks.disease
-            and counted.start_date = later_weeks.start_date
 )
 
 select counted.* from counted  -- noqa: AM04
-left join replaced_among('counted', 'later') as replaced
+left join replaced_in('counted') as replaced
     on
         counted.sender = replaced.sender
         and counted.disease = replaced.disease
