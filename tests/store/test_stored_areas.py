@@ -72,6 +72,17 @@ def test_views_are_right_when_a_load_dies_before_its_rows_are_stored(db, monkeyp
     assert_stored_is_live(db)
 
 
+def test_first_fill_waits_for_the_refresh_and_the_views_are_right_meanwhile(db, monkeypatch):
+    monkeypatch.setattr(area_table, "FIRST_FILL", 2)
+    load(db, "sentinel_id,region,institution_type\nS1,13,clinic_internal\nS2,14,clinic_internal")
+    load(db, "disease,week,sentinel_id,cases\ninfluenza,2015-W05,S1,3\ninfluenza,2015-W05,S2,4")
+    load(db, "disease,week,sentinel_id,cases\ninfluenza,2015-W05,S1,5")
+    assert rows(db, "select areas_are_stored(), cases from area_weekly where region = 'JP'") == [(False, 9)]
+    db.refresh()
+    load(db, "disease,week,sentinel_id,cases\ninfluenza,2015-W06,S1,1")
+    assert_stored_is_live(db)
+
+
 def test_every_layout_that_the_views_read_renews_the_stored_rows():
     views, read, unread = catalog.definitions(), set(), {"live_area_weeks", "live_alerts"}
     while unread:

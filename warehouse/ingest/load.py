@@ -40,8 +40,6 @@ _OF_THE_FILE = (
 )
 # A user who gives more known files than this is loading a folder again, and expects nothing of them.
 _REPEATS_EXPLAINED = 20
-# So many rows of reports are a first fill, which a refresh follows. Until then the area views are slower, and as right.
-_LEFT_TO_REFRESH = 500_000
 
 
 @dataclass
@@ -80,9 +78,8 @@ class Loader:
             finally:
                 if self.dry_run:
                     self.connection.execute("rollback")
-        reports = sum(each.row_count or 0 for each in self.outcomes if each.layout == "reports")
-        if not self.dry_run and reports < _LEFT_TO_REFRESH:
-            area_table.catch_up(self.connection)
+        if not self.dry_run:
+            area_table.catch_up_if_quick(self.connection)
         return self.outcomes
 
     def _check_command(self, found: list[list[Piece]]) -> None:

@@ -56,7 +56,7 @@ def link(connection: Connection, review: Path | None) -> pd.DataFrame:
                 f"{count(doubts['sentinel_id'].nunique(), 'doubtful sentinel')} in {path}. Write yes or no under"
                 f' "accept", then: teiten load "{path}"'
             )
-    area_table.catch_up(connection)
+    area_table.catch_up_if_quick(connection)
     summary = connection.execute(
         """select survey_year, count(*) as sentinels, count(sentinel_frame.institution_id) as linked,
             linked / count(*) as linked_share

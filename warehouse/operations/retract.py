@@ -39,5 +39,5 @@ def retract(connection: Connection, load_id: int) -> str:
                     " Retract that one first, or load its codes again."
                 )
             log.info(f"Load {some(back)} counts again.")
-    area_table.catch_up(connection)
+    area_table.catch_up_if_quick(connection)
     return str(file_name)

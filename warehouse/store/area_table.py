@@ -18,6 +18,8 @@ _ALL_TIME = (date(1800, 1, 1), date(2200, 1, 1))
 # Besides reports, the layouts that the views read: those that bear on any week, and those that place sentinels.
 EVERYWHERE = {"regions", "institutions", "alert_levels"}
 PLACING = {"sentinels", "strata", "links", "institution_types"}
+# So many rows of sentinels' reports are a first fill. More files and links will follow it, and then a refresh.
+FIRST_FILL = 500_000
 
 
 def _mark(connection: Connection, *, stored: bool) -> None:
@@ -37,6 +39,14 @@ def catch_up(connection: Connection, *, full: bool = False) -> None:
                 _store(connection, full=full)
         except duckdb.OutOfMemoryException:  # The loads are in, and the views are right without the stored rows.
             log.warning('Queries may be slow until "teiten refresh" is run with a higher --memory-limit.')
+
+
+def catch_up_if_quick(connection: Connection) -> None:
+    """Catch up after a load, a link or a retraction, but leave a first fill to the refresh."""
+    waiting = """select coalesce(sum(row_count), 0) from loads semi join active_loads using (load_id)
+        where layout = 'reports' and load_id not in (from stored_area_loads)"""
+    if scalar(connection, waiting) < FIRST_FILL:
+        catch_up(connection)
 
 
 @contextmanager
