@@ -15,6 +15,7 @@ from warehouse.ingest.outcome import LOADED, raise_if_refused
 from warehouse.messages import log
 from warehouse.operations import adhoc, checks, status
 from warehouse.store.database import Connection
+from warehouse.store.holding import held
 from warehouse.store.location import DEFAULT_MEMORY_LIMIT, DEFAULT_WAIT, Location
 from warehouse.store.scratch import scratch_folder
 from warehouse.store.session import PathLike, Session, to_date, to_list, to_paths, to_texts
@@ -473,11 +474,11 @@ class Warehouse:
 
         `all` is a folder that gets a linked page for each disease instead. Returns the page to open.
         """
-        from warehouse.report.bulletin import write, write_all
+        from warehouse.report.bulletin import VIEWS, write, write_all
 
         if all is not None and (Path(path) != Path("report.html") or disease is not None):
             raise TeitenError("--all writes every disease to a folder. Give no file and no --disease with it.")
-        with self._session.open() as connection:
+        with self._session.open() as connection, held(connection, *VIEWS):
             region, period = _code(connection, "region", region), _period(connection, week, None)
             if all is not None:
                 return write_all(connection, Path(all).expanduser(), region, period, lang)

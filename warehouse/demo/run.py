@@ -133,7 +133,7 @@ def run(db: Verbs, connection: Connection, folder: Path) -> pd.DataFrame:
     folder.mkdir(parents=True, exist_ok=True)
     paths = {name: folder / f"{DEMO_PREFIX}{name}.csv" for name in files}
     for name, rows in files.items():
-        rows.to_csv(paths[name], index=False, lineterminator="\n")
+        connection.from_df(rows).write_csv(str(paths[name]), header=True, timestamp_format="%Y-%m-%d")
 
     log.info(f"Loading {len(files)} files into {db.path}.")
     db.load([path for name, path in paths.items() if name not in _ISSUED])

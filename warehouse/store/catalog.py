@@ -95,6 +95,7 @@ def recreate(connection: Connection, ours: list[str]) -> list[str]:
                 " Rename yours with any DuckDB client, then try again. Nothing was changed."
             )
         _create(connection, name, view)
+    _describe_columns(connection)
     return list(views)
 
 
@@ -111,5 +112,12 @@ def _create(connection: Connection, name: str, view: View) -> None:
     # As text, since a view that is stored parsed forgets which of its steps are `not materialized`.
     connection.execute(f"create view {name} as from query({literal(_whole(name))})")
     connection.execute(f"comment on view {name} is {literal(view.description)}")
-    for field in column(connection, f"describe {name}"):
+
+
+def _describe_columns(connection: Connection) -> None:
+    """The catalogue knows the columns already, where `describe` would work through each view again."""
+    for name, field in connection.execute(
+        f"""select table_name, column_name from duckdb_columns() where database_name = current_database()
+        and schema_name = 'main' and table_name in {literal([*definitions()])}"""
+    ).fetchall():
         connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")
