@@ -27,11 +27,9 @@ class Terms:
     stratum: Integers  # -1 for a shared term.
     pool: Integers  # -1 for a term that all pools share.
     rule: list[str]
-    # NaN in a shared term. Sizes are in the method's own unit, and in a period are means over its weeks.
+    # NaN in a shared term.
     institutions: Floats
-    size: Floats
     sentinels: Floats
-    sentinel_size: Floats
     cases: Floats
     estimate: Floats
     variance: Floats
@@ -56,9 +54,7 @@ def explain(design: Design, sample: Sample, errors: Errors, region: Floats, time
         pool=np.array([*design.pool[strata], *(pool for pool, _, _ in shared)], dtype=np.int64),
         rule=[_rule(sample, time, stratum) for stratum in strata.tolist()] + [rule for _, rule, _ in shared],
         institutions=column(sample.v[time]),
-        size=column(sample.size[time]),
         sentinels=column(sample.n[time]),
-        sentinel_size=column(sample.x[time]),
         cases=column(sample.cases[here]),
         estimate=column(np.where(fault < Fault.NO_DONOR, sample.estimate[here], np.nan), 0),
         variance=np.append(variance[strata], [value for _, _, value in shared]),
