@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import bdtrc
 
-from analytics._columns import Floats, amounts, require
+from analytics._columns import Flags, Floats, amounts, require
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
 
@@ -22,7 +23,12 @@ from analytics.errors import AnalysisError
 LAGS, RECENT_WEEKS = 8, 26
 # A past nowcast is judged once its week has aged this much more.
 AGEING_WEEKS, FEWEST_ERRORS, ERROR_POWER = 4, 40, 0.75
+# A region has errors of its own kind if chance would put so many outside the pooled limits less often than this.
+UNLIKE_THE_POOL = 0.01
+# The least and the greatest of so many errors hold 90% of those to come.
+FEW_OWN_ERRORS = 19
 Days = NDArray[np.datetime64]
+Integers = NDArray[np.int64]
 Link = Callable[[Floats, Floats], Floats]
 
 
@@ -50,7 +56,7 @@ def nowcast(
 
     `revisions` has region, week_ending, issued and cases: a week's whole count when first issued and whenever it
     changed. Only issues up to `as_of` are used. `issue_days` are days of further issues that changed none of these
-    rows. `sums` are regions that only add up others, and so bring no errors of their own to the interval.
+    rows. `sums` are regions that only add up others, and so bring no errors of their own to the others' intervals.
     `link` is `median`, or `chain_ladder` for the classical ratio of sums.
     """
     normal_quantile(level)
@@ -63,13 +69,13 @@ def nowcast(
     tables = []
     for week in range(max(triangle.now - LAGS + 1, 0), min(triangle.now + 1, triangle.latest.shape[1])):
         lag, reported = triangle.now - week, triangle.latest[:, week]
-        errors = _past_errors(triangle, factors, lag, pooled) if is_revised else np.empty(0)
+        errors = _past_errors(triangle, factors, lag, pooled)
         table = {"region": triangle.regions, "week_ending": triangle.first_ending + 7 * week, "lag": lag}
-        if len(errors) < FEWEST_ERRORS:
+        if not is_revised or np.isfinite(errors[pooled]).sum() < FEWEST_ERRORS:
             figures: dict[str, Any] = {"note": _TOO_FEW if is_revised else NEVER_REVISED}
         else:
-            figures = _with_interval(reported * factors(triangle.now)[:, lag], errors, level)
-            figures["note"] = np.where(np.isnan(reported), NOT_REPORTED, np.array(None))
+            figures = _with_interval(reported * factors(triangle.now)[:, lag], errors, pooled, level)
+            figures["note"][np.isnan(reported)] = NOT_REPORTED
         tables.append(pd.DataFrame(table | {"reported": reported} | figures))
     columns = ["region", "week_ending", "lag", "reported", "nowcast", "lower", "upper", "note"]
     rows = (pd.concat(tables) if tables else pd.DataFrame()).reindex(columns=columns)
@@ -81,6 +87,8 @@ NEVER_REVISED = (
 )
 NOT_REPORTED = "No nowcast: nothing has been reported for the week."
 _TOO_FEW = f"No nowcast: too little history of revisions. It takes {FEWEST_ERRORS} earlier nowcasts to judge one by."
+_TOO_NEW = "No nowcast: the region has too little history of its own."
+_ROUGH = "The interval rests on few of the region's own revisions, and may be too narrow."
 
 
 def weighted_median(before: Floats, after: Floats) -> Floats:
@@ -120,27 +128,42 @@ def _factors(triangle: Triangle, link: Link) -> Callable[[int], Floats]:
     return factors
 
 
-def _past_errors(triangle: Triangle, factors: Callable[[int], Floats], lag: int, pooled: NDArray[np.bool_]) -> Floats:
-    """The scaled errors of the nowcasts made at this lag in the latest 26 weeks, or in as many as give 40 errors."""
+def _past_errors(triangle: Triangle, factors: Callable[[int], Floats], lag: int, pooled: Flags) -> Floats:
+    """By region and week, the scaled errors of the nowcasts made at this lag. NaN where there was none.
+
+    The weeks are the latest 26, or as many as give 40 errors in the pooled regions.
+    """
     counts = triangle.counts[:, :, lag]
     weeks = np.flatnonzero((~np.isnan(counts)).any(axis=0))
-    errors: list[Floats] = []
+    errors = np.empty((len(counts), 0))
     for week in weeks[weeks + lag + AGEING_WEEKS <= triangle.now][::-1].tolist():
-        if len(errors) >= RECENT_WEEKS and sum(map(len, errors)) >= FEWEST_ERRORS:
+        if errors.shape[1] >= RECENT_WEEKS and np.isfinite(errors[pooled]).sum() >= FEWEST_ERRORS:
             break
         made = counts[:, week] * factors(week + lag)[:, lag]
-        scaled = (triangle.latest[:, week] - made) / (made + 1) ** ERROR_POWER
-        errors.append(scaled[pooled & ~np.isnan(scaled)])
-    return np.concatenate([np.empty(0), *errors])
+        errors = np.column_stack([errors, (triangle.latest[:, week] - made) / (made + 1) ** ERROR_POWER])
+    return errors
 
 
-def _with_interval(point: Floats, errors: Floats, level: float) -> dict[str, Any]:
-    lower, upper = (
-        np.round(np.maximum(point + (point + 1) ** ERROR_POWER * np.quantile(errors, share), 0))
-        for share in ((1 - level) / 2, (1 + level) / 2)
-    )
-    # If nearly all past errors had one sign, the interval would leave out the nowcast itself.
-    return {"nowcast": point, "lower": np.minimum(lower, np.floor(point)), "upper": np.maximum(upper, np.ceil(point))}
+def _with_interval(point: Floats, errors: Floats, pooled: Flags, level: float) -> dict[str, Any]:
+    """The pooled errors give the limits. A region's own widen them if it is not in the pool, or is unlike it."""
+    shares = [(1 - level) / 2, (1 + level) / 2]
+    low, high = np.nanquantile(errors[pooled], shares)
+    known, missed = np.isfinite(errors).sum(axis=1), ((errors < low) | (errors > high)).sum(axis=1)
+    is_apart = (known > 0) & (~pooled | (bdtrc(missed - 1, known, 1 - level) < UNLIKE_THE_POOL))
+    lows, highs = np.full(len(point), low), np.full(len(point), high)
+    for region in np.flatnonzero(is_apart):
+        own_low, own_high = np.nanquantile(errors[region], shares, method="weibull")
+        lows[region], highs[region] = min(low, own_low), max(high, own_high)
+
+    point = np.where(known > 0, point, np.nan)
+    lower, upper = (np.round(np.maximum(point + (point + 1) ** ERROR_POWER * each, 0)) for each in (lows, highs))
+    return {
+        "nowcast": point,
+        # If nearly all past errors had one sign, the interval would leave out the nowcast itself.
+        "lower": np.minimum(lower, np.floor(point)),
+        "upper": np.maximum(upper, np.ceil(point)),
+        "note": np.select([known == 0, is_apart & (known < FEW_OWN_ERRORS)], [_TOO_NEW, _ROUGH], np.array(None)),
+    }
 
 
 def _days(revisions: pd.DataFrame, column: str) -> Days:
@@ -168,8 +191,13 @@ def _triangle(revisions: pd.DataFrame, as_of: str | date | None, issue_days: Ite
     if rows.duplicated(["region", "week", "issued"]).any():
         raise AnalysisError("`revisions` has several rows for one region, week and issue. Pass one disease's totals.")
 
+    days = np.concatenate([issued, np.array(list(issue_days), dtype="datetime64[D]")])
+    days = (np.unique(days[days <= last_day]) - ending.min()).astype(int)
+    firsts = rows.groupby(["region", "week"])["issued"].min().to_numpy("datetime64[D]")
+    to_come = _days_to_come(days, (firsts - ending.min()).astype(int))
+
     # Each step holds the count after that lag's last issue. The one past the last lag takes all later issues.
-    rows["step"] = np.clip((issued - ending).astype(int) // 7, 0, LAGS + 1)
+    rows["step"] = np.clip(((issued - ending).astype(int) + to_come) // 7, 0, LAGS + 1)
     rows = rows.sort_values("issued").drop_duplicates(["region", "week", "step"], keep="last")
     shape = (len(regions), week.max() + 1, LAGS + 2)
     stood, changed = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
@@ -178,8 +206,26 @@ def _triangle(revisions: pd.DataFrame, as_of: str | date | None, issue_days: Ite
     for step in range(1, LAGS + 2):
         stood[:, :, step] = np.where(changed[:, :, step], stood[:, :, step], stood[:, :, step - 1])
 
-    days = np.concatenate([issued, np.array(list(issue_days), dtype="datetime64[D]")])
-    rounds = np.unique((days[days <= last_day] - ending.min()).astype(int) // 7)
+    rounds = np.unique((days + to_come) // 7)
     had_issue = np.isin(np.add.outer(np.arange(shape[1]), np.arange(LAGS + 1)), rounds)
     counts = np.where(had_issue, stood[:, :, :-1], np.nan)
     return Triangle(pd.Index(regions), ending.min(), counts, stood[:, :, -1], int(rounds[-1]))
+
+
+def _days_to_come(issues: Integers, first_reports: Integers) -> int:
+    """The days that the latest round has left, if it is unfinished; else 0. Earlier rounds are cut as short.
+
+    The arguments count days from the end of the first week: those with an issue, and each count's first.
+    """
+    now, today = divmod(int(issues[-1]), 7)
+    recent = np.unique(issues // 7)[:-1][-RECENT_WEEKS:]
+
+    def is_usual(days: Integers) -> bool:
+        return bool(2 * np.isin(recent, days // 7).sum() > len(recent))
+
+    if not is_usual(issues[issues % 7 > today]):
+        return 0
+    # A weekly issue that comes a day early still brings the new week's counts. A stray correction does not.
+    usual_firsts = np.isin(first_reports // 7, recent).sum() / len(recent)
+    came_early = not is_usual(issues[issues % 7 <= today]) and 2 * (first_reports // 7 == now).sum() >= usual_firsts
+    return 0 if came_early else 6 - today

@@ -73,6 +73,47 @@ def test_interval_covers_the_final_count():
     assert 0.9 <= ((rows["lower"] <= final[44::45]) & (final[44::45] <= rows["upper"])).mean() < 1
 
 
+@pytest.mark.parametrize("sums", [["odd"], []])
+def test_region_whose_revisions_are_unlike_the_others_gets_its_own_interval(sums):
+    odd = revisions((0.75, 1), regions=["odd"])
+    is_first = odd["cases"] == 750
+    odd.loc[is_first, "cases"] = np.random.default_rng(2).integers(500, 1000, is_first.sum())
+    rows = nowcast(pd.concat([revisions((1,), regions=map(str, range(46))), odd]), sums=sums).query("lag == 0")
+    steady, found = rows.iloc[0], rows.iloc[-1]
+    assert (steady["lower"], steady["upper"]) == (1000, 1000)
+    assert found["lower"] < 1000 < found["upper"]
+    assert found["upper"] - found["lower"] > 400
+
+
+def test_new_region_gets_no_figure_from_the_history_of_others():
+    issues = revisions((0.5, 1), regions="abc")
+    rows = nowcast(issues[(issues["region"] != "c") | (issues["week_ending"] == issues["week_ending"].max())])
+    assert np.isnan(rows["nowcast"].iloc[-1])
+    assert "too little history of its own" in rows["note"].iloc[-1]
+
+
+def test_correction_before_the_weekly_issue_does_not_make_the_latest_week_final():
+    monday = FIRST + timedelta(1, weeks=40)
+    rows = nowcast(revisions((0.5, 1)), issue_days=[monday])
+    assert rows[["lag", "reported", "nowcast"]].iloc[-1].tolist() == [1, 500, 1000]
+
+
+def test_weekly_issue_that_comes_a_day_early_is_the_weekly_issue():
+    issues = revisions((0.5, 1))
+    issues.loc[issues["issued"] == issues["issued"].max(), "issued"] -= timedelta(1)
+    assert nowcast(issues)["nowcast"].tolist() == [1000] * 16
+
+
+@pytest.mark.parametrize("day", range(1, 7))
+def test_daily_issues_are_compared_with_the_same_day_of_earlier_weeks(day):
+    ends = [FIRST + timedelta(weeks=week) for week in range(40)]
+    rows = [(name, end, end + timedelta(days), 100 * days) for name in "ab" for end in ends for days in range(1, 11)]
+    issues = pd.DataFrame(rows, columns=["region", "week_ending", "issued", "cases"])
+    found = nowcast(issues, ends[-1] + timedelta(day))
+    assert found["reported"].iloc[-1] == 100 * day
+    np.testing.assert_allclose(found["nowcast"], 1000)
+
+
 def test_two_counts_in_one_issue_are_refused():
     with pytest.raises(AnalysisError, match="several rows"):
         nowcast(pd.concat([revisions((1,))] * 2))

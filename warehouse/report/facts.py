@@ -53,8 +53,8 @@ class Facts:
 
     def recent_weeks(self, weeks: int) -> pd.DataFrame:
         return self.issue.rows(
-            f"""select period, start_date, cases, nowcast, lower, upper from area_weekly
-            left join (from nowcasts where {self._ours}) using (disease, region, period, start_date)
+            f"""select period, start_date, cases, nowcast, lower, upper, ours.note from area_weekly
+            left join (from nowcasts where {self._ours}) ours using (disease, region, period, start_date)
             where {self._ours} and cases is not null
                 and start_date > {literal(self.issue.week.first - weeks * WEEK)} order by start_date"""
         )
