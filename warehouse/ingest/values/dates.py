@@ -59,6 +59,12 @@ def month(text: str) -> int:
     return MONTHS.index(text.casefold()[:3]) + 1
 
 
+def may_be_season(text: str) -> bool:
+    """Whether a week that is written without its W, like 2017/18, is also how a season is written."""
+    match = re.fullmatch(r"(\d{4})年? ?[/-] ?(\d\d)", _western(text))
+    return match is not None and season_label(int(match[1]))[-2:] == match[2]
+
+
 def season(text: str) -> str:
     match = re.fullmatch(r"(\d{4})年? ?[/~-]? ?(?:\d\d)?(\d\d)年? ?(シーズン|season)?", _western(text))
     if not match or season_label(int(match[1]))[-2:] != match[2]:
@@ -177,6 +183,10 @@ class Dates:
             raise
 
     def period(self, text: str) -> str:
+        if may_be_season(text):
+            weeks = self.calendar.parse(season(text)).starts
+            first, last = self.calendar.label(weeks[0]), self.calendar.label(weeks[-1])
+            raise ValueError(f"may be a season or a week. Write a week, with its W. That season is {first} to {last}.")
         week = self.week(text)
         if week < 100:
             raise ValueError("is a week without a year. Write it like 2015-W05.")

@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import cached_property
 from typing import NoReturn
 
 from warehouse.dimensions.text import fold
 from warehouse.dimensions.weeks import Calendar
 from warehouse.ingest.values.column import Both, ColumnError, OtherCalendarError, Source
-from warehouse.ingest.values.dates import Dates, other_system
+from warehouse.ingest.values.dates import Dates, may_be_season, other_system
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FIRST_WEEKDAY = {"iso": 0, "mmwr": 6}
@@ -104,7 +105,17 @@ class Weeks:
                 f"periods such as {self.source.texts[0]} may be months or weeks, since none is above 12. Monthly"
                 f' figures cannot be loaded. If they are weeks, add --map "{self.source.heading}=week".'
             )
+        if self._are_seasons:
+            raise ColumnError(
+                f"all values here, like {text}, read as seasons, and a season's figure is not a weekly one. If they are"
+                " weeks, write them with a W, like 2015-W05."
+            )
         return number
+
+    @cached_property
+    def _are_seasons(self) -> bool:
+        texts = [text for text in self.source.texts if text.strip()]
+        return len(texts) > 1 and all(map(may_be_season, texts))
 
     def _may_be_months(self) -> bool:
         return all(re.fullmatch(r"(\d{4}[-/]?)?(0?\d|1[0-2])", text) for text in self.source.texts)
