@@ -10,14 +10,25 @@ import duckdb
 from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.operations.overwriting import refuse_overwriting, statements
+from warehouse.store.catalog import beneath, definitions
 from warehouse.store.database import Connection
 from warehouse.store.staleness import staleness
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
-_RESULTS = re.compile(
-    r"\b(incidence_estimates|method_comparison|claims_check|sex_ratios|burden_estimates|model_(fits|terms|age_curves|comparisons))\b",
-    re.IGNORECASE,
-)
+# The tables that only a refresh writes.
+_RESULTS = {
+    *("incidence_estimates", "size_exponents", "thresholds", "signals", "nowcasts", "sex_ratios", "burden_estimates"),
+    *("model_fits", "model_terms", "model_age_curves", "model_comparisons"),
+}
+
+
+def _result_in(text: str) -> str | None:
+    """The first name in a query that is a result table, or a view that reads one."""
+    views = definitions()
+    for name in dict.fromkeys(re.findall(r"\w+", text.lower())):
+        if name in _RESULTS or (name in views and any(views[each].words & _RESULTS for each in beneath(name))):
+            return str(name)
+    return None
 
 
 @contextmanager
@@ -26,13 +37,14 @@ def executed(connection: Connection, text: str, parameters: Parameters, *, as_of
     try:
         if not connection.extract_statements(text):
             raise TeitenError('There is no query. Try: teiten sql "from area_weekly limit 5"')
-        if result := _RESULTS.search(text):
+        if result := _result_in(text):
             if as_of:
                 log.warning(
-                    f'{result[0]} holds the last refresh, whatever --as-of says. "teiten incidence --as-of" goes back.'
+                    f"{result} rests on the last refresh, whatever --as-of says."
+                    ' Commands such as "teiten incidence --as-of" and "teiten signals --as-of" go back.'
                 )
             elif reason := staleness(connection):
-                log.warning(f'{result[0]} may be stale ({reason}). Run "teiten refresh".')
+                log.warning(f'{result} may be stale ({reason}). Run "teiten refresh".')
         *earlier, last = statements(text)
         for statement in earlier:
             refuse_overwriting(connection, statement, None)
