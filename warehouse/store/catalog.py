@@ -15,7 +15,6 @@ from pathlib import Path
 from warehouse.errors import TeitenError
 from warehouse.store import resources
 from warehouse.store.database import Connection, column
-from warehouse.store.glossary import GLOSSARY
 from warehouse.store.sqltext import identifier, literal
 
 # A view reads its own layer and those before it.
@@ -95,7 +94,6 @@ def recreate(connection: Connection, ours: list[str]) -> list[str]:
                 " Rename yours with any DuckDB client, then try again. Nothing was changed."
             )
         _create(connection, name, view)
-    _describe_columns(connection)
     return list(views)
 
 
@@ -112,12 +110,3 @@ def _create(connection: Connection, name: str, view: View) -> None:
     # As text, since a view that is stored parsed forgets which of its steps are `not materialized`.
     connection.execute(f"create view {name} as from query({literal(_whole(name))})")
     connection.execute(f"comment on view {name} is {literal(view.description)}")
-
-
-def _describe_columns(connection: Connection) -> None:
-    """The catalogue knows the columns already, where `describe` would work through each view again."""
-    for name, field in connection.execute(
-        f"""select table_name, column_name from duckdb_columns() where database_name = current_database()
-        and schema_name = 'main' and table_name in {literal([*definitions()])}"""
-    ).fetchall():
-        connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")

@@ -14,8 +14,11 @@ from sqlalchemy.exc import DBAPIError
 from warehouse.errors import TeitenError
 from warehouse.store import area_table, catalog, resources, seeds, week_table
 from warehouse.store.database import Connection, setting
+from warehouse.store.glossary import GLOSSARY
 from warehouse.store.sqltext import identifier, literal
 from warehouse.store.tables import metadata
+
+_OURS = "where database_name = current_database() and schema_name = 'main'"
 
 
 def engine_on(connection: Connection) -> Engine:
@@ -50,6 +53,7 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
             seeds.plant(connection)
             with area_table.redefined(connection):
                 names = catalog.recreate(connection, (setting(connection, "views") or "").split())
+            _describe_views(connection, names)
             _set(connection, "views", " ".join(names))
             _set(connection, "definition", definition)
     except (DBAPIError, duckdb.Error) as error:
@@ -59,10 +63,9 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
 
 def _describe_tables(connection: Connection) -> None:
     """Descriptions follow the code, so that rewording one needs no migration."""
-    ours = "where database_name = current_database() and schema_name = 'main'"
     stored = connection.execute(
-        f"select table_name, column_name, comment from duckdb_columns() {ours}"
-        f" union all select table_name, null, comment from duckdb_tables() {ours}"
+        f"select table_name, column_name, comment from duckdb_columns() {_OURS}"
+        f" union all select table_name, null, comment from duckdb_tables() {_OURS}"
     ).fetchall()
     for name, field, comment in stored:
         if (table := metadata.tables.get(name)) is None or (field and field not in table.columns):
@@ -70,6 +73,12 @@ def _describe_tables(connection: Connection) -> None:
         if (wanted := table.columns[field].comment if field else table.comment) != comment:
             what = f"column {name}.{identifier(field)}" if field else f"table {name}"
             connection.execute(f"comment on {what} is {literal(wanted)}")
+
+
+def _describe_views(connection: Connection, names: list[str]) -> None:
+    columns = f"select table_name, column_name from duckdb_columns() {_OURS} and table_name in {literal(names)}"
+    for name, field in connection.execute(columns).fetchall():
+        connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")
 
 
 def _set(connection: Connection, name: str, value: str) -> None:
