@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 log = logging.getLogger("teiten")
 
@@ -25,3 +26,10 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
 def some(items: Sequence[object], limit: int = 5) -> str:
     more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
     return ", ".join(map(str, items[:limit])) + more
+
+
+def db_option(warehouse: Path | None) -> str:
+    """What a command that we suggest needs at its end, to reach the same warehouse."""
+    return (
+        "" if warehouse is None or warehouse.absolute() == Path("teiten.duckdb").absolute() else f' --db "{warehouse}"'
+    )

@@ -1,6 +1,6 @@
 import openpyxl
 import pytest
-from support import load, rows
+from support import cli, load, rows
 
 SURVEY = """institution_id,survey_year,region,institution_type,outpatients,name,address
 01,{0},13,clinic_internal,100,山田内科医院,東京都港区芝1-2-3
@@ -30,6 +30,10 @@ def test_safe_match_is_accepted_and_a_doubtful_one_goes_to_a_person(db, review):
     book.save(review)
     db.load(review)
     assert rows(db, LINKS)[1] == ("002", 2014, "03", "person")
+
+
+def test_advice_to_load_the_review_names_the_same_warehouse(db, review):
+    assert f'--db "{db.path}"' in cli(db, "link", "--review", str(review)).stderr
 
 
 def test_persons_refusal_stands_against_another_run(db, review):

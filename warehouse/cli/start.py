@@ -9,7 +9,7 @@ from warehouse.api import Warehouse
 from warehouse.cli.app import Format, Formats, command
 from warehouse.cli.console import harmless
 from warehouse.cli.output import show_frame
-from warehouse.messages import log
+from warehouse.messages import db_option, log
 
 _NEXT = """
 All of this is synthetic. The ratio method should land near the true total; expansion overshoots, because the
@@ -43,9 +43,7 @@ def demo(
         print("\nInfluenza in a synthetic Japan, 2015\n")
     show_frame(headline, style)
     if style == Formats.table:
-        print(
-            harmless(_NEXT.format(folder=folder, db="" if db.path == Path("teiten.duckdb") else f' --db "{db.path}"'))
-        )
+        print(harmless(_NEXT.format(folder=folder, db=db_option(db.path))))
 
 
 @command

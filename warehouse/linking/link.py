@@ -10,9 +10,9 @@ import pandas as pd
 
 from warehouse.errors import TeitenError
 from warehouse.linking.match import match
-from warehouse.messages import count, log
+from warehouse.messages import count, db_option, log
 from warehouse.store import area_table
-from warehouse.store.database import Connection, column, transaction
+from warehouse.store.database import Connection, column, file_of, transaction
 from warehouse.store.loads import Load, record
 from warehouse.store.rows import append
 from warehouse.store.spreadsheet import as_text
@@ -54,7 +54,7 @@ def link(connection: Connection, review: Path | None) -> pd.DataFrame:
             _write_review(doubts.assign(accept="")[_SHOWN], path)
             log.info(
                 f"{count(doubts['sentinel_id'].nunique(), 'doubtful sentinel')} in {path}. Write yes or no under"
-                f' "accept", then: teiten load "{path}"'
+                f' "accept", then: teiten load "{path}"{db_option(file_of(connection))}'
             )
     area_table.catch_up_if_quick(connection)
     summary = connection.execute(
