@@ -34,7 +34,7 @@ def _parameters(parameters: list[inspect.Parameter]) -> str:
         if isinstance(info, typer.models.OptionInfo):
             flag = info.default if isinstance(info.default, str) else f"--{each.name.replace('_', '-')}"
             value = "|".join(kind) if isinstance(kind, EnumType) else name or flag[2:].upper()
-            name = flag if kind is bool else f"{flag} {value}"
+            name = flag if kind in (bool, bool | None) else f"{flag} {value}"
         remark = " Required." if each.default is each.empty else f" Default: {each.default}." * bool(each.default)
         rows.append((f"`{name}`", info.help + remark))
     return _table("argument,meaning", rows)
