@@ -15,6 +15,8 @@ from analytics.signals.series import Places, Series, best_denominator, unassesse
 
 YEARS, ALPHA, FEWEST_CASES = 5, 0.005, 5
 HALF_WINDOW, LEVELS, RECENT_WEEKS, RESIDUAL_CUT = 3, 10, 26, 2.58
+# The paper fits a trend only to so many years. Years that are missing or excluded at the start do not count.
+TREND_YEARS = 3
 # A denominator serves as offset if this share of the baseline has it. The other weeks are left out.
 _OFFSET_SHARE = 0.9
 # Series that are fitted together. More would not stay in the processor's cache.
@@ -92,7 +94,7 @@ def _assess(
         np.where(used, y, 0),
         np.log(np.where(used, relative, 1)),
         used,
-        may_trend=len(steps_back) - 1 >= 3,
+        may_trend=used[:, design.steps[kept] <= -52 * TREND_YEARS].any(axis=1),
     )
     fits = np.isfinite(expected * dispersion)
     answer["note"][rows[~fits]] = "Not assessed: the baseline could not be fitted, as happens when it has no cases."
@@ -117,21 +119,22 @@ def _assess(
     return answer, is_ample
 
 
-def _baseline(design: poisson.Design, y: Floats, offset: Floats, used: Flags, *, may_trend: bool) -> Floats:
+def _baseline(design: poisson.Design, y: Floats, offset: Floats, used: Flags, *, may_trend: Flags) -> Floats:
     """Four rows: the expected value, the dispersion, the variance of log(expected), and whether there is a trend.
 
     The trend stays unless it fails to converge, or predicts more than the baseline's largest count.
     """
-    found, rows = np.full((4, len(y)), np.nan), np.arange(len(y))
-    for trend in (True, False) if may_trend else (False,):
+    found, waiting = np.full((4, len(y)), np.nan), np.ones(len(y), dtype=bool)
+    for trend in (True, False):
+        if not len(rows := np.flatnonzero(waiting & may_trend if trend else waiting)):
+            continue
         first = poisson.fit(design, y[rows], offset[rows], used[rows].astype(float), trend=trend)
         weights = _outbreak_weights(y[rows], used[rows], first)
         second = poisson.fit(design, y[rows], offset[rows], weights, trend=trend)
         stands = first.converged & (second.expected <= (y[rows].max(axis=1) if trend else np.inf))
         figures = (second.expected, second.dispersion, second.log_variance, np.full(len(rows), trend))
         found[:, rows[stands]] = np.array(figures)[:, stands]
-        if not len(rows := rows[~stands]):
-            break
+        waiting[rows[stands]] = False
     return found
 
 

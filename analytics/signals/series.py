@@ -57,7 +57,10 @@ def from_frame(counts: pd.DataFrame) -> tuple[Series, Places, Places]:
     denominators = {name: np.where(values > 0, values, np.nan) for name, values in given.items()}
     if "sentinels" in denominators:
         denominators["sentinels"] = pd.DataFrame(denominators["sentinels"].T).ffill(limit=CARRIED_WEEKS).to_numpy().T
-    series = Series(pd.Index(regions), days.min().item(), spread("cases"), spread("excluded") > 0, denominators)
+    cases = spread("cases")
+    for values in given.values():  # No cases from no sentinels, or in no visits, is no count.
+        cases[(values == 0) & (cases == 0)] = np.nan
+    series = Series(pd.Index(regions), days.min().item(), cases, spread("excluded") > 0, denominators)
     return series, region, week
 
 

@@ -151,6 +151,7 @@ def upgrade() -> None:
         sa.Column("note", sa.String()),
         sa.Column("unit_regions", sa.ARRAY(sa.String())),
         sa.Column("area_regions", sa.ARRAY(sa.String())),
+        sa.Column("cover", sa.Double()),
     )
     op.create_table(
         "thresholds",
@@ -164,5 +165,6 @@ def upgrade() -> None:
         sa.Column("very_high", sa.Double()),
         sa.Column("seasons_used", sa.Integer()),
         sa.Column("graded_on", sa.String()),
+        sa.Column("cover", sa.Double()),
         sa.Column("note", sa.String()),
     )

@@ -15,6 +15,7 @@ from warehouse.dimensions.weeks import Calendar
 STARTS = pd.date_range("2012-09-03", "2019-03-04", freq="7D")
 TABLES = ("thresholds", "signals", "nowcasts")
 EXCLUSION = "disease,region,from_week,to_week,reason\n"
+MUMPS_THRESHOLDS = "insert into thresholds values ('mumps', 'JP', '2014/15', 6, 4, 20, 30, 40, 2, 'cases', 1, null)"
 
 
 def series(region, seed, starts=STARTS, peak_day=30, sentinels=50):
@@ -108,7 +109,15 @@ def test_exclusion_holds_in_its_region_for_both_baselines(history, new_db, first
     assert db.thresholds("influenza", "2018/19", exclusions=False).equals(history.thresholds("influenza", "2018/19"))
 
 
-@pytest.mark.parametrize(("weeks", "said"), [("2015-W10,2015-W01", "Swap"), ("2015-W10,2016-W53", "no week 53")])
+@pytest.mark.parametrize(
+    ("weeks", "said"),
+    [
+        ("2015-W10,2015-W01", "Swap"),
+        ("2015-W10,2016-W53", "no week 53"),
+        ("2017/18,2018/19", "That season is 2017-W36 to 2018-W35"),
+        ("2017-W36,2018-19", "may be a season"),
+    ],
+)
 def test_impossible_exclusion_is_refused(db, weeks, said):
     with pytest.raises(warehouse.RefusedError, match=said):
         load(db, f"{EXCLUSION}influenza,JP,{weeks},")
@@ -117,12 +126,59 @@ def test_impossible_exclusion_is_refused(db, weeks, said):
 def test_levels_and_the_course_of_a_season(db):
     figures = [1, 6, 11, 45, 31, 21, 8, 3, 6]
     put(db, pd.DataFrame({"region": "JP", "disease": "mumps", "year": 2015, "week": range(1, 10), "cases": figures}))
-    db.sql("insert into thresholds values ('mumps', 'JP', '2014/15', 6, 4, 20, 30, 40, 2, 'cases', null)", write=True)
+    db.sql(MUMPS_THRESHOLDS, write=True)
     levels = ["baseline", "baseline", "low", "very high", "high", "medium", "low", "baseline", "baseline"]
     assert db.sql("from weekly_levels order by period")["level"].tolist() == levels
     assert rows(db, "select onset_week, peak_week, end_week, peak_level, phase from season_course") == [
         ("2015-W03", "2015-W04", "2015-W07", "very high", "ended")
     ]
+
+
+def test_holiday_dip_does_not_end_the_season(db):
+    figures = [11, 45, 3, 41, 21, 8, 3, 2]
+    put(db, pd.DataFrame({"region": "JP", "disease": "mumps", "year": 2015, "week": range(1, 9), "cases": figures}))
+    db.sql(MUMPS_THRESHOLDS, write=True)
+    assert rows(db, "select end_week from season_course") == [("2015-W06",)]
+
+
+def test_column_of_seasons_is_not_taken_for_weeks(db):
+    with pytest.raises(warehouse.RefusedError, match="read as seasons"):
+        load(db, "region,disease,week,cases\nJP,mumps,2017/18,900\nJP,mumps,2018/19,800")
+    load(db, "region,disease,week,cases\nJP,mumps,2017/18,9\nJP,mumps,2017/19,8")
+    assert rows(db, "select period from area_weekly order by all") == [("2017-W18",), ("2017-W19",)]
+
+
+def nation_of_four(db, starts_of_three):
+    """Counts without a denominator, alike in four parts. The first part reports in all weeks."""
+    load(db, "region,name,parent\nN,Nation,\n" + "\n".join(f"{part},Part {part},N" for part in "ABCD"))
+    parts = [series("A", 0), *(series(part, ord(part), starts_of_three) for part in "BCD")]
+    put(db, pd.concat(parts).drop(columns="sentinels"))
+    db.refresh()
+    return rows(
+        db,
+        """select period, verdict, method, level from signals join weekly_levels using (region, period)
+        where region = 'N' and period in ('2019-W09', '2019-W10') order by period""",
+    )
+
+
+def test_sum_with_late_parts_is_neither_graded_nor_called_normal(db):
+    whole, partial = nation_of_four(db, STARTS[:-1])
+    assert whole[:3] == ("2019-W09", "no alarm", "farrington")
+    assert whole[3] is not None
+    assert (partial[1], partial[3]) == ("not assessed", None)
+
+
+def test_sum_of_a_grown_network_is_not_compared_with_its_smaller_past(db):
+    assert nation_of_four(db, STARTS[-27:]) == [(week, "no alarm", "c1", None) for week in ("2019-W09", "2019-W10")]
+    assert "come from 25% of the region's parts" in db.thresholds("influenza", "2018/19", region="N")["note"].item()
+    assert rows(db, "select count(level) from weekly_levels where region = 'N' and season = '2017/18'") == [(52,)]
+
+
+@pytest.mark.parametrize("name", ["thresholds", "ranked_alarms", "bi_weekly_totals"])
+def test_query_of_stored_warnings_says_that_they_ignore_as_of(history, name):
+    assert (
+        f"{name} rests on the last refresh" in cli(history, "sql", f"describe {name}", "--as-of", "2018-01-01").stderr
+    )
 
 
 def test_alarms_come_first_and_are_counted_against_chance(history):

@@ -85,6 +85,23 @@ def test_trend_reaches_the_tested_week_when_the_baseline_begins_in_an_exclusion(
     assert last["expected"] == pytest.approx(mean[-1], rel=1e-3)
 
 
+def test_two_years_that_are_left_of_a_baseline_get_no_trend():
+    starts = pd.date_range("2019-01-07", "2025-06-30", freq="7D")
+    counts = pd.DataFrame({"start_date": starts, "cases": np.where(starts.year == 2023, 400, 100)})
+    [row] = signals(counts.assign(excluded=starts.year < 2023), starts[-1].date()).to_dict("records")
+    assert (row["method"], row["trend"]) == ("farrington", False)
+    assert 100 < row["expected"] < 400
+
+
+@pytest.mark.parametrize("denominator", ["sentinels", "visits"])
+def test_no_cases_from_nobody_are_not_assessed(denominator):
+    counts = pd.DataFrame(
+        {"start_date": pd.date_range("2024-01-01", periods=12, freq="7D"), "cases": 40, denominator: 9}
+    )
+    counts.loc[11, ["cases", denominator]] = 0
+    assert signals(counts)["alarm"].isna().tolist()[-2:] == [False, True]
+
+
 def test_anchors_follow_the_calendar():
     assert anchors(date(2016, 2, 29), 5) == (-261, -209, -156, -104, -52, 0)
 

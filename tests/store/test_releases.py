@@ -13,7 +13,7 @@ import warehouse
 STORED = ROOT / "tests" / "releases"
 RELEASED = {
     "0001_first_release.py": "02a5a37cec66f43e9a9cc5814e641f121f361612872242476456135fa1c068fc",
-    "0002_terms_measures_and_warning.py": "fe2ea9fc3544e3ab3bcd23922f2a536b64bf94df0e65005db2cdef232e45d314",
+    "0002_terms_measures_and_warning.py": "99ebc579d1a831e403913fbaa09ad79f9bfb9343a7cc601187fcf0f430886036",
 }
 # Synthetic, one for each layout, by the view that shows it.
 FILES = {

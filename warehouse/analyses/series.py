@@ -8,6 +8,9 @@ from datetime import date
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from warehouse.analyses.parts import Inputs
 from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
@@ -54,6 +57,11 @@ def chosen(diseases: Iterable[str] | None, region: str | None = None) -> str:
     return of_diseases + ("" if region is None else f" and region = {literal(region)}")
 
 
+def cover_alike(cover: ArrayLike, other: float) -> NDArray[np.bool_]:
+    """Whether plain counts come from as much of a region, within 10%, and so compare. weekly_levels asks the same."""
+    return np.asarray(np.minimum(cover, other) >= 0.9 * np.maximum(cover, other))
+
+
 def nothing_reported(disease: str | None, region: str | None, when: str = "") -> TeitenError:
     what = f"{disease or 'any disease'}{f' in {region}' if region else ''}{when}"
     return TeitenError(f'There are no weekly figures for {what}. "teiten status" shows what is loaded.')
@@ -81,8 +89,8 @@ class Weeks:
                     bit_xor(rates) over (partition by start_date) as all_rates
                 from (
                     select *, hash(hash(disease, region, start_date, cases, sentinels, visits, catchment, rate,
-                        rate_unit, cases_per_sentinel, source, in_progress, note)) as row_digest
-                    from area_weekly where {HAS_FIGURE}
+                        rate_unit, cases_per_sentinel, source, in_progress, note, cover)) as row_digest
+                    from area_weeks where {HAS_FIGURE}
                 ) group by disease, start_date
             ) group by disease order by disease"""
         ).fetchall():

@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.signals import METHODS
 from analytics.signals import signals as test
 from analytics.signals.series import DENOMINATORS
-from warehouse.analyses.series import HAS_FIGURE, Exclusion, Exclusions, chosen, nothing_reported
+from warehouse.analyses.series import HAS_FIGURE, Exclusion, Exclusions, chosen, cover_alike, nothing_reported
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.messages import count
@@ -25,6 +25,7 @@ SILENT_WEEKS = 26
 # Published rates pin the sentinels down to a range. Its middle serves if the top is at most this times the bottom.
 _NARROW = 1.1
 _BY_DEFAULT = "Farrington lacks a baseline. EARS knows no seasons, so a usual seasonal rise can raise an alarm."
+_OTHER_COVER = "Not assessed: earlier weeks' cases come from more or fewer of the region's parts."
 
 
 def signals(
@@ -109,8 +110,8 @@ def assess(
     found = connection.execute(
         f"""select disease, region, start_date, cases::double as cases, visits::double as visits,
             catchment::double as catchment, coalesce(own.sentinels, implied.sentinels)::double as sentinels,
-            in_progress, note
-        from (from area_weekly where ({wanted}) and {HAS_FIGURE}) own
+            in_progress, note, cover
+        from (from area_weeks where ({wanted}) and {HAS_FIGURE}) own
         left join (
             select disease, region, start_date, (fewest_sentinels + most_sentinels) / 2 as sentinels
             from implied_sentinels
@@ -140,13 +141,28 @@ def _assess(
     for each in exclusions:
         during = counts["start_date"].between(pd.Timestamp(each.first), pd.Timestamp(each.last))
         excluded |= (during & counts["region"].isin(each.regions)).to_numpy()
-    rows = test(counts.assign(cases=counts["cases"].mask(in_progress), excluded=excluded), first, last, method=method)
+    rows = _test(counts.assign(cases=counts["cases"].mask(in_progress), excluded=excluded), first, last, method)
     tested = counts.loc[rows.index]
     rows["cases"] = tested["cases"]
     rows["note"] = [
         _note(*each, is_stand_in=method is None and used != "farrington")
         for used, *each in zip(rows["method"], rows["note"], tested["note"], in_progress[rows.index], strict=True)
     ]
+    return rows
+
+
+def _test(counts: pd.DataFrame, first: date, last: date, method: str | None) -> pd.DataFrame:
+    """A count that no denominator scales is tested again, without the weeks from more or less of its region."""
+    rows = test(counts, first, last, method=method)
+    unscaled = counts.loc[rows.index[rows["alarm"].notna() & rows["offset_by"].isna()]]
+    for cover in unscaled["cover"].unique():
+        is_other = counts["cover"].notna() & ~cover_alike(counts["cover"], cover)
+        doubtful = unscaled[(unscaled["cover"] == cover) & unscaled["region"].isin(counts["region"][is_other])]
+        if len(doubtful):
+            own = counts.assign(excluded=counts["excluded"] | is_other)[counts["region"].isin(doubtful["region"])]
+            again = test(own, first, last, method=method).loc[doubtful.index]
+            again["note"] = again["note"].mask(again["alarm"].isna(), _OTHER_COVER)
+            rows = pd.concat([rows.drop(again.index), again]).loc[rows.index]
     return rows
 
 

@@ -17,7 +17,14 @@ _UNITS = {
 }
 
 
-def describe(calendar: Calendar, unit: str, used: list[Past], left_out: list[Past], figures: dict[str, float]) -> str:
+def describe(
+    calendar: Calendar,
+    unit: str,
+    cover: float | None,
+    used: list[Past],
+    left_out: list[Past],
+    figures: dict[str, float],
+) -> str:
     if len(used) < mem.FEWEST_SEASONS:
         found = f"only {season_label(used[0].year)} is usable" if used else "there is no usable season"
         return " ".join(
@@ -25,6 +32,7 @@ def describe(calendar: Calendar, unit: str, used: list[Past], left_out: list[Pas
         )
     sentences = [
         *_cautions(calendar, [past.season for past in used if past.season], figures),
+        *_partial(cover),
         f"In {_UNITS.get(unit, unit)}, from {season_label(used[0].year)} to {season_label(used[-1].year)}.",
         *_left_out(left_out),
     ]
@@ -33,6 +41,12 @@ def describe(calendar: Calendar, unit: str, used: list[Past], left_out: list[Pas
     if filled := tuple((past.year, past.season.filled) for past in used if past.season and past.season.filled):
         sentences.append(f"Missing weeks filled in: {_spans(calendar, filled)}.")
     return " ".join(sentences)
+
+
+def _partial(cover: float | None) -> list[str]:
+    if cover is None or cover == 1:
+        return []
+    return [f"The cases come from {cover:.0%} of the region's parts; a week from more or fewer has no level."]
 
 
 def _left_out(seasons: list[Past]) -> list[str]:

@@ -27,6 +27,8 @@ class Baseline:
     """The seasons that the thresholds rest on, and those among or after them that were passed over."""
 
     unit: str
+    # For cases, the share of the region that they come from.
+    cover: float | None
     used: list[Past]
     left_out: list[Past]
 
@@ -58,9 +60,9 @@ def read(
     """Each disease's and region's series, up to the week that starts on `last`."""
     calendar = calendar_of(connection)
     found = connection.execute(
-        f"""select disease, region, start_date, rate_unit,
+        f"""select disease, region, start_date, rate_unit, cover,
             if(in_progress, null, cases)::double as cases, if(in_progress, null, rate) as rate
-        from area_weekly where {chosen(diseases, region)} and start_date <= {literal(last)} and {HAS_FIGURE}"""
+        from area_weeks where {chosen(diseases, region)} and start_date <= {literal(last)} and {HAS_FIGURE}"""
     ).df()
     if found.empty:
         return
@@ -70,7 +72,7 @@ def read(
     season = np.searchsorted(firsts, days, side="right") - 1
     week = (days - firsts[season]).astype(int) // 7
     unit, units = pd.factorize(found["rate_unit"])
-    cases, rate = (found[name].to_numpy(dtype=float, na_value=np.nan) for name in ("cases", "rate"))
+    cases, rate, cover = (found[name].to_numpy(dtype=float, na_value=np.nan) for name in ("cases", "rate", "cover"))
 
     def by_season(rows: Any, values: Any) -> Any:
         """Seasons by weeks. A 53rd week falls off the end."""
@@ -90,6 +92,7 @@ def read(
             years,
             {years[each] for each in set(season[rows].tolist())},
             dict(sorted(figures.items())) | {CASES: by_season(rows, cases)},
+            by_season(rows, cover),
             excluded_weeks(calendar, years, periods),
         )
 
@@ -107,7 +110,8 @@ def row(calendar: Calendar, series: Series, year: int) -> dict[str, Any]:
         **figures,
         "seasons_used": len(seasons),
         "graded_on": baseline.unit if len(seasons) >= mem.FEWEST_SEASONS else None,
-        "note": notes.describe(calendar, baseline.unit, baseline.used, baseline.left_out, figures),
+        "cover": baseline.cover if len(seasons) >= mem.FEWEST_SEASONS else None,
+        "note": notes.describe(calendar, baseline.unit, baseline.cover, baseline.used, baseline.left_out, figures),
     }
 
 
@@ -116,8 +120,8 @@ def _baseline(series: Series, year: int) -> Baseline:
     earlier = sorted((each for each in series.reported if each < year), reverse=True)
     tried = []
     for unit in dict.fromkeys([series.unit_of(earlier[0]) if earlier else CASES, CASES]):
-        baseline = Baseline(unit, [], [])
-        for past in (series.past(unit, each) for each in earlier):
+        baseline = Baseline(unit, series.cover_of(earlier[0]) if earlier and unit == CASES else None, [], [])
+        for past in (series.past(unit, baseline.cover, each) for each in earlier):
             (baseline.used if past.season else baseline.left_out).insert(0, past)
             if len(baseline.used) == mem.MOST_SEASONS:
                 break

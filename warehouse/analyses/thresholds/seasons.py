@@ -1,5 +1,6 @@
 """Which of a series' seasons can be a baseline, and the epidemic in each."""
 
+import statistics
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytics import mem
-from warehouse.analyses.series import Exclusion
+from warehouse.analyses.series import Exclusion, cover_alike
 from warehouse.dimensions.weeks import Calendar
 
 CASES = "cases"
@@ -43,15 +44,16 @@ def excluded_weeks(calendar: Calendar, years: range, exclusions: tuple[Exclusion
 
 @dataclass
 class Series:
-    """One disease in one region. `figures` has, for each unit, a row for each of `years` and a column for each week."""
+    """One disease in one region. `cover`, and `figures` for each unit, have a row a season and a column a week."""
 
     disease: str
     region: str
     years: range
     reported: set[int]
     figures: dict[str, NDArray[np.float64]]
+    cover: NDArray[np.float64]
     excluded: tuple[Flags, Flags]
-    _past: dict[tuple[str, int], Past] = field(default_factory=dict)
+    _past: dict[tuple[str, float | None, int], Past] = field(default_factory=dict)
 
     @cached_property
     def _weeks_known(self) -> dict[str, list[int]]:
@@ -62,12 +64,18 @@ class Series:
         weeks = {unit: known[self.years.index(year)] for unit, known in self._weeks_known.items()}
         return next(unit for unit in weeks if 2 * weeks[unit] > max(weeks.values()) or unit == CASES)
 
-    def past(self, unit: str, year: int) -> Past:
-        if (unit, year) not in self._past:
-            self._past[unit, year] = self._judge(unit, year)
-        return self._past[unit, year]
+    def cover_of(self, year: int) -> float:
+        """The share of the region that the cases of the season's usual week come from."""
+        weeks = self.cover[self.years.index(year)]
+        return float(statistics.median_high(weeks[~np.isnan(weeks)].tolist() or [1.0]))
 
-    def _judge(self, unit: str, year: int) -> Past:
+    def past(self, unit: str, cover: float | None, year: int) -> Past:
+        """With a `cover`, weeks from more or less of the region count as missing."""
+        if (unit, cover, year) not in self._past:
+            self._past[unit, cover, year] = self._judge(unit, cover, year)
+        return self._past[unit, cover, year]
+
+    def _judge(self, unit: str, cover: float | None, year: int) -> Past:
         """A season goes if more than half of it is excluded. A long exclusion stands for whole seasons, so those at
         its ends stay as they are. A short one takes its own weeks out, and the whole season if it holds the peak.
         """
@@ -77,6 +85,10 @@ class Series:
             return Past(year, None, "excluded")
         if self._weeks_known[unit][place] < FEWEST_WEEKS:
             return Past(year, None, f"figures for under {FEWEST_WEEKS} weeks")
+        if cover is not None:
+            values = np.where(cover_alike(self.cover[place], cover), values, np.nan)
+            if np.count_nonzero(~np.isnan(values)) < FEWEST_WEEKS:
+                return Past(year, None, "other parts reported")
         if not (values > 0).any():
             return Past(year, None, "no cases")
         if short.any():

@@ -64,6 +64,7 @@ table(
     note=String,
     unit_regions=ARRAY(String),
     area_regions=ARRAY(String),
+    cover=Double,
 )
 table(
     "stored_alerts",

@@ -1,6 +1,6 @@
 """Early warning: the periods that are no baseline, and the stored thresholds, signals and nowcasts."""
 
-from sqlalchemy import BigInteger, Boolean, Date, Integer, String
+from sqlalchemy import BigInteger, Boolean, Date, Double, Integer, String
 
 from warehouse.store.tables.define import doubles, loaded, table, text
 
@@ -11,7 +11,9 @@ table(
     text("disease region season"),
     **doubles("epidemic post_epidemic medium high very_high"),
     seasons_used=Integer,
-    **text("graded_on note"),
+    graded_on=String,
+    cover=Double,
+    note=String,
 )
 table(
     "signals",

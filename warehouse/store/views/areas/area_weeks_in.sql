@@ -29,6 +29,7 @@ summed as (
         end as source,
         list_sort(list(source_region) filter (where source = 'reports')) as unit_regions,
         list_sort(list(source_region) filter (where source = 'area_reports' and cases is not null)) as area_regions,
+        round(sum(cover) filter (where cases is not null), 9) as cover,
         sum(cover) filter (where cases is not null) < 1 - 1e-9 as is_partial,
         nullif(count(distinct part) filter (where cases is not null), max(parts)) || ' of its ' || max(parts)
         || ' parts' as reporting,
@@ -138,6 +139,7 @@ select
         case when rated.in_progress then 'the week is still in progress' end
     ), '') as note,
     rated.unit_regions,
-    rated.area_regions
+    rated.area_regions,
+    if(rated.is_partial, rated.cover, 1) as cover
 from rated
 inner join weeks on rated.start_date = weeks.start_date

@@ -7,6 +7,8 @@ with figures as (
         weekly_levels.*,
         thresholds.post_epidemic,
         thresholds.note,
+        -- A holiday can push a single week of an epidemic below the threshold.
+        lead(weekly_levels.figure) over in_time > greatest(thresholds.epidemic, thresholds.post_epidemic) as rebounds,
         first_value(weekly_levels.period) over by_height as peak_week
     from weekly_levels
     left join thresholds
@@ -15,10 +17,10 @@ with figures as (
             and weekly_levels.region = thresholds.region
             and weekly_levels.season = thresholds.season
     where weekly_levels.figure is not null
-    window by_height as (
-        partition by weekly_levels.disease, weekly_levels.region, weekly_levels.season
-        order by weekly_levels.figure desc, weekly_levels.period asc
-    )
+    window
+        in_season as (partition by weekly_levels.disease, weekly_levels.region, weekly_levels.season),
+        in_time as (in_season order by weekly_levels.period),
+        by_height as (in_season order by weekly_levels.figure desc, weekly_levels.period asc)
 ),
 
 seasons as (
@@ -31,7 +33,8 @@ seasons as (
         max(figure) as peak_figure,
         max(level) filter (where period = peak_week) as peak_level,
         max(graded_on) filter (where period = peak_week) as graded_on,
-        min(start_date) filter (where period > peak_week and figure <= post_epidemic) as fell_on,
+        min(start_date) filter (where period > peak_week and figure <= post_epidemic and rebounds is not true)
+            as fell_on,
         count(*) as weeks,
         max(note) as note
     from figures

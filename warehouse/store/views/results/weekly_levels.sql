@@ -1,29 +1,31 @@
 -- One row per disease, week and region: the week's level against the thresholds of its season. A week at or below the
--- epidemic threshold is baseline, whatever the other thresholds are.
+-- epidemic threshold is baseline, whatever the other thresholds are. Cases are graded only if they come from as much
+-- of the region as the thresholds do, within 10%.
 -- Key: disease, period, region
 
 with figures as (
     select
-        area_weekly.disease,
-        area_weekly.period,
-        area_weekly.start_date,
-        area_weekly.region,
+        area_weeks.disease,
+        area_weeks.period,
+        area_weeks.start_date,
+        area_weeks.region,
         weeks.season,
-        coalesce(thresholds.graded_on, area_weekly.rate_unit, 'cases') as graded_on,
-        area_weekly.cases,
-        area_weekly.rate,
-        area_weekly.rate_unit,
-        area_weekly.in_progress,
+        coalesce(thresholds.graded_on, area_weeks.rate_unit, 'cases') as graded_on,
+        area_weeks.cases,
+        area_weeks.rate,
+        area_weeks.rate_unit,
+        area_weeks.in_progress,
+        least(area_weeks.cover, thresholds.cover) >= 0.9 * greatest(area_weeks.cover, thresholds.cover) as is_alike,
         thresholds.epidemic,
         thresholds.medium,
         thresholds.high,
         thresholds.very_high
-    from area_weekly
-    inner join weeks on area_weekly.start_date = weeks.start_date
+    from area_weeks
+    inner join weeks on area_weeks.start_date = weeks.start_date
     left join thresholds
         on
-            area_weekly.disease = thresholds.disease
-            and area_weekly.region = thresholds.region
+            area_weeks.disease = thresholds.disease
+            and area_weeks.region = thresholds.region
             and weeks.season = thresholds.season
 ),
 
@@ -32,7 +34,7 @@ graded as (
         *,
         case
             when in_progress then null
-            when graded_on = 'cases' then cases
+            when graded_on = 'cases' then if(is_alike, cases, null)
             when graded_on = rate_unit then rate
         end as figure,
         case
