@@ -1,46 +1,30 @@
 """What a recent week's count will be once late reports and corrections are in, learnt from earlier revisions.
 
-N(t, d) is a region's count for week t after the last issue at lag d, in whole weeks since the week ended. Week t at
-lag d belongs to the round of issues t + d.
+N(t, d) is a region's count for week t at lag d, as `_triangle` sets it out.
 """
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import bdtrc
 
-from analytics._columns import Flags, Floats, amounts, require
+from analytics._columns import Flags, Floats
+from analytics._triangle import LAGS as LAGS
+from analytics._triangle import RECENT_WEEKS, Triangle, from_frame
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
 
-# Lags 0 to 7 are nowcast. Links and errors come from the latest 26 weeks that have them.
-LAGS, RECENT_WEEKS = 8, 26
 # A past nowcast is judged once its week has aged this much more.
 AGEING_WEEKS, FEWEST_ERRORS, ERROR_POWER = 4, 40, 0.75
 # A region has errors of its own kind if chance would put so many outside the pooled limits less often than this.
 UNLIKE_THE_POOL = 0.01
 # The least and the greatest of so many errors hold 90% of those to come.
 FEW_OWN_ERRORS = 19
-Days = NDArray[np.datetime64]
-Integers = NDArray[np.int64]
 Link = Callable[[Floats, Floats], Floats]
-
-
-@dataclass(frozen=True)
-class Triangle:
-    regions: "pd.Index[Any]"
-    first_ending: np.datetime64
-    # N by region, week and lag, and the latest count by region and week. NaN is unknown.
-    counts: Floats
-    latest: Floats
-    # The latest round of issues. Week t now has the lag `now` - t.
-    now: int
 
 
 def nowcast(
@@ -62,7 +46,7 @@ def nowcast(
     normal_quantile(level)
     if link not in _LINKS:
         raise AnalysisError(f'"{link}" is not a link. Choose median or chain_ladder.')
-    triangle = _triangle(revisions, as_of, issue_days)
+    triangle = from_frame(revisions, as_of, issue_days, sums)
     factors = _factors(triangle, _LINKS[link])
     is_revised = bool((np.abs(np.diff(triangle.counts, axis=2)) > 0).any())
     pooled = ~triangle.regions.isin(sums)
@@ -164,68 +148,3 @@ def _with_interval(point: Floats, errors: Floats, pooled: Flags, level: float) -
         "upper": np.maximum(upper, np.ceil(point)),
         "note": np.select([known == 0, is_apart & (known < FEW_OWN_ERRORS)], [_TOO_NEW, _ROUGH], np.array(None)),
     }
-
-
-def _days(revisions: pd.DataFrame, column: str) -> Days:
-    try:
-        days: Days = pd.to_datetime(revisions[column], format="ISO8601").to_numpy("datetime64[D]")
-    except (TypeError, ValueError) as error:
-        raise AnalysisError(f"{column} must hold dates ({error}).") from None
-    if np.isnat(days).any():
-        raise AnalysisError(f"{column} is blank in some rows. Fill it in.")
-    return days
-
-
-def _triangle(revisions: pd.DataFrame, as_of: str | date | None, issue_days: Iterable[date]) -> Triangle:
-    require(revisions, "revisions", ("region", "week_ending", "issued", "cases"))
-    last_day = np.datetime64(as_of or date.max, "D")
-    revisions = revisions[_days(revisions, "issued") <= last_day]
-    if revisions.empty:
-        raise AnalysisError(f"Nothing had been issued by {as_of}." if as_of else "`revisions` has no rows.")
-    ending, issued, cases = _days(revisions, "week_ending"), _days(revisions, "issued"), amounts(revisions, "cases")
-    week, rest = np.divmod((ending - ending.min()).astype(int), 7)
-    if rest.any():
-        raise AnalysisError("week_ending must fall on the same day of the week in every row.")
-    region, regions = pd.factorize(revisions["region"], sort=True, use_na_sentinel=False)
-    rows = pd.DataFrame({"region": region, "week": week, "issued": issued, "cases": cases})
-    if rows.duplicated(["region", "week", "issued"]).any():
-        raise AnalysisError("`revisions` has several rows for one region, week and issue. Pass one disease's totals.")
-
-    days = np.concatenate([issued, np.array(list(issue_days), dtype="datetime64[D]")])
-    days = (np.unique(days[days <= last_day]) - ending.min()).astype(int)
-    firsts = rows.groupby(["region", "week"])["issued"].min().to_numpy("datetime64[D]")
-    to_come = _days_to_come(days, (firsts - ending.min()).astype(int))
-
-    # Each step holds the count after that lag's last issue. The one past the last lag takes all later issues.
-    rows["step"] = np.clip(((issued - ending).astype(int) + to_come) // 7, 0, LAGS + 1)
-    rows = rows.sort_values("issued").drop_duplicates(["region", "week", "step"], keep="last")
-    shape = (len(regions), week.max() + 1, LAGS + 2)
-    stood, changed = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
-    cell = (rows["region"].to_numpy(), rows["week"].to_numpy(), rows["step"].to_numpy())
-    stood[cell], changed[cell] = rows["cases"], True
-    for step in range(1, LAGS + 2):
-        stood[:, :, step] = np.where(changed[:, :, step], stood[:, :, step], stood[:, :, step - 1])
-
-    rounds = np.unique((days + to_come) // 7)
-    had_issue = np.isin(np.add.outer(np.arange(shape[1]), np.arange(LAGS + 1)), rounds)
-    counts = np.where(had_issue, stood[:, :, :-1], np.nan)
-    return Triangle(pd.Index(regions), ending.min(), counts, stood[:, :, -1], int(rounds[-1]))
-
-
-def _days_to_come(issues: Integers, first_reports: Integers) -> int:
-    """The days that the latest round has left, if it is unfinished; else 0. Earlier rounds are cut as short.
-
-    The arguments count days from the end of the first week: those with an issue, and each count's first.
-    """
-    now, today = divmod(int(issues[-1]), 7)
-    recent = np.unique(issues // 7)[:-1][-RECENT_WEEKS:]
-
-    def is_usual(days: Integers) -> bool:
-        return bool(2 * np.isin(recent, days // 7).sum() > len(recent))
-
-    if not is_usual(issues[issues % 7 > today]):
-        return 0
-    # A weekly issue that comes a day early still brings the new week's counts. A stray correction does not.
-    usual_firsts = np.isin(first_reports // 7, recent).sum() / len(recent)
-    came_early = not is_usual(issues[issues % 7 <= today]) and 2 * (first_reports // 7 == now).sum() >= usual_firsts
-    return 0 if came_early else 6 - today

@@ -104,6 +104,39 @@ def test_weekly_issue_that_comes_a_day_early_is_the_weekly_issue():
     assert nowcast(issues)["nowcast"].tolist() == [1000] * 16
 
 
+def test_early_issue_is_recognised_after_a_back_fill():
+    issues = revisions((0.5, 1))
+    issues.loc[issues["issued"] == issues["issued"].max(), "issued"] -= timedelta(1)
+    old = [
+        (name, FIRST - timedelta(weeks=back), FIRST + timedelta(1, weeks=30), 9)
+        for name in "ab"
+        for back in range(1, 200)
+    ]
+    assert nowcast(pd.concat([issues, pd.DataFrame(old, columns=issues.columns)]))["nowcast"].tolist() == [1000] * 16
+
+
+@pytest.mark.parametrize("early", ["a", "ab", "abc"])
+def test_each_sender_has_its_own_weekday(early):
+    """On a Tuesday, m has sent as on every Monday, and some of those that send on Wednesdays have come early."""
+    issues = revisions((0.5, 1), regions="abcm")
+    wednesday = issues["issued"].max()
+    issues.loc[issues["region"] == "m", "issued"] -= timedelta(2)
+    issues.loc[(issues["issued"] == wednesday) & issues["region"].isin(list(early)), "issued"] -= timedelta(1)
+    found = nowcast(issues, wednesday - timedelta(1)).dropna(subset="reported")
+    assert found.query("lag == 1")["nowcast"].tolist() == [1000] * 4
+    assert set(found["nowcast"].dropna()) == {1000}
+
+
+def test_sum_of_senders_that_came_early_is_not_raised_twice():
+    issues = revisions((0.5, 1), regions="abm")
+    issues.loc[issues["region"] == "m", "issued"] -= timedelta(2)
+    issues.loc[issues["issued"] == issues["issued"].max(), "issued"] -= timedelta(1)
+    parts = issues.pivot_table("cases", ["week_ending", "issued"], "region").groupby("week_ending").ffill()
+    total = parts.sum(axis=1).rename("cases").reset_index().assign(region="sum")
+    found = nowcast(pd.concat([issues, total]), sums=["sum"])
+    assert found.query("region == 'sum'")["nowcast"].tolist() == [3000] * 8
+
+
 @pytest.mark.parametrize("day", range(1, 7))
 def test_daily_issues_are_compared_with_the_same_day_of_earlier_weeks(day):
     ends = [FIRST + timedelta(weeks=week) for week in range(40)]
