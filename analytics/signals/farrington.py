@@ -73,7 +73,9 @@ def _assess(
     reaches_back = ~np.isnan(year_before).all(axis=1)
     same_season = sum(used[:, np.abs(design.steps - step) <= HALF_WINDOW].any(axis=1) for step in steps_back[:-1])
     is_ample = reaches_back & (same_season >= 2) & (used.sum(axis=1) >= 52)
-    recent = windows(series.cases, region, week, np.arange(-3, 1)).sum(axis=1)
+    three_before = np.arange(-3, 0)
+    is_known = ~windows(series.nobody_seen, region, week, three_before)
+    recent = series.cases[region, week] + windows(series.cases, region, week, three_before).sum(axis=1, where=is_known)
     obstacles = {
         f"the series does not reach back {len(steps_back) - 1} years": ~reaches_back,
         "no earlier year has a baseline for this time of year": same_season == 0,

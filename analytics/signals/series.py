@@ -23,6 +23,8 @@ class Series:
     regions: "pd.Index[Any]"
     first: date
     cases: Floats
+    # No cases from no sentinels, or in no visits, is no count. But nor is anything outstanding.
+    nobody_seen: Flags
     excluded: Flags
     denominators: dict[str, Floats]
 
@@ -58,9 +60,9 @@ def from_frame(counts: pd.DataFrame) -> tuple[Series, Places, Places]:
     if "sentinels" in denominators:
         denominators["sentinels"] = pd.DataFrame(denominators["sentinels"].T).ffill(limit=CARRIED_WEEKS).to_numpy().T
     cases = spread("cases")
-    for values in given.values():  # No cases from no sentinels, or in no visits, is no count.
-        cases[(values == 0) & (cases == 0)] = np.nan
-    series = Series(pd.Index(regions), days.min().item(), cases, spread("excluded") > 0, denominators)
+    nobody_seen = (cases == 0) & np.any([values == 0 for values in given.values()], axis=0)
+    cases[nobody_seen] = np.nan
+    series = Series(pd.Index(regions), days.min().item(), cases, nobody_seen, spread("excluded") > 0, denominators)
     return series, region, week
 
 

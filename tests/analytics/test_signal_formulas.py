@@ -102,6 +102,14 @@ def test_no_cases_from_nobody_are_not_assessed(denominator):
     assert signals(counts)["alarm"].isna().tolist()[-2:] == [False, True]
 
 
+def test_week_without_sentinels_does_not_silence_the_next():
+    starts = pd.date_range("2018-01-01", "2024-06-30", freq="7D")
+    counts = pd.DataFrame({"start_date": starts, "cases": 40, "sentinels": 9})
+    counts.iloc[-3, 1:] = 0
+    counts.iloc[-1, 1] = 400
+    assert signals(counts, starts[-3].date())["alarm"].tolist() == [pd.NA, False, True]
+
+
 def test_anchors_follow_the_calendar():
     assert anchors(date(2016, 2, 29), 5) == (-261, -209, -156, -104, -52, 0)
 
