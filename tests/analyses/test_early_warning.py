@@ -141,6 +141,18 @@ def test_holiday_dip_does_not_end_the_season(db):
     assert rows(db, "select end_week from season_course") == [("2015-W06",)]
 
 
+def test_figure_after_a_gap_is_no_rebound(db):
+    figures = {1: 11, 2: 45, 3: 3, 12: 9, 13: 2}
+    put(
+        db,
+        pd.DataFrame({"week": figures.keys(), "cases": figures.values()}).assign(
+            region="JP", disease="mumps", year=2015
+        ),
+    )
+    db.sql(MUMPS_THRESHOLDS, write=True)
+    assert rows(db, "select end_week from season_course") == [("2015-W02",)]
+
+
 def test_column_of_seasons_is_not_taken_for_weeks(db):
     with pytest.raises(warehouse.RefusedError, match="read as seasons"):
         load(db, "region,disease,week,cases\nJP,mumps,2017/18,900\nJP,mumps,2018/19,800")
@@ -148,11 +160,12 @@ def test_column_of_seasons_is_not_taken_for_weeks(db):
     assert rows(db, "select period from area_weekly order by all") == [("2017-W18",), ("2017-W19",)]
 
 
-def nation_of_four(db, starts_of_three):
-    """Counts without a denominator, alike in four parts. The first part reports in all weeks."""
+def nation_of_four(db, starts_of_three, sentinels_in=()):
+    """Counts that are alike in four parts, with a denominator only in the weeks named. A reports in all weeks."""
     load(db, "region,name,parent\nN,Nation,\n" + "\n".join(f"{part},Part {part},N" for part in "ABCD"))
     parts = [series("A", 0), *(series(part, ord(part), starts_of_three) for part in "BCD")]
-    put(db, pd.concat(parts).drop(columns="sentinels"))
+    counts = pd.concat(parts).astype({"sentinels": "Int64"})
+    put(db, counts.assign(sentinels=counts["sentinels"].where(counts["week"].isin(sentinels_in))))
     db.refresh()
     return rows(
         db,
@@ -161,11 +174,31 @@ def nation_of_four(db, starts_of_three):
     )
 
 
-def test_sum_with_late_parts_is_neither_graded_nor_called_normal(db):
-    whole, partial = nation_of_four(db, STARTS[:-1])
+@pytest.mark.parametrize("sentinels_in", [(), STARTS[:-1].strftime("%G-W%V")])
+def test_sum_with_late_parts_is_neither_graded_nor_called_normal(db, sentinels_in):
+    whole, partial = nation_of_four(db, STARTS[:-1], sentinels_in)
     assert whole[:3] == ("2019-W09", "no alarm", "farrington")
     assert whole[3] is not None
     assert (partial[1], partial[3]) == ("not assessed", None)
+    [(peak_week, note)] = rows(
+        db, "select peak_week, note from season_course where region = 'N' and season = '2018/19'"
+    )
+    assert peak_week.startswith("2019-W0")
+    assert note.startswith("Weeks that could not be graded: 1. In cases")
+
+
+def test_season_whose_wave_was_reported_by_other_parts_has_no_course(db):
+    nation_of_four(db, STARTS[:-16])
+    course = (
+        "select onset_week, peak_week, peak_figure, phase from season_course where region = 'N' and season = '2018/19'"
+    )
+    assert rows(db, course) == [(None, None, None, "not graded")]
+
+
+def test_excluded_season_does_not_decide_the_cover(db):
+    nation_of_four(db, STARTS[(STARTS < "2017-09-04") | (STARTS >= "2018-09-03")])
+    load(db, f"{EXCLUSION}influenza,N,2017-W36,2018-W35,")
+    assert db.thresholds("influenza", "2018/19", region="N")["seasons_used"].item() == 5
 
 
 def test_sum_of_a_grown_network_is_not_compared_with_its_smaller_past(db):

@@ -41,11 +41,11 @@ class Facts:
         )
 
     def thresholds(self) -> pd.DataFrame:
-        """This season's, with the week in which its epidemic began, if it has by this week."""
+        """This season's, with the week in which its epidemic began: season_course's, as it stood in this week."""
         return self.issue.rows(
             f"""with onsets as (
-                select season, min(period) as onset_week from weekly_levels
-                where {self._ours} and {self.issue.past_year} and level_order > 0 group by season
+                select season, min(period) filter (level_order > 0) as onset_week from weekly_levels
+                where {self._ours} and {self.issue.past_year} group by season having count(note) <= 2
             )
             from thresholds left join onsets using (season)
             where {self._series} and season = (select season from weeks where {self.issue.now})"""

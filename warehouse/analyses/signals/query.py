@@ -152,9 +152,11 @@ def _assess(
 
 
 def _test(counts: pd.DataFrame, first: date, last: date, method: str | None) -> pd.DataFrame:
-    """A count that no denominator scales is tested again, without the weeks from more or less of its region."""
+    """A count without a denominator of its own is tested again, without the weeks from more or less of its region."""
     rows = test(counts, first, last, method=method)
-    unscaled = counts.loc[rows.index[rows["alarm"].notna() & rows["offset_by"].isna()]]
+    tested = counts.loc[rows.index]
+    is_carried = (rows["offset_by"] == "sentinels") & np.isnan(tested.get("sentinels", np.nan))
+    unscaled = tested[rows["alarm"].notna() & (rows["offset_by"].isna() | is_carried)]
     for cover in unscaled["cover"].unique():
         is_other = counts["cover"].notna() & ~cover_alike(counts["cover"], cover)
         doubtful = unscaled[(unscaled["cover"] == cover) & unscaled["region"].isin(counts["region"][is_other])]

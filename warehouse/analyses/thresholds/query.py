@@ -120,7 +120,7 @@ def _baseline(series: Series, year: int) -> Baseline:
     earlier = sorted((each for each in series.reported if each < year), reverse=True)
     tried = []
     for unit in dict.fromkeys([series.unit_of(earlier[0]) if earlier else CASES, CASES]):
-        baseline = Baseline(unit, series.cover_of(earlier[0]) if earlier and unit == CASES else None, [], [])
+        baseline = Baseline(unit, series.latest_cover(earlier) if unit == CASES else None, [], [])
         for past in (series.past(unit, baseline.cover, each) for each in earlier):
             (baseline.used if past.season else baseline.left_out).insert(0, past)
             if len(baseline.used) == mem.MOST_SEASONS:

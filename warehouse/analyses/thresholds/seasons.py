@@ -64,7 +64,12 @@ class Series:
         weeks = {unit: known[self.years.index(year)] for unit, known in self._weeks_known.items()}
         return next(unit for unit in weeks if 2 * weeks[unit] > max(weeks.values()) or unit == CASES)
 
-    def cover_of(self, year: int) -> float:
+    def latest_cover(self, years: list[int]) -> float | None:
+        """That of the first of these seasons that can be a baseline."""
+        covers = ((year, self._cover_of(year)) for year in years)
+        return next((cover for year, cover in covers if self.past(CASES, cover, year).season), None)
+
+    def _cover_of(self, year: int) -> float:
         """The share of the region that the cases of the season's usual week come from."""
         weeks = self.cover[self.years.index(year)]
         return float(statistics.median_high(weeks[~np.isnan(weeks)].tolist() or [1.0]))

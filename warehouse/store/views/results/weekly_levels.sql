@@ -57,5 +57,10 @@ select
     figure,
     graded_on,
     ['baseline', 'low', 'medium', 'high', 'very high'][level_order + 1] as level,  -- noqa: RF04
-    level_order
+    level_order,
+    case
+        when figure is not null or in_progress or (coalesce(cases, 0) = 0 and rate is null) then null
+        when graded_on = 'cases' and not is_alike then 'The cases come from more or fewer parts than the thresholds do.'
+        else 'The week has no figure in the unit of the thresholds.'
+    end as note
 from graded
