@@ -1,6 +1,7 @@
 """The application, the options that every command shares, and how errors end it."""
 
 import functools
+import gc
 import inspect
 import io
 import os
@@ -114,6 +115,8 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     # The matrices are small, and idle BLAS threads would spin on the cores that DuckDB needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The objects that the libraries bring last to the end, and Python would search them for garbage again and again.
+    gc.set_threshold(100_000)
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _stop)
