@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -61,6 +62,21 @@ def test_a_view_reads_only_its_own_layer_and_those_below():
     assert [
         (name, read) for name in views for read in views[name].words & views.keys() if place[read] > place[name]
     ] == []
+
+
+def pairwise_outer_joins(step):
+    """DuckDB tries every pair of rows if one of an outer join's conditions is not a comparison of its two sides."""
+    facts = step["extra_info"]
+    if step["name"] == "BLOCKWISE_NL_JOIN" and facts["Join Type"] != "INNER" and facts["Condition"] != "true":
+        yield facts["Condition"]
+    for child in step["children"]:
+        yield from pairwise_outer_joins(child)
+
+
+def test_no_outer_join_of_a_view_tries_every_pair_of_rows(demo):
+    with duckdb.connect(demo.path, read_only=True) as connection:
+        plans = {name: connection.execute(f"explain (format json) from {name}").fetchone()[1] for name in KEYS}
+    assert [(name, on) for name, plan in plans.items() for on in pairwise_outer_joins(json.loads(plan)[0])] == []
 
 
 def test_large_views_stream_to_a_plain_client_without_hanging(demo):

@@ -160,4 +160,4 @@ left join estimates
         and cells.region = estimates.region
         and cells.sex = estimates.sex
         and cells.age_group = estimates.age_group
-        and abs(cells.estimate - estimates.estimate) < 1e-6
+        and cells.estimate between estimates.estimate - 1e-6 and estimates.estimate + 1e-6

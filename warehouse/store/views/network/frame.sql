@@ -27,8 +27,7 @@ totals as (
     from lineages
     left join strata as above
         on
-            lineages.ancestor = above.region
-            and lineages.distance > 0
+            if(lineages.distance > 0, lineages.ancestor, null) = above.region
             and lineages.survey_year = above.survey_year
             and lineages.institution_type = above.institution_type
     group by all

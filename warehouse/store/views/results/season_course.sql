@@ -77,4 +77,4 @@ select
 from seasons
 left join graded
     on seasons.disease = graded.disease and seasons.region = graded.region and seasons.season = graded.season
-left join weeks on graded.fell_on - 7 = weeks.start_date and graded.onset_week is not null
+left join weeks on if(graded.onset_week is null, null, graded.fell_on - 7) = weeks.start_date
