@@ -80,6 +80,25 @@ def test_two_readers_spill_to_folders_of_their_own(db):
     assert [path.name for path in db.path.parent.iterdir()] == ["teiten.duckdb"]
 
 
+def test_warehouse_opens_although_opening_it_must_spill(db):
+    with duckdb.connect(db.path) as writer:  # It leaves a log of 150 MB, as a run that is killed may.
+        writer.execute("set wal_autocheckpoint = '1GB'; pragma disable_checkpoint_on_shutdown")
+        writer.execute("create table mine (words varchar)")
+        for _ in range(30):
+            writer.execute("insert into mine select repeat(md5(random()::varchar), 16) from range(10000)")
+    assert warehouse.connect(db.path, memory_limit="100MB").sql("select count(*) from mine").iloc[0, 0] == 300_000
+    assert scratch_in(db.path.parent) == []
+
+
+def test_upgrade_that_does_not_fit_names_the_remedy_and_loses_nothing(db):
+    load(db, AREA)
+    with duckdb.connect(db.path) as writer:
+        writer.execute("update settings set value = 'earlier' where setting = 'definition'")
+    with pytest.raises(warehouse.TeitenError, match="Raise --memory-limit"):
+        warehouse.connect(db.path, memory_limit="8MB").init()
+    assert rows(db, "select cases from area_weekly where region = 'JP-13'") == [(7,)]
+
+
 def test_threads_read_at_once(db):
     with ThreadPoolExecutor(4) as pool:
         counts = pool.map(lambda _: len(warehouse.connect(db.path).sql("from regions")), range(12))

@@ -60,6 +60,18 @@ def view_as_of(connection: Connection, day: date | None) -> None:
 
 
 @contextmanager
+def interruptible(connection: Connection) -> Iterator[None]:
+    """DuckDB turns Ctrl-C into an error of its own, and leaves the query running."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) != "Query interrupted":
+            raise
+        connection.interrupt()
+        raise KeyboardInterrupt from None
+
+
+@contextmanager
 def transaction(connection: Connection) -> Iterator[None]:
     connection.execute("begin")
     try:

@@ -3,7 +3,8 @@
 import hashlib
 import re
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,8 @@ from warehouse.errors import LockedError, TeitenError
 from warehouse.messages import log
 from warehouse.store import resources
 from warehouse.store.damage import require_whole
-from warehouse.store.database import Connection, configured, file_of, log_of, scalar, setting
+from warehouse.store.database import Connection, configured, file_of, interruptible, log_of, scalar, setting
+from warehouse.store.spill import spill_folder
 from warehouse.store.week_table import SYSTEMS
 
 DEFAULT_WAIT = 30.0
@@ -30,7 +32,8 @@ class Location:
     wait: float = DEFAULT_WAIT
     memory_limit: str = DEFAULT_MEMORY_LIMIT
 
-    def open(self, *, write: bool, weeks: str = "iso", as_it_is: bool = False) -> Connection:
+    @contextmanager
+    def open(self, *, write: bool, weeks: str = "iso", as_it_is: bool = False) -> Iterator[Connection]:
         """A warehouse of an earlier release is brought up to date, unless it is wanted `as_it_is`."""
         if not self.path.exists():
             if not write:
@@ -39,23 +42,25 @@ class Location:
                     " or point --db at yours."
                 )
             self._create(weeks)
-        connection = self.connect(self.path, write=write)
-        try:
-            require_whole(connection, self.path)
-            if _stored_definition(connection, self.path) == definition() or as_it_is:
-                return connection
-            if write:
-                from warehouse.store.upgrade import upgrade
+        with spill_folder(self.path) as spill:
+            with self._opened(spill, write=write) as connection:
+                is_ready = _stored_definition(connection, self.path) == definition() or as_it_is
+                if write and not is_ready:
+                    _upgrade(connection)
+                if write or is_ready:
+                    yield connection
+                    return
+            log.info(f"Bringing {self.path} up to date with this release.")
+            with self.open(write=True):
+                pass
+            with self._opened(spill, write=False) as connection:
+                yield connection
 
-                upgrade(connection, definition())
-                return connection
-        except BaseException:
-            connection.close()
-            raise
-        connection.close()
-        log.info(f"Bringing {self.path} up to date with this release.")
-        self.open(write=True).close()
-        return self.connect(self.path, write=False)
+    @contextmanager
+    def _opened(self, spill: Path, *, write: bool) -> Iterator[Connection]:
+        with self.connect(self.path, write=write, spill=spill) as connection, interruptible(connection):
+            require_whole(connection, self.path)
+            yield connection
 
     def _create(self, week_system: str) -> None:
         from filelock import FileLock, Timeout
@@ -77,8 +82,6 @@ class Location:
 
     def _build(self, week_system: str) -> None:
         """Under another name first, so that the path never holds half a warehouse."""
-        from warehouse.store.upgrade import upgrade
-
         if (orphan := log_of(self.path)).exists():
             raise TeitenError(
                 f"{orphan} holds the last changes to a warehouse that is no longer there. Move it to where that file"
@@ -94,13 +97,13 @@ class Location:
         try:
             with self.connect(draft, write=True) as connection:
                 draft.chmod(0o600)  # It will hold patients' rows.
-                upgrade(connection, definition(), week_system)
+                _upgrade(connection, week_system)
                 connection.execute("checkpoint")
             draft.rename(self.path)
         finally:
             clear()
 
-    def connect(self, path: Path, *, write: bool) -> Connection:
+    def connect(self, path: Path, *, write: bool, spill: Path | None = None) -> Connection:
         if not re.fullmatch(r"\d+(\.\d+)?\s*[MGT]i?B", self.memory_limit, re.IGNORECASE):
             raise TeitenError(f'"{self.memory_limit}" is not a memory limit. Write it like 500MB or 4GB.')
         config: dict[str, Any] = {
@@ -109,6 +112,8 @@ class Location:
             "python_enable_replacements": False,
             "memory_limit": self.memory_limit,
         }
+        if spill:
+            config["temp_directory"] = str(spill)
         deadline, waiting = time.monotonic() + self.wait, False
         while True:
             try:
@@ -126,6 +131,12 @@ class Location:
                     log.info(f"{self.path} is held by {_holder(str(error))}. Waiting up to {self.wait:g} seconds.")
                 waiting = True
                 time.sleep(0.1)
+
+
+def _upgrade(connection: Connection, week_system: str = "iso") -> None:
+    from warehouse.store.upgrade import upgrade
+
+    upgrade(connection, definition(), week_system)
 
 
 def _holder(message: str) -> str:

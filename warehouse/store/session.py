@@ -12,7 +12,6 @@ from analytics.errors import AnalysisError
 from warehouse.errors import TeitenError
 from warehouse.store.database import Connection, view_as_of
 from warehouse.store.location import Location
-from warehouse.store.spill import spilling_privately
 
 PathLike = str | os.PathLike[str]
 
@@ -33,8 +32,7 @@ class Session:
             return
         day = to_date(as_of, "--as-of")
         try:
-            self._connection = self.location.open(write=write, weeks=weeks, as_it_is=as_it_is)
-            with spilling_privately(self._connection, self.location.path), _interruptible(self._connection):
+            with self.location.open(write=write, weeks=weeks, as_it_is=as_it_is) as self._connection:
                 view_as_of(self._connection, day)
                 yield self._connection
         except AnalysisError as error:
@@ -52,18 +50,6 @@ class Session:
             ) from error
         finally:
             self._connection = None
-
-
-@contextmanager
-def _interruptible(connection: Connection) -> Iterator[None]:
-    """DuckDB turns Ctrl-C into an error of its own, and leaves the query running."""
-    try:
-        yield
-    except RuntimeError as error:
-        if str(error) != "Query interrupted":
-            raise
-        connection.interrupt()
-        raise KeyboardInterrupt from None
 
 
 def to_date(value: str | date | None, option: str) -> date | None:

@@ -7,32 +7,30 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from warehouse.errors import TeitenError
-from warehouse.store.database import Connection
 from warehouse.store.scratch import scratch_folder, sweep
-from warehouse.store.sqltext import literal
 
 # The threads of one process share their DuckDB, and so its folder.
 _turn = threading.Lock()
 _users: Counter[Path] = Counter()
-_folders: dict[Path, ExitStack] = {}
+_folders: dict[Path, tuple[Path, ExitStack]] = {}
 
 
 @contextmanager
-def spilling_privately(connection: Connection, path: Path) -> Iterator[None]:
-    """Closes the connection at the end, before its folder goes."""
+def spill_folder(path: Path) -> Iterator[Path]:
+    """DuckDB needs it on connecting: recovery or an upgrade may spill, and a folder in use cannot be changed."""
     warehouse = path.resolve()
+    with _turn:
+        if warehouse not in _folders:
+            stack = ExitStack()
+            _folders[warehouse] = _new_folder(stack, warehouse), stack
+        _users[warehouse] += 1
     try:
-        with _turn:
-            _users[warehouse] += 1
-            if warehouse not in _folders:
-                _folders[warehouse] = stack = ExitStack()
-                connection.execute(f"set temp_directory = {literal(str(_new_folder(stack, warehouse) / 'spill'))}")
-        yield
+        yield _folders[warehouse][0] / "spill"
     finally:
         with _turn:
             _users[warehouse] -= 1
-            with _folders.pop(warehouse) if not _users[warehouse] else ExitStack():
-                connection.close()
+            if not _users[warehouse]:
+                _folders.pop(warehouse)[1].close()
 
 
 def _new_folder(stack: ExitStack, warehouse: Path) -> Path:

@@ -58,6 +58,8 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
             _set(connection, "definition", definition)
     except (DBAPIError, duckdb.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
+        if isinstance(cause, duckdb.OutOfMemoryException):  # It has a remedy, which the session names.
+            raise cause from None
         raise TeitenError(f"The warehouse could not be brought up to date, and is unchanged. {cause}") from None
 
 
