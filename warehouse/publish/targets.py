@@ -59,6 +59,8 @@ def publish(
         reason = str(error)
     except PermissionError as error:
         reason = f"{redact(str(error))}. {_SHARING}"
+    except duckdb.OutOfMemoryException as error:
+        reason = f"it did not fit in memory. Raise --memory-limit. {str(error).splitlines()[0]}"
     except (OSError, duckdb.Error) as error:
         reason = redact(str(error).strip())
     # Raised outside the handler, so that a driver's exception, which may quote the URL, is not chained to it.

@@ -20,7 +20,7 @@ estimates as (
 ),
 
 -- `unknown` is what the known sexes or ages leave of their total. So the rows add up even where a report gives cases by
--- sex and by age, but not by both.
+-- sex and by age, but not by both. Decimals give one sum in any order; an ordered sum could not spill to disk.
 estimated as (
     select
         estimates.disease,
@@ -29,11 +29,10 @@ estimated as (
         if(sexes.is_own, estimates.sex, 'unknown') as sex,
         if(ages.is_own, estimates.age_group, 'unknown') as age_group,
         sum(
-            estimates.estimate
+            estimates.estimate::decimal(36, 12)
             * if(sexes.is_own or estimates.sex = 'all', 1, -1)
             * if(ages.is_own or estimates.age_group = 'all', 1, -1)
-            order by estimates.sex, estimates.age_group
-        ) as estimate
+        )::double as estimate
     from estimates
     inner join (values (true), (false)) as sexes (is_own) on not (sexes.is_own and estimates.sex = 'all')
     inner join (values (true), (false)) as ages (is_own) on not (ages.is_own and estimates.age_group = 'all')
@@ -142,7 +141,7 @@ select
     bi_weeks.week_of_season,
     bi_weeks.week_date,
     cells.cases as reported_cases,
-    cells.estimate,
+    coalesce(estimates.estimate, cells.estimate) as estimate,
     estimates.pooled_lower,
     estimates.pooled_upper,
     estimates.rate_per_1000,
