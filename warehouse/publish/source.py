@@ -54,7 +54,9 @@ class Table:
             (place for place, name in enumerate(self.column_names, 1) if name in self.key), default=len(self.columns)
         )
         order = ", ".join(str(place + 1) for place in range(leading))
-        return f"select {', '.join(casts)} from {self.relation} order by {order}"
+        # Worked out first, so that a view's joins and the sort do not need their memory at the same time.
+        unsorted = f"with unsorted as materialized (select {', '.join(casts)} from {self.relation})"
+        return f"{unsorted} from unsorted order by {order}"
 
     def descriptions(self) -> Iterator[tuple[str, str | None, str | None, str | None]]:
         """Rows under DESCRIPTION_HEADER: one for the table, then one for each column."""
