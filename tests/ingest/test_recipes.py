@@ -23,16 +23,24 @@ def by_recipe(db, recipe, *texts, **options):
     return load(db, *texts, recipe=write(db, recipe, "mine.toml"), **options)
 
 
-def test_the_recipe_of_the_manual_reads_its_file(db):
+def test_the_recipes_of_the_manual_read_their_files(db):
     page = (ROOT / "docs" / "how-to" / "recipes.md").read_text("utf-8")
-    [text], parts = (re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("csv", "toml"))
+    [text, laboratory], parts = (re.findall(rf"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("csv", "toml"))
     assert by_recipe(db, "\n".join(parts[:4]), text)["issued"].tolist() == [date(2024, 1, 19)]
     assert rows(db, "select region, cases, sentinels from area_weekly order by all") == [
         ("DE", 1500, 700),
         ("DE-BE", None, None),
         ("DE-BY", 300, 120),
     ]
-    assert language.read(write(db, parts[4], "like.toml")).constants == {"source": "public_health"}
+    by_recipe(db, parts[4], laboratory)
+    assert rows(db, "select subtype, tested, positive from lab_weekly order by all") == [
+        ("a_untyped", 200, 5),
+        ("b_untyped", 200, 10),
+        ("h1n1pdm09", 200, 30),
+        ("h3n2", 200, 15),
+        ("rsv", 160, 20),
+    ]
+    assert language.read(write(db, parts[5], "like.toml")).constants == {"source": "public_health"}
 
 
 @pytest.mark.parametrize(
