@@ -67,10 +67,9 @@ def dictionary() -> Iterator[str]:
                 select table_name, 'Table' as kind, comment from duckdb_tables()
                 union all select view_name, 'View', comment from duckdb_views() where not internal
             ) relations join duckdb_columns() columns using (table_name)
-            where table_name != 'alembic_version' group by all order by table_name"""
+            where table_name != 'alembic_version' and schema_name = 'main' group by all order by table_name"""
         ).to_numpy()
-    hidden = {name for name, view in catalog.definitions().items() if view.internal}
-    hidden |= {name for name, table in metadata.tables.items() if table.info["internal"]}
+    hidden = {name for name, table in metadata.tables.items() if table.info["internal"]}
     internal = [name for name, *_ in relations if name in hidden]
     sections = {
         "Results and dimensions": ("`publish` sends these out.", RELATIONS),
@@ -78,8 +77,8 @@ def dictionary() -> Iterator[str]:
             "These stay in the warehouse.",
             [name for name, *_ in relations if name not in (*RELATIONS, *internal)],
         ),
-        "Storage and intermediate steps": (
-            "These are internal, and may change in any release."
+        "Storage": (
+            "These are internal, as is the schema `teiten_internal`, and may change in any release."
             " The `loaded_` tables hold every issue, retracted ones too, so their sums count revised reports twice.",
             internal,
         ),

@@ -49,3 +49,9 @@ def start(db, *arguments, program=("-m", "warehouse"), **options):
         encoding="utf-8",
         **options,
     )
+
+
+def edit(db, statement):
+    """As another program would, behind teiten's back."""
+    with duckdb.connect(db.path) as connection:
+        connection.execute(statement)

@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 from warehouse.dimensions.weeks import calendar_of, check_season_start, start_seasons_in
 from warehouse.errors import TeitenError
-from warehouse.ingest.outcome import LOADED, raise_if_refused
+from warehouse.ingest.outcome import raise_if_refused
 from warehouse.messages import log
 from warehouse.operations import adhoc, checks, status
 from warehouse.store.database import Connection
-from warehouse.store.holding import held
 from warehouse.store.location import DEFAULT_MEMORY_LIMIT, DEFAULT_WAIT, Location
 from warehouse.store.scratch import scratch_folder
-from warehouse.store.session import PathLike, Session, to_date, to_list, to_paths, to_texts
+from warehouse.store.session import PathLike, Session, to_date, to_list, to_path, to_paths, to_texts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,11 +32,11 @@ OUTCOME_COLUMNS = ("file_name", "outcome", "layout", "load_id", "row_count", "is
 def connect(path: PathLike | None = None, *, wait: float = DEFAULT_WAIT, memory_limit: str | None = None) -> Warehouse:
     """The warehouse at `path`, else at TEITEN_DB, else teiten.duckdb. The first call that writes creates it.
 
-    The file is open only during a call, so a notebook never blocks a scheduled run. A call waits up to `wait` seconds
-    for another process to finish. `memory_limit` bounds DuckDB; it defaults to TEITEN_MEMORY_LIMIT, else 1GB.
+    The file is open only during a call, and readers never wait for teiten's writers. A call waits up to `wait` seconds
+    for another writer. `memory_limit` bounds DuckDB; it defaults to TEITEN_MEMORY_LIMIT, else 1GB.
     """
     limit = memory_limit or os.environ.get("TEITEN_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
-    return Warehouse(Location(Path(path or os.environ.get("TEITEN_DB") or "teiten.duckdb").expanduser(), wait, limit))
+    return Warehouse(Location(to_path(path or os.environ.get("TEITEN_DB") or "teiten.duckdb"), wait, limit))
 
 
 class Warehouse:
@@ -66,12 +65,16 @@ class Warehouse:
         Seasons start in week `season_start`, by default 36. It can be set until the first load.
         """
         check_season_start(season_start)
-        with self._session.open(write=True, weeks=weeks or "iso") as connection:
-            if weeks not in (None, system := calendar_of(connection).system):
+        with self._session.open(write=not self.path.exists(), weeks=weeks or "iso") as connection:
+            calendar = calendar_of(connection)
+            if weeks not in (None, calendar.system):
                 raise TeitenError(
-                    f"{self.path} has {system} weeks, which cannot be changed. Create another warehouse with --db."
+                    f"{self.path} has {calendar.system} weeks, which cannot be changed."
+                    " Create another warehouse with --db."
                 )
-            start_seasons_in(connection, season_start)
+        if season_start not in (None, calendar.season_start):
+            with self._session.open(write=True) as connection:
+                start_seasons_in(connection, season_start)
 
     def load(
         self,
@@ -119,7 +122,7 @@ class Warehouse:
         save_recipe: PathLike | None = None,
     ) -> list[Outcome]:
         from warehouse.ingest import request
-        from warehouse.ingest.files import expand
+        from warehouse.ingest.files import Unpacker, expand
         from warehouse.ingest.load import Loader
 
         options = request.options(
@@ -128,13 +131,17 @@ class Warehouse:
         if not (files := expand(paths)):
             raise TeitenError(f"There is no data file in {', '.join(map(str, paths)) or 'an empty list of paths'}.")
         with scratch_folder() as folder:
-            saved = request.recipe_to_save(save_recipe, options)
+            saved = request.recipe_to_save(to_path(save_recipe) if save_recipe else None, options)
             weeks = "iso" if self.path.exists() else request.calendar(files, options, folder)
-            session = self._session
-            if dry_run and not self.path.exists():
+            session, unpacker, outcomes = self._session, Unpacker(folder), None
+            if self.path.exists():
+                with session.open() as connection:
+                    outcomes = Loader(connection, options, unpacker, dry_run=dry_run).load_if_known(files)
+            elif dry_run:
                 session = Session(replace(session.location, path=folder / "trial.duckdb"))
-            with session.open(write=True, weeks=weeks) as connection:
-                outcomes = Loader(connection, options, dry_run=dry_run).load(files, add_regions)
+            if outcomes is None:
+                with session.open(write=True, weeks=weeks, dry_run=dry_run) as connection:
+                    outcomes = Loader(connection, options, unpacker, dry_run=dry_run).load(files, add_regions)
             request.save_recipe(saved, options, files[0], outcomes, folder)
             return outcomes
 
@@ -166,22 +173,31 @@ class Warehouse:
         from warehouse.linking.link import link
 
         with self._session.open(write=True) as connection:
-            return link(connection, Path(review) if review else None)
+            return link(connection, self.path, to_path(review) if review else None)
 
     def refresh(
         self, *, full: bool = False, publish: PathLike | Sequence[PathLike] = (), public: bool = False
     ) -> pd.DataFrame:
         """Bring the result tables up to date, then publish. Returns the run's record; no row if nothing was new."""
-        with self._session.open(write=self.path.exists()) as connection:
-            run_id = self._refresh(full, publish, public)
+        run_id = self._refresh(full, publish, public)
+        with self._session.open() as connection:
             return connection.execute(f"from refresh_runs where run_id = {run_id or 0}").df()
 
     def _refresh(self, full: bool, targets: PathLike | Sequence[PathLike], public: bool = False) -> int | None:
-        from warehouse.operations.refresh import refresh
+        from warehouse.operations.refresh import is_needed, refresh
 
+        with self._session.open() as connection:
+            has_work, run_id = full or is_needed(connection), None
+        if has_work:
+            with self._session.open(write=True) as connection:
+                run_id = refresh(connection, full=full)
+        self._publish_to_all(targets, public)
+        return run_id
+
+    def _publish_to_all(self, targets: PathLike | Sequence[PathLike], public: bool) -> None:
+        """From one snapshot. A target that fails does not hold back the others."""
         failures = []
-        with self._session.open(write=self.path.exists()) as connection:
-            run_id = refresh(connection, full=full)
+        with self._session.open():
             for target in [targets] if isinstance(targets, str | os.PathLike) else targets:
                 try:
                     self.publish(target, public=public or None)
@@ -189,24 +205,18 @@ class Warehouse:
                     failures.append(str(error))
         if failures:
             raise TeitenError("\n".join(failures))
-        return run_id
 
     def update(
         self, inbox: PathLike, *, publish: PathLike | Sequence[PathLike] = (), public: bool = False
     ) -> pd.DataFrame:
         """Load what is new in a folder, refresh and publish. Raises RefusedError, after all that, if a file is bad."""
-        return _outcome_frame(self._update(Path(inbox), publish, public))
+        return _outcome_frame(self._update(inbox, publish, public))
 
-    def _update(self, inbox: Path, targets: PathLike | Sequence[PathLike], public: bool = False) -> list[Outcome]:
-        from warehouse.ingest.request import inbox_calendar
-        from warehouse.operations.inbox import load_inbox, settled
+    def _update(self, inbox: PathLike, targets: PathLike | Sequence[PathLike], public: bool = False) -> list[Outcome]:
+        from warehouse.operations.update import load_and_refresh
 
-        files = settled(inbox)
-        weeks = "iso" if self.path.exists() else inbox_calendar(inbox, files)
-        with self._session.open(write=True, weeks=weeks) as connection:
-            outcomes = load_inbox(connection, files)
-            self._refresh(False, targets, public)
-            checks.tell_of(connection, [each.load_id for each in outcomes if each.load_id and each.outcome == LOADED])
+        outcomes = load_and_refresh(self._session, to_path(inbox))
+        self._publish_to_all(targets, public)
         raise_if_refused(outcomes)
         return outcomes
 
@@ -214,9 +224,9 @@ class Warehouse:
         """Copy the warehouse to a new file, and verify the copy. It is not upgraded first."""
         from warehouse.operations.backup import backup
 
-        target = Path(path).expanduser()
-        with self._session.open(as_it_is=True) as connection:
-            rows = backup(connection, self._session.location, target)
+        target = to_path(path)
+        with self._session.explaining():
+            rows = backup(self._session.location, target)
         log.info(f"Wrote {target}, and found its {rows:,} rows equal to the warehouse's.")
         return target
 
@@ -230,34 +240,43 @@ class Warehouse:
         min_cases: int | None = None,
         min_sentinels: int | None = None,
         take_over: bool = False,
+        tables: str | Sequence[str] | None = None,
+        start: When | None = None,
     ) -> None:
         """Copy the results to a .duckdb or .xlsx file, a folder (`parquet`, `csv` or `hubverse`), or postgresql://...
 
         A `public` copy withholds counts under `min_cases` (5) and figures from fewer than `min_sentinels` (3), and
         stays so until `public` is False. `take_over` replaces a copy that came from another warehouse.
+        `tables` (`bi`, or names) and the week to `start` from make a smaller copy, which stays so until given `all`.
         """
         from warehouse.publish.marks import Claim
         from warehouse.publish.results import publish_results
 
         claim = Claim(take_over=take_over, public=public, min_cases=min_cases, min_sentinels=min_sentinels)
         with self._session.open() as connection:
-            publish_results(connection, target, claim, file_format=file_format, schema=schema)
+            publish_results(
+                connection,
+                target,
+                claim,
+                file_format=file_format,
+                schema=schema,
+                tables=to_list(tables),
+                start=start,
+                wait=self._session.location.wait,
+            )
 
     def dashboard(self, target: str, path: PathLike = "dashboard.zip", *, schema: str = "teiten") -> Path:
         """Write a Superset dashboard, as a bundle to import, for the copy at postgresql://... It holds no password."""
         from warehouse.publish.superset.bundle import write
 
         with self._session.open() as connection:
-            return write(connection, target, schema, Path(path).expanduser())
+            return write(connection, target, schema, to_path(path))
 
     def sql(
         self, query: str, parameters: adhoc.Parameters = None, *, write: bool = False, as_of: str | date | None = None
     ) -> pd.DataFrame:
         """Run SQL, read-only unless `write`. `as_of` shows the views as they stood on that day."""
-        with (
-            self._session.open(write=write, as_of=as_of) as connection,
-            adhoc.executed(connection, query, parameters, as_of=as_of is not None) as result,
-        ):
+        with adhoc.executed(self._session, query, parameters, write=write, as_of=as_of) as result:
             return result.df()
 
     def incidence(
@@ -474,15 +493,15 @@ class Warehouse:
 
         `all` is a folder that gets a linked page for each disease instead. Returns the page to open.
         """
-        from warehouse.report.bulletin import VIEWS, write, write_all
+        from warehouse.report.bulletin import write, write_all
 
         if all is not None and (Path(path) != Path("report.html") or disease is not None):
             raise TeitenError("--all writes every disease to a folder. Give no file and no --disease with it.")
-        with self._session.open() as connection, held(connection, *VIEWS):
+        with self._session.open() as connection:
             region, period = _code(connection, "region", region), _period(connection, week, None)
             if all is not None:
-                return write_all(connection, Path(all).expanduser(), region, period, lang)
-            page = Path(path).expanduser()
+                return write_all(connection, to_path(all), region, period, lang)
+            page = to_path(path)
             write(connection, page, _code(connection, "disease", disease), region, period, lang)
         return page
 
@@ -491,7 +510,7 @@ class Warehouse:
         from warehouse.demo.run import run
 
         with self._session.open(write=True) as connection:
-            return run(self, connection, Path(folder))
+            return run(self, connection, to_path(folder))
 
 
 def _code(connection: Connection, kind: str, text: str | None) -> str | None:

@@ -49,7 +49,8 @@ def test_names_and_addresses_never_reach_the_warehouse(db):
     path = write(db, "case_id,name,address,phone,sex,age\n007,Zyxwv Quillfeather,9 Vortigern Lane,555-0100,f,30")
     result = cli(db, "load", path, "--set", "study=s", "--set", "region=JP")
     assert '"name", "address", "phone"' in result.stderr and rows(db, "select case_id from cases") == [("007",)]
-    kept = str([rows(db, f"from {table}") for (table,) in rows(db, "select table_name from duckdb_tables()")])
+    tables = rows(db, "select schema_name, table_name from duckdb_tables()")
+    kept = str([rows(db, f"from {schema}.{table}") for schema, table in tables])
     for private in ("Quillfeather", "Vortigern", "555-0100"):
         assert private not in kept + result.output and private.encode() not in db.path.read_bytes()
 

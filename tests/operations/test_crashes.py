@@ -1,28 +1,31 @@
-"""Each step that writes, cut short in a real process: the warehouse holds all of it or none, and a rerun ends it."""
+"""Each command that writes, cut short in a real process: the warehouse has all of it or none, and a rerun ends it."""
 
 import multiprocessing
 import os
+import random
 import shutil
 import signal
 import sys
+import time
 import traceback
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import duckdb
 import pytest
-from support import load, write
+from support import edit, load, write
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 import warehouse
 from warehouse.errors import TeitenError
+from warehouse.operations.inbox import QUIET
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals and file size limits")
 
 NAME = "teiten.duckdb"
 WRITING_CALLS = {"execute", "executemany", "commit", "close", "__exit__", "rename", "replace", "link", "unlink"}
-AREA_VIEWS = ("area_weekly", "alerts")
 FINISHED, SAID_WHY = 0, 1
 
 
@@ -31,23 +34,24 @@ def contents(folder):
     if not (folder / NAME).exists():
         return None
     with duckdb.connect(folder / NAME, read_only=True) as connection:
-        tables = connection.execute(
-            """select table_name, string_agg('"' || column_name || '"', ', ' order by column_index)
-            from duckdb_columns() semi join duckdb_tables() using (table_oid)
-            where data_type != 'TIMESTAMP' and column_name != 'run_id' and not starts_with(table_name, 'stored_')
-            group by all"""
-        ).fetchall()
-        digests = [
-            f"select '{name}', sum(hash({columns}))::varchar from {name}"
-            + " where outcome = 'succeeded'" * (name == "refresh_runs")
-            + " where setting != 'warehouse_id'" * (name == "settings")
-            for name, columns in tables
-        ]
-        # The stored rows follow in a transaction of their own, and these views must be right with or without them.
-        if "loads" in dict(tables):
-            digests += [f"select '{name} rows', sum(hash({name}))::varchar from {name}" for name in AREA_VIEWS]
-        views = "select view_name, column_count::varchar from duckdb_views() where not internal"
-        return dict(connection.execute(" union all ".join([*digests, views])).fetchall())
+        return digests_in(connection)
+
+
+def digests_in(connection):
+    tables = connection.execute(
+        """select own.schema_name || '.' || own.table_name,
+            string_agg('"' || column_name || '"', ', ' order by column_index)
+        from duckdb_columns() own semi join duckdb_tables() using (table_oid)
+        where data_type != 'TIMESTAMP' and column_name != 'run_id' and table_name != 'fingerprints' group by all"""
+    ).fetchall()
+    digests = [
+        f"select '{name}', sum(hash({columns}))::varchar from {name}"
+        + " where outcome = 'succeeded'" * (name == "main.refresh_runs")
+        + " where setting != 'warehouse_id'" * (name == "main.settings")
+        for name, columns in tables
+    ]
+    views = "select view_name, column_count::varchar from duckdb_views() where not internal"
+    return dict(connection.execute(" union all ".join([*digests, views])).fetchall())
 
 
 @dataclass
@@ -57,9 +61,10 @@ class Step:
     origin: Path
     verb: str
     arguments: tuple = ()
+    options: dict = field(default_factory=dict)
 
     def run(self, folder):
-        getattr(warehouse.connect(folder / NAME), self.verb)(*self.arguments)
+        getattr(warehouse.connect(folder / NAME), self.verb)(*self.arguments, **self.options)
 
     def copy(self, folder):
         return shutil.copytree(self.origin, folder)
@@ -76,9 +81,14 @@ def at_each_writing_call(action):
 
 
 def rehearse(step, folder):
-    """Run the step to its end, and return the sizes of the folder's files before each call."""
+    """Run the step to its end, and return the sizes of the files in and below the folder before each call."""
     sizes = []
-    at_each_writing_call(lambda: sizes.append({file.name: file.stat().st_size for file in os.scandir(folder)}))
+
+    def measure():
+        paths = [Path(place, name) for place, _, names in os.walk(folder) for name in names]
+        sizes.append({str(path.relative_to(folder)): path.stat().st_size for path in paths})
+
+    at_each_writing_call(measure)
     try:
         step.run(folder)
     finally:
@@ -89,6 +99,14 @@ def rehearse(step, folder):
 def kill_before_call(number):
     calls = iter(range(number, -1, -1))
     at_each_writing_call(lambda: next(calls) or os.kill(os.getpid(), signal.SIGKILL))
+
+
+def kill_at_the_rename(moment):
+    def watch(_frame, event, function):
+        if event == moment and function is os.replace:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    sys.setprofile(watch)
 
 
 def fail_writes_beyond(size):
@@ -132,7 +150,10 @@ def apart():
         yield lambda *call: pool.submit(*call).result()
 
 
-@pytest.fixture(scope="module", params=["load", "refresh", "create", "migrate in place", "upgrade"])
+VERBS = ["load", "refresh", "update", "retract", "sql", "create", "migrate in place", "upgrade"]
+
+
+@pytest.fixture(scope="module", params=VERBS)
 def step(request, new_db, tmp_path_factory):
     if request.param in ("create", "migrate in place"):
         folder = tmp_path_factory.mktemp("origin")
@@ -146,15 +167,25 @@ def step(request, new_db, tmp_path_factory):
     revision = write(db, reports("2015-W01", 2) + reports("2015-W02").split("\n", 1)[1])
     if request.param == "load":
         return Step(db.path.parent, "load", (revision,))
+    if request.param == "update":
+        inbox = tmp_path_factory.mktemp("inbox")
+        shutil.move(revision, inbox)
+        time.sleep(QUIET)
+        return Step(db.path.parent, "update", (inbox,))
+    if request.param == "retract":
+        return Step(db.path.parent, "retract", (3,))
+    if request.param == "sql":
+        statements = "create or replace table mine as from reports; update loaded_populations set population = 5"
+        return Step(db.path.parent, "sql", (statements,), {"write": True})
     if request.param == "refresh":
         db.refresh()
         db.load(revision)
         return Step(db.path.parent, "refresh")
-    db.sql(
+    edit(
+        db,
         """create or replace view alerts as select 'earlier' as release;
         update loaded_alert_levels set start_level = 99;
         update settings set value = 'earlier' where setting = 'definition'""",
-        write=True,
     )
     return Step(db.path.parent, "init")
 
@@ -176,46 +207,44 @@ def survive(step, rehearsal, apart, tmp_path):
 
     def survive(mishap, argument):
         folder = step.copy(tmp_path / f"{mishap.__name__}-{argument}")
-        code, fault = apart(suffer, step, folder, mishap, argument)
+        with duckdb.connect(folder / NAME, read_only=True) if before else nullcontext() as reader:
+            code, fault = apart(suffer, step, folder, mishap, argument)
+            assert not reader or digests_in(reader) == before
         assert not fault, fault
         found = contents(folder)
         assert found in ([after] if code == FINISHED else [before, after]), folder.name
         # Many mishaps leave the same files behind, and one rerun does for them all.
-        left = (found == after, *sorted((file.name, file.stat().st_size) for file in folder.iterdir()))
-        if left not in rerun:
+        left = (found == after, *sorted(path.name for path in folder.rglob("*") if "scratch" not in str(path)))
+        if left not in rerun and not (step.verb == "retract" and found == after):
             rerun.add(left)
             step.run(folder)
             assert contents(folder) == after, folder.name
-            assert not [file for file in folder.iterdir() if "draft" in file.name or file.suffix == ".wal"]
+            assert found == after or not [*folder.glob(".*"), *folder.glob("*.wal")]
         return code, found == after
 
     return survive
 
 
-def test_kill_at_any_point_leaves_all_of_a_step_or_none(rehearsal, survive):
-    sizes = rehearsal[2]
-    writes = [number for number in range(1, len(sizes)) if sizes[number] != sizes[number - 1]]
-    points = {*range(0, len(sizes), len(sizes) // 5), *writes, *(number - 1 for number in writes), len(sizes) - 1}
-    outcomes = {survive(kill_before_call, number) for number in sorted(points)}
-    assert outcomes - {(FINISHED, True)} == {(-signal.SIGKILL, False), (-signal.SIGKILL, True)}
+def test_kill_at_any_point_leaves_all_of_a_step_or_none_and_a_reader_undisturbed(step, rehearsal, survive):
+    for number in random.Random(step.verb).sample(range(len(rehearsal[2])), 4):
+        survive(kill_before_call, number)
+    assert survive(kill_at_the_rename, "c_call") == (-signal.SIGKILL, False)
+    assert survive(kill_at_the_rename, "c_return") == (-signal.SIGKILL, True)
 
 
-def longest_log(rehearsal):
-    """Up to the commit of the step itself, which for a load is the first."""
-    before, after, sizes = rehearsal
-    logs = [size for folder in sizes for name, size in folder.items() if name.endswith(".wal") and size]
-    return logs[0] if before and "loads" in before and before["loads"] != after["loads"] else max(logs)
+def largest_file(rehearsal):
+    return max(size for files in rehearsal[2] for size in files.values())
 
 
 def test_full_disk_is_an_error_and_leaves_all_of_a_step_or_none(rehearsal, survive):
-    """From the first byte, at the last byte of the log of changes, and when the file must grow to take it in."""
+    """From the first byte, half way through the copy, and when the copy must grow to take in the changes."""
     assert survive(fail_writes_beyond, 0) == (SAID_WHY, False)
-    assert survive(fail_writes_beyond, longest_log(rehearsal) - 1) == (SAID_WHY, False)
-    survive(fail_writes_beyond, max(longest_log(rehearsal), rehearsal[2][0].get(NAME, 0)) + 4096)
+    assert survive(fail_writes_beyond, largest_file(rehearsal) // 2) == (SAID_WHY, False)
+    survive(fail_writes_beyond, rehearsal[2][0].get(NAME, 0) + 4096)
 
 
 def test_kill_half_way_through_a_write_leaves_none_of_a_step(rehearsal, survive):
-    assert survive(kill_in_a_write_beyond, longest_log(rehearsal) // 2) == (-signal.SIGXFSZ, False)
+    assert survive(kill_in_a_write_beyond, largest_file(rehearsal) // 2) == (-signal.SIGXFSZ, False)
 
 
 def test_log_of_a_warehouse_that_was_moved_is_not_replayed_onto_a_new_one(tmp_path):

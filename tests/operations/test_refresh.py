@@ -1,8 +1,11 @@
 import random
+from datetime import date, timedelta
 
 import pandas as pd
 import pytest
 from support import cli, load, rows
+
+from warehouse.analyses import series
 
 REGIONS, TYPES = ("JP-01", "JP-13"), ("clinic_pediatrics", "hospital_internal", "clinic_internal")
 STRATA = [(region, kind) for region in REGIONS for kind in TYPES]
@@ -149,3 +152,40 @@ def test_stale_results_are_pointed_out(refreshed):
     refreshed.retract(4)
     assert "stale: 1 load retracted" in cli(refreshed, "status").stdout
     assert "may be stale" in cli(refreshed, "sql", "from incidence_estimates limit 1").stderr
+
+
+def test_bi_info_is_not_stale_after_a_replacement_and_a_refresh(db):
+    first = load(db, "region,disease,week,cases\n13,influenza,2015-W05,7")["load_id"][0]
+    load(db, "region,disease,week,cases\n13,influenza,2015-W05,8", replaces=first)
+    assert rows(db, "select is_stale from bi_info") == [(True,)]
+    db.refresh()
+    assert rows(db, "select is_stale from bi_info") == [(False,)]
+
+
+def test_nowcasts_forget_a_replaced_load_when_it_is_retracted(db):
+    def issues(region, first_report):
+        weeks = [(week, date.fromisocalendar(2015, week + 1, 3)) for week in range(2, 32)]
+        lines = [f"{region},influenza,2015-W{week:02},{day},{first_report + week % 5}" for week, day in weeks]
+        lines += [f"{region},influenza,2015-W{week:02},{day + timedelta(7)},100" for week, day in weeks[:-1]]
+        return "\n".join(["region,disease,week,issued,cases", *lines])
+
+    load(db, issues(13, 80), issues(27, 20))
+    right = "".join(f"27,influenza,2015-W{week:02},100\n" for week in range(2, 32))
+    load(db, f"region,disease,week,cases\n{right}", replaces=2, issued="2015-08-06")
+    osaka = "select nowcast from nowcasts where period = '2015-W31' and region = 'JP-27'"
+    db.refresh()
+    assert rows(db, osaka)[0][0] > 300
+    db.retract(2)
+    assert rows(db, "select is_stale from bi_info") == [(True,)]
+    db.refresh()
+    assert rows(db, osaka) == [(None,)]
+
+
+def test_series_give_the_same_results_in_small_batches(demo, monkeypatch):
+    def results():
+        return demo.signals("rsv_infection"), demo.thresholds("influenza", "2015/16")
+
+    whole = results()
+    monkeypatch.setattr(series, "BATCH_ROWS", 3000)
+    for batched, wanted in zip(results(), whole, strict=True):
+        pd.testing.assert_frame_equal(batched, wanted)

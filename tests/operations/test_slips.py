@@ -14,7 +14,6 @@ import pytest
 from support import ROOT, cli, load, rows, start
 
 import warehouse
-from warehouse.store.database import transaction
 
 AREA = "region,disease,week,cases\n13,influenza,2015-W05,7"
 ENDLESS = "select sum(hash(range)) from range(1000000000000)"
@@ -116,7 +115,7 @@ def test_signal_in_a_query_ends_it_with_one_line(db, number):
     process.send_signal(number)
     _, errors = process.communicate(timeout=60)
     assert process.returncode == 128 + number
-    assert errors == f"Error: Stopped by {number.name}. The step that was under way is undone.\n"
+    assert errors == f"Error: Stopped by {number.name}. What was not yet saved is undone.\n"
     assert scratch_in(db.path.parent) == []
 
 
@@ -141,12 +140,10 @@ def test_patients_rows_do_not_stay_in_the_temporary_folder(db, new_db, tmp_path,
     assert list(tmp_path.iterdir()) == scratch_in(db.path.parent) == []
 
 
-def test_new_warehouse_and_its_log_are_for_their_owner_alone(db):
-    assert db.path.stat().st_mode & 0o777 == 0o600
-    with duckdb.connect(db.path) as connection:
-        with transaction(connection):
-            connection.execute("create table mine as select 1")
-        assert os.stat(f"{db.path}.wal").st_mode & 0o777 == 0o600
+def test_new_warehouse_and_the_copy_being_written_are_for_their_owner_alone(db):
+    with db._session.open(write=True):
+        [area] = db.path.parent.glob(".*-staging")
+        assert (db.path.stat().st_mode & 0o777, area.stat().st_mode & 0o777) == (0o600, 0o700)
 
 
 @pytest.mark.parametrize("lost", [1, 300_000, 2 * 262_144])

@@ -5,7 +5,7 @@ import threading
 
 import duckdb
 import pytest
-from support import cli, rows, start
+from support import cli, edit, rows, start
 from tiny_network import INSTITUTIONS, reports
 
 import warehouse
@@ -111,17 +111,34 @@ def test_failed_target_outranks_a_bad_file_and_does_not_hold_back_other_targets(
 def test_absent_inbox_is_a_failure_and_an_absent_argument_a_usage_error(db, tmp_path):
     result = cli(db, "update", tmp_path / "absent", "--log-format", "text")
     assert result.exit_code == 1 and result.stderr.startswith("Error: The inbox")
-    assert cli(db, "update").exit_code == 2
+    result = cli(db, "update")
+    assert result.exit_code == logged(result.stderr)[0]["exit_code"] == 2
+
+
+def test_warnings_of_other_libraries_are_logged_as_json_too(db, inbox):
+    script = """import logging, warnings
+from warehouse import cli
+from warehouse.operations import update
+settled = update.settled
+def noisy(inbox):
+    warnings.warn("from Python")
+    logging.getLogger("driver").error("from a logger")
+    return settled(inbox)
+update.settled = noisy
+cli.main()"""
+    output, errors = start(db, "update", inbox, program=("-c", script)).communicate()
+    first, second = (line["message"] for line in logged(errors)[:2])
+    assert ("from Python" in first, second, output) == (True, "from a logger", "")
 
 
 def test_fault_that_nobody_foresaw_is_logged_as_json_too(db, inbox):
-    db.sql("drop table refresh_runs", write=True)
+    edit(db, "drop table refresh_runs")
     result = cli(db, "update", inbox)
     assert result.exit_code == 1 and "refresh_runs" in logged(result.stderr)[-1]["message"]
 
 
 def test_locked_warehouse_is_waited_for_and_then_its_holder_is_named(db, tmp_path):
-    with duckdb.connect(db.path, read_only=True):
+    with duckdb.connect(db.path):
         run = start(db, "update", tmp_path, "--wait", 0.3)
         waiting, last = logged(run.communicate()[1])
     assert run.returncode == last["exit_code"] == 4
@@ -129,7 +146,7 @@ def test_locked_warehouse_is_waited_for_and_then_its_holder_is_named(db, tmp_pat
 
 
 def test_run_goes_on_when_the_lock_is_released(db, tmp_path):
-    with duckdb.connect(db.path, read_only=True):
+    with duckdb.connect(db.path):
         run = start(db, "update", tmp_path, "--wait", 600)
         assert "Waiting" in run.stderr.readline()
     run.communicate()

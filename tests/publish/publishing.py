@@ -19,6 +19,7 @@ RELATIONS = ["estimates", "regions", "totals", "nothing"]
 FILE_KINDS = ["duckdb", "xlsx", "parquet", "csv", "folder without links"]
 KINDS = [*FILE_KINDS, "postgresql"]
 ROWS = 40
+_PUBLISHING = ("warehouse.publish", "warehouse.store.staging", "warehouse.store.database_file")
 
 
 def fill(connection, edition, rows=ROWS):
@@ -116,7 +117,7 @@ def publish_until_killed(pipe, target, edition, fatal_step):
         if event not in ("call", "c_call"):
             return
         caller, name = (frame.f_back, frame.f_code.co_name) if event == "call" else (frame, function.__name__)
-        if name in touching and caller and caller.f_globals.get("__name__", "").startswith("warehouse.publish"):
+        if name in touching and caller and caller.f_globals.get("__name__", "").startswith(_PUBLISHING):
             if len(steps) == fatal_step:
                 os.kill(os.getpid(), signal.SIGKILL)
             steps.append(name)

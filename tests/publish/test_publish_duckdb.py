@@ -33,9 +33,8 @@ def test_types_descriptions_and_storage_version_are_published(target, source):
 
 
 @posix_only
-@pytest.mark.parametrize("read_only", [True, False])
-def test_publish_succeeds_while_another_process_holds_the_file(target, source, read_only):
-    with process(hold_open, target.location, read_only) as reader:
+def test_publish_succeeds_while_another_process_reads_the_file(target, source):
+    with process(hold_open, target.location, True) as reader:
         reader.recv()
         target.publish(fill(source, 2))
         reader.send("read")
@@ -44,15 +43,25 @@ def test_publish_succeeds_while_another_process_holds_the_file(target, source, r
 
 
 @posix_only
-def test_unsaved_changes_of_another_process_are_not_lost(target, source):
-    with process(hold_open, target.location, False, "create table mine as select 1 n") as writer:
+@pytest.mark.parametrize("statement", [None, "create table mine as select 1 n"])
+def test_program_that_may_write_is_waited_for_since_its_log_would_not_fit_a_new_file(target, source, statement):
+    with process(hold_open, target.location, False, statement) as writer:
         writer.recv()
-        with pytest.raises(TeitenError, match=r"out\.duckdb\.wal holds changes"):
-            target.publish(source)
+        with pytest.raises(TeitenError, match=r"is held by .*PID"):
+            publish(fill(source, 2), RELATIONS, target.location, wait=0.1)
         writer.send("read")
-        writer.recv()
+        assert writer.recv() == [(1,)]
     target.publish(source)
-    assert run(target.location, "from mine") == [(1,)]
+    assert target.edition() == 2
+    assert not statement or run(target.location, "from mine") == [(1,)]
+
+
+@posix_only
+def test_log_that_a_dead_program_left_is_not_replayed_on_a_new_file(target, source):
+    run(target.location, "pragma disable_checkpoint_on_shutdown; create table mine as select 1 n")
+    with pytest.raises(TeitenError, match=r"out\.duckdb\.wal holds changes"):
+        target.publish(fill(source, 2))
+    assert (target.edition(), run(target.location, "from mine")) == (1, [(1,)])
 
 
 def test_own_tables_views_and_indexes_survive(target, source):

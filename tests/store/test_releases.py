@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from support import ROOT, load, rows
+from support import ROOT, edit, load, rows
 
 import warehouse
 
@@ -77,6 +77,23 @@ def test_warehouse_of_a_release_opens_whole(stored, db, tmp_path):
         (100,)
     ]
     assert old.sql("select cases from reports", as_of="2015-02-28")["cases"].tolist() == [2]
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("*.duckdb.gz")), ids=lambda path: path.name)
+def test_users_views_keep_their_rows_even_on_a_view_that_was_internal(stored, tmp_path):
+    (tmp_path / "old.duckdb").write_bytes(gzip.decompress(stored.read_bytes()))
+    old = warehouse.connect(tmp_path / "old.duckdb")
+    edit(
+        old,
+        """create view my_cases as select disease, sum(cases) from sentinel_weeks, mine group by all;
+        create schema own; create view own.loaded as select load_id from main.active_loads""",
+    )
+    queries = ["from my_cases order by all", "from own.loaded order by all"]
+    before = [rows(old, query) for query in queries]
+    for _ in range(2):
+        old.init()
+        assert [rows(old, query) for query in queries] == before
+        edit(old, "update settings set value = 'earlier' where setting = 'definition'")
 
 
 if __name__ == "__main__":

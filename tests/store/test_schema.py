@@ -7,7 +7,7 @@ import duckdb
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
-from support import cli, load, rows
+from support import cli, edit, load, rows
 
 import warehouse
 from warehouse.store import catalog
@@ -17,7 +17,11 @@ from warehouse.store.upgrade import engine_on
 
 REPORT = "disease period"
 CELL = "sex age_group"
-KEYS = {name: view.key for name, view in catalog.definitions().items() if view.arguments is None}
+KEYS = {
+    "teiten_internal." * view.internal + name: view.key
+    for name, view in catalog.definitions().items()
+    if view.arguments is None
+}
 RESULT_KEYS = {
     "incidence_estimates": f"{REPORT} region {CELL} method",
     "sex_ratios": "disease year region age_group",
@@ -39,7 +43,7 @@ def test_migrations_build_the_tables_as_defined(db):
 
 
 def test_every_table_view_and_column_is_described_by_the_glossary(db):
-    ours = "not internal and table_name != 'alembic_version'"
+    ours = "not internal and schema_name = 'main' and table_name != 'alembic_version'"
     described = rows(db, f"select distinct column_name, comment from duckdb_columns() where {ours}")
     assert sorted(described) == sorted((name, GLOSSARY[name]) for name, _ in described)
     of_macros = " ".join(view.text for view in catalog.definitions().values() if view.arguments is not None)
@@ -82,7 +86,7 @@ def test_no_outer_join_of_a_view_tries_every_pair_of_rows(demo):
 def test_large_views_stream_to_a_plain_client_without_hanging(demo):
     script = """import duckdb, sys
 connection = duckdb.connect(sys.argv[1], read_only=True)
-for view in ("reports", "report_cells", "sentinel_weeks", "area_reports"):
+for view in ("reports", "teiten_internal.report_cells", "sentinel_weeks", "area_reports"):
     print(len(connection.execute(f"select cases from {view}").fetchall()))"""
     run = subprocess.run([sys.executable, "-c", script, demo.path], capture_output=True, check=True, timeout=300)
     assert [int(rows) > 10_000 for rows in run.stdout.split()] == [True] * 4
@@ -91,8 +95,8 @@ for view in ("reports", "report_cells", "sentinel_weeks", "area_reports"):
 def test_seeds_hold_japan(db):
     assert rows(db, "select count(*) from regions where parent = 'JP'") == [(47,)]
     assert rows(db, "select name, local_name from regions where region = 'JP-13'") == [("Tokyo", "東京都")]
-    assert rows(db, "select count(*) from disease_types where disease = 'influenza'") == [(5,)]
-    assert rows(db, "select count(*) from disease_types where disease = 'varicella'") == [(3,)]
+    assert rows(db, "select count(*) from teiten_internal.disease_types where disease = 'influenza'") == [(5,)]
+    assert rows(db, "select count(*) from teiten_internal.disease_types where disease = 'varicella'") == [(3,)]
 
 
 def test_file_opens_in_older_duckdb_drivers(db):
@@ -103,16 +107,13 @@ def test_file_opens_in_older_duckdb_drivers(db):
 def test_changed_views_are_recreated_and_the_users_own_are_kept(db):
     load(db, "region,disease,week,cases\n13,influenza,2015-W05,7")
     db.sql("create table mine as select 1 as n; create view my_view as select cases from area_weekly", write=True)
-    db.sql(
-        "create or replace view area_weekly as select 0 as cases;"
-        " update settings set value = 'earlier' where setting = 'definition'",
-        write=True,
-    )
+    edit(db, "create or replace view area_weekly as select 0 as cases")
+    edit(db, "update settings set value = 'earlier' where setting = 'definition'")
     assert db.sql("from mine, my_view").to_numpy().tolist() == [[1, 7], [1, 7]]
 
 
 def test_warehouse_of_a_later_release_is_refused(db):
-    db.sql("update alembic_version set version_num = '9999'; delete from settings", write=True)
+    edit(db, "update alembic_version set version_num = '9999'; delete from settings")
     with pytest.raises(warehouse.TeitenError, match="later release"):
         db.status()
 

@@ -2,22 +2,24 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from warehouse.analyses.parts import Inputs
 from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
-from warehouse.store.database import Connection
+from warehouse.store.database import Connection, column
 from warehouse.store.sqltext import literal
 
 HAS_FIGURE = "(cases is not null or rate is not null)"
+BATCH_ROWS = 300_000
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,20 @@ def chosen(diseases: Iterable[str] | None, region: str | None = None) -> str:
     """The condition for some diseases and one region. None stands for all."""
     of_diseases = "true" if diseases is None else f"disease in ({', '.join(map(literal, diseases))})"
     return of_diseases + ("" if region is None else f" and region = {literal(region)}")
+
+
+def in_batches(connection: Connection, query: str) -> Iterator[pd.DataFrame]:
+    """A query's rows, a few whole series at a time. All at once, they would outgrow the memory limit."""
+    connection.execute(f"create or replace temp table series as {query}")
+    connection.execute(
+        f"""create or replace temp table batches as
+        select disease, region, (sum(count(*)) over (order by disease, region) - 1) // {BATCH_ROWS} as batch
+        from temp.series group by disease, region"""
+    )
+    for batch in column(connection, "select distinct batch from temp.batches order by batch"):
+        chosen = f"from temp.batches where batch = {batch}"
+        yield connection.execute(f"from temp.series semi join ({chosen}) using (disease, region)").df()
+    connection.execute("drop table temp.series; drop table temp.batches")
 
 
 def cover_alike(cover: ArrayLike, other: float) -> NDArray[np.bool_]:

@@ -7,24 +7,55 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from warehouse.api import connect
 from warehouse.cli import console
 from warehouse.errors import LockedError, RefusedError, TeitenError
 from warehouse.messages import log
+from warehouse.passwords import redact
 from warehouse.store.location import DEFAULT_WAIT
 from warehouse.version import __version__
 
-FAILED, REFUSED, LOCKED = 1, 3, 4
+FAILED, USAGE, REFUSED, LOCKED = 1, 2, 3, 4
 _stopped_by = [signal.SIGINT]
 
+
+class _Commands(TyperGroup):
+    """Typer's own errors quote the arguments, and are printed before any command has begun."""
+
+    def make_context(self, info_name: str | None, args: list[str], *more: Any, **options: Any) -> Any:
+        self._arguments = list(args)
+        with self._usage_errors(is_update=lambda: False):
+            return super().make_context(info_name, args, *more, **options)
+
+    def invoke(self, ctx: Any) -> Any:
+        with self._usage_errors(is_update=lambda: ctx.invoked_subcommand == "update"):
+            return super().invoke(ctx)
+
+    @contextmanager
+    def _usage_errors(self, is_update: Callable[[], bool]) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            usage: Any = error  # Its class is not public in every release of Typer.
+            if getattr(usage, "exit_code", None) == USAGE and hasattr(usage, "format_message"):
+                usage.message = redact(usage.message)
+                if is_update() and not {"text", "--log-format=text"} & set(self._arguments):
+                    with console.attached(machine=True):
+                        _fail(usage.format_message(), USAGE)
+            raise
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="A warehouse for sentinel surveillance: weekly reports in, national estimates with intervals out.",
     no_args_is_help=True,
     add_completion=False,
@@ -45,7 +76,7 @@ _Database = Annotated[Path | None, typer.Option("--db", help="The warehouse; els
 _SHARED = {
     "database": (_Database, None),
     "wait": (
-        Annotated[float, typer.Option(envvar="TEITEN_WAIT", min=0, help="Seconds to wait for a locked warehouse.")],
+        Annotated[float, typer.Option(envvar="TEITEN_WAIT", min=0, help="Seconds to wait for another writer.")],
         DEFAULT_WAIT,
     ),
     "memory_limit": (
@@ -86,7 +117,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def run(context: typer.Context, database: Path | None, wait: float, memory_limit: str | None, **given: Any) -> None:
-        with console.attached(machine=given.get("log_format") == "json"):
+        arguments = [each for value in given.values() for each in (value if isinstance(value, list) else [value])]
+        with console.attached(machine=given.get("log_format") == "json", arguments=[*arguments, memory_limit]):
             try:
                 if database and context.obj and database != context.obj:
                     raise TeitenError("--db is given twice. Give it once.")
@@ -96,7 +128,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                 _fail(str(error), code)
             except KeyboardInterrupt:
                 number = _stopped_by[-1]
-                _fail(f"Stopped by {number.name}. The step that was under way is undone.", 128 + number)
+                _fail(f"Stopped by {number.name}. What was not yet saved is undone.", 128 + number)
 
     keyword = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY)
     own = [

@@ -5,11 +5,13 @@ import logging
 import re
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import partial
 
 from warehouse.messages import log
+from warehouse.passwords import redact
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 # Without a terminal, progress is a line at most this often.
@@ -58,14 +60,36 @@ def clear_progress() -> None:
             handler.clear()
 
 
+class _Relay(logging.Handler):
+    """Other libraries' warnings, which Python would print as plain text."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.name != log.name:
+            log.warning(record.getMessage().strip())
+
+
+def _without_passwords(arguments: list[str], record: logging.LogRecord) -> bool:
+    record.msg, record.args = record.getMessage(), None
+    for argument in arguments:
+        record.msg = record.msg.replace(argument, redact(argument))
+    return True
+
+
 @contextmanager
-def attached(*, machine: bool) -> Iterator[None]:
+def attached(*, machine: bool, arguments: Iterable[object] = ()) -> Iterator[None]:
+    """A message may quote any of the command's `arguments`, and then does so without its password."""
     handler, level = _ForMachine(logging.INFO) if machine else _ForPerson(), log.level
+    relay = _Relay(logging.WARNING)
+    handler.addFilter(partial(_without_passwords, [*map(str, arguments)]))
     log.addHandler(handler)
     log.setLevel(logging.DEBUG)
+    logging.root.addHandler(relay)
+    logging.captureWarnings(True)
     try:
         yield
     finally:
         clear_progress()
+        logging.captureWarnings(False)
+        logging.root.removeHandler(relay)
         log.removeHandler(handler)
         log.setLevel(level)

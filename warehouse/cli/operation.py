@@ -11,6 +11,7 @@ from warehouse.api import Warehouse
 from warehouse.cli.app import command
 from warehouse.errors import TeitenError
 from warehouse.messages import log
+from warehouse.passwords import redact
 
 _TARGET = "A .duckdb or .xlsx file, a folder, or postgresql://user@host/database."
 Targets = Annotated[list[str] | None, typer.Option("--publish", metavar="TARGET", help=f"{_TARGET} May be repeated.")]
@@ -49,6 +50,13 @@ def publish(
         int | None, typer.Option(help="With --public: withhold figures from fewer sentinels; else 3.")
     ] = None,
     take_over: Annotated[bool, typer.Option("--take-over", help="Replace a copy from another warehouse.")] = False,
+    tables: Annotated[
+        str | None, typer.Option(help="Only these: bi, or names with commas between. A copy stays so until given all.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option("--from", metavar="WEEK", help="Only from this week. A copy stays so until given all."),
+    ] = None,
 ) -> None:
     """Copy the results to where BI tools read them."""
     db.publish(
@@ -59,6 +67,8 @@ def publish(
         min_cases=min_cases,
         min_sentinels=min_sentinels,
         take_over=take_over,
+        tables=tables,
+        start=start,
     )
 
 
@@ -91,7 +101,5 @@ def update(
     except TeitenError:
         raise
     except Exception as error:  # Nobody is watching, so a fault of ours must reach the log in its format too.
-        from warehouse.publish import redact
-
         raise TeitenError(f"teiten failed unexpectedly.\n{redact(traceback.format_exc())}") from error
     log.info("Finished.", extra={"fields": {"event": "finished", "exit_code": 0}})

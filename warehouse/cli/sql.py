@@ -44,9 +44,6 @@ def sql(
 ) -> None:
     """Run SQL on the warehouse."""
     text = _query_text(query, file)
-    with (
-        db._session.open(write=write, as_of=as_of) as connection,
-        adhoc.executed(connection, text, None, as_of=as_of is not None) as result,
-    ):
+    with adhoc.executed(db._session, text, None, write=write, as_of=as_of) as result:
         rows = (row for batch in iter(lambda: result.fetchmany(10_000), []) for row in batch)
         show([field[0] for field in result.description], rows, style)

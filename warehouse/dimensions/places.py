@@ -9,6 +9,7 @@ from warehouse.dimensions.text import fold
 from warehouse.dimensions.vocabulary import Vocabulary
 from warehouse.errors import TeitenError
 from warehouse.messages import count, log, some
+from warehouse.store import builder
 from warehouse.store.database import Connection, column
 from warehouse.store.sqltext import rows_query
 
@@ -147,6 +148,7 @@ def register(connection: Connection, codes: Iterable[object]) -> None:
             dict.fromkeys(("region", "name", "local_name", "parent", "aliases"), "varchar"),
             ((code, each.name, each.local_name, each.parent, ";".join(each.aliases)) for code, each in new.items()),
         )
+        builder.outdate(connection)
         connection.execute(f"insert into loaded_regions by name select 0 as load_id, * from ({rows})")
         names = [f"{new[code].name} ({code})" for code in sorted(new)]
         log.info(f"Added {count(len(new), 'region')}: {some(names, 3)}.")

@@ -15,7 +15,7 @@ from warehouse.ingest.options import Options
 from warehouse.ingest.problems import Problem
 from warehouse.ingest.staging import PART, Part, stage
 from warehouse.ingest.values.parsers import Parsers
-from warehouse.store.database import Connection, configured
+from warehouse.store.database import Connection, cursor_of
 
 # Below this, typed rows are stored, since planning their joins again for each check would cost more than they do.
 _KEPT_ROWS = 300_000
@@ -115,8 +115,8 @@ def staged(files: Sequence[Sequence[Table]], options: Options, parsers: Parsers,
                 table if name in table.found else replace(table, constants=table.constants | {name: ALL})
                 for table in tables
             ]
-    with parsers.connection.cursor() as scratch:
-        configured(scratch).execute(f"attach ':memory:' as {database}")
+    with cursor_of(parsers.connection) as scratch:
+        scratch.execute(f"attach ':memory:' as {database}")
         try:
             parts, query = stage(scratch, database, tables, options, parsers, folder)
             batch = Batch(tables[0].layout, options, parts, scratch, database)

@@ -80,6 +80,24 @@ def scratch_file(scratch: Path) -> Path:
     return Path(name)
 
 
+class Unpacker:
+    """Reads each file once, however often a command asks for its contents. A pipe could not be read again."""
+
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self._read: dict[Path, list[Content] | Exception] = {}
+
+    def contents(self, path: Path) -> list[Content]:
+        if path not in self._read:
+            try:
+                self._read[path] = contents(path, self.scratch)
+            except Exception as error:
+                self._read[path] = error
+        if isinstance(found := self._read[path], Exception):
+            raise found
+        return found
+
+
 def contents(path: Path, scratch: Path) -> list[Content]:
     name = path.name
     if not path.is_file():  # A pipe can be read only once.

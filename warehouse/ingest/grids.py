@@ -16,6 +16,8 @@ from warehouse.ingest.encoding import as_utf8
 from warehouse.ingest.files import Content, start
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import quoted, refusal
+from warehouse.store.database import configured
+from warehouse.store.database_file import SETTINGS
 from warehouse.store.sqltext import file_literal, identifier
 
 Row = tuple[int, list[str]]
@@ -148,8 +150,8 @@ def _parquet(content: Content) -> Grid:
 @contextmanager
 def _parquet_reader(name: str) -> Iterator[duckdb.DuckDBPyConnection]:
     try:
-        with duckdb.connect(config={"autoinstall_known_extensions": False}) as reader:
-            yield reader
+        with duckdb.connect(config=dict(SETTINGS)) as reader:
+            yield configured(reader)
     except duckdb.Error as error:
         raise refusal(name, f"it cannot be read as Parquet. Export it again. {error}") from None
 

@@ -22,11 +22,10 @@ from warehouse.ingest.outcome import REFUSED, UNCHANGED, Outcome
 from warehouse.ingest.pieces import ApartError, Piece, alike, halves, in_order
 from warehouse.ingest.problems import InputError
 from warehouse.messages import log
-from warehouse.store import area_table
-from warehouse.store.database import Connection, column, now, scalar, transaction
-from warehouse.store.loads import DEMO_PREFIX, date_replacements, is_demo
+from warehouse.store import builder
+from warehouse.store.database import Connection, column, transaction
+from warehouse.store.loads import DEMO_PREFIX, is_demo
 from warehouse.store.scratch import scratch_folder
-from warehouse.store.sqltext import literal
 
 # Besides InputError, what unforeseen content can raise. Unlike a full disk, it must not hold back the other files.
 _OF_THE_FILE = (
@@ -46,6 +45,7 @@ _REPEATS_EXPLAINED = 20
 class Loader:
     connection: Connection
     options: Options
+    unpacker: files.Unpacker
     dry_run: bool = False
     # An inbox keeps its files, so whatever was loaded from it once, even if retracted since, is left alone.
     only_new: bool = False
@@ -53,11 +53,30 @@ class Loader:
     _repeats: list[tuple[str, repeats.Earlier, date | None]] = field(default_factory=list)
     _known: repeats.Known | None = None
 
-    def load(self, paths: Iterable[Path], new_regions: Mapping[str, str] | None = None) -> list[Outcome]:
+    def load_if_known(self, paths: Iterable[Path]) -> list[Outcome] | None:
+        """The outcomes, if every file is known unread. That takes no writing, and so no copy of the warehouse."""
+        with self._at_work():
+            try:
+                for path in paths:
+                    for content in self.unpacker.contents(path):
+                        if not (known := self._known_unread(content)):
+                            return None
+                        self.outcomes += known
+            except (OSError, *_OF_THE_FILE):
+                return None
+            self._sum_up()
+        return self.outcomes
+
+    @contextmanager
+    def _at_work(self) -> Iterator[None]:
         with scratch_folder() as self._folder, _seldom_collecting():
             self._replaces = replacing.by_layout(self.connection, self.options.replaces)
             self._finder = tables.Finder(self.connection, self.options, self._folder)
             self._recipes = [*filter(None, [self._finder.named]), *self._finder.offered]
+            yield
+
+    def load(self, paths: Iterable[Path], new_regions: Mapping[str, str] | None = None) -> list[Outcome]:
+        with self._at_work():
             found = in_order([pieces for path in paths if (pieces := self._find(path))])
             self._check_command(found)
             self._new_days = {
@@ -69,17 +88,9 @@ class Loader:
             if found and new_regions:
                 found[0][:0] = self._region_pieces(new_regions)
             self._intake = Intake(self.connection, self._folder, self._replaces, self.dry_run)
-            # A dry run does all the work, so that one file can rely on another, and then takes it back.
-            if self.dry_run:
-                self.connection.execute("begin")
-            try:
-                self._load_all(found)
-                self._sum_up()
-            finally:
-                if self.dry_run:
-                    self.connection.execute("rollback")
-        if not self.dry_run:
-            area_table.catch_up_if_quick(self.connection)
+            self._load_all(found)
+            builder.build(self.connection)
+            self._sum_up()
         return self.outcomes
 
     def _check_command(self, found: list[list[Piece]]) -> None:
@@ -127,7 +138,7 @@ class Loader:
     def _find(self, path: Path) -> list[Piece]:
         pieces, unchanged = [], []
         try:
-            for content in files.contents(path, self._folder):
+            for content in self.unpacker.contents(path):
                 if known := self._known_unread(content):
                     unchanged += known
                     continue
@@ -187,23 +198,12 @@ class Loader:
     def _whole_or_not_at_all(self) -> Iterator[None]:
         outcomes, repeated = len(self.outcomes), len(self._repeats)
         try:
-            with held_back(), self._trial() if self.dry_run else transaction(self.connection):
+            with held_back(), transaction(self.connection):
                 yield
         except BaseException:
             del self.outcomes[outcomes:], self._repeats[repeated:]
             self._intake.forget_codes()
             self._known = None
-            raise
-
-    @contextmanager
-    def _trial(self) -> Iterator[None]:
-        """A dry run is one transaction, and DuckDB cannot undo a part of one, so a refused file is retracted."""
-        last = scalar(self.connection, "select coalesce(max(load_id), 0) from loads")
-        try:
-            yield
-        except (InputError, ApartError):
-            self.connection.execute(f"update loads set retracted_at = {literal(now())} where load_id > {last}")
-            date_replacements(self.connection)
             raise
 
     def _take(self, pieces: list[Piece]) -> None:

@@ -11,8 +11,8 @@ import pandas as pd
 from warehouse.errors import TeitenError
 from warehouse.linking.match import match
 from warehouse.messages import count, db_option, log
-from warehouse.store import area_table
-from warehouse.store.database import Connection, column, file_of, transaction
+from warehouse.store import builder
+from warehouse.store.database import Connection, column, transaction
 from warehouse.store.loads import Load, record
 from warehouse.store.rows import append
 from warehouse.store.spreadsheet import as_text
@@ -25,7 +25,7 @@ _SHOWN = [
 ]  # fmt: skip
 
 
-def link(connection: Connection, review: Path | None) -> pd.DataFrame:
+def link(connection: Connection, warehouse: Path, review: Path | None) -> pd.DataFrame:
     if review and review.suffix.lower() not in (".xlsx", ".csv"):
         raise TeitenError(f"The file to review is an .xlsx or a .csv, not {review}.")
     surveys = column(connection, "select distinct survey_year from institutions order by all")
@@ -54,9 +54,9 @@ def link(connection: Connection, review: Path | None) -> pd.DataFrame:
             _write_review(doubts.assign(accept="")[_SHOWN], path)
             log.info(
                 f"{count(doubts['sentinel_id'].nunique(), 'doubtful sentinel')} in {path}. Write yes or no under"
-                f' "accept", then: teiten load "{path}"{db_option(file_of(connection))}'
+                f' "accept", then: teiten load "{path}"{db_option(warehouse)}'
             )
-    area_table.catch_up_if_quick(connection)
+    builder.build(connection)
     summary = connection.execute(
         """select survey_year, count(*) as sentinels, count(sentinel_frame.institution_id) as linked,
             linked / count(*) as linked_share

@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from datetime import date
 from typing import Any
 
 import duckdb
 
 from warehouse.errors import TeitenError
 from warehouse.messages import log
+from warehouse.operations.edits import watched
 from warehouse.operations.overwriting import refuse_overwriting, statements
 from warehouse.store.catalog import beneath, definitions
-from warehouse.store.database import Connection
+from warehouse.store.database import Connection, see_internals
+from warehouse.store.session import Session
 from warehouse.store.staleness import staleness
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
@@ -32,26 +35,35 @@ def _result_in(text: str) -> str | None:
 
 
 @contextmanager
-def executed(connection: Connection, text: str, parameters: Parameters, *, as_of: bool) -> Iterator[Connection]:
-    """Yields the connection, with the last statement's rows ready to fetch."""
-    try:
-        if not connection.extract_statements(text):
-            raise TeitenError('There is no query. Try: teiten sql "from area_weekly limit 5"')
-        if result := _result_in(text):
-            if as_of:
-                log.warning(
-                    f"{result} rests on the last refresh, whatever --as-of says."
-                    ' Commands such as "teiten incidence --as-of" and "teiten signals --as-of" go back.'
-                )
-            elif reason := staleness(connection):
-                log.warning(f'{result} may be stale ({reason}). Run "teiten refresh".')
-        *earlier, last = statements(text)
-        for statement in earlier:
-            refuse_overwriting(connection, statement, None)
-            connection.execute(statement)
-        refuse_overwriting(connection, last, parameters)
-        yield connection.execute(last, parameters)
-    except duckdb.Error as error:
-        raise TeitenError(
-            str(error) + " Add --write to change the warehouse." * ("read-only mode" in str(error))
-        ) from None
+def executed(
+    session: Session, text: str, parameters: Parameters, *, write: bool, as_of: str | date | None
+) -> Iterator[Connection]:
+    """Yields a connection, with the last statement's rows ready to fetch."""
+    with session.open(write=write, as_of=as_of) as connection, watched(connection, text) if write else nullcontext():
+        try:
+            if not connection.extract_statements(text):
+                raise TeitenError('There is no query. Try: teiten sql "from area_weekly limit 5"')
+            _warn_of_results(connection, text, is_past=as_of is not None)
+            see_internals(connection, shown=False)
+            *earlier, last = statements(text)
+            for statement in earlier:
+                refuse_overwriting(connection, session.location.path, statement, None)
+                connection.execute(statement)
+            refuse_overwriting(connection, session.location.path, last, parameters)
+            yield connection.execute(last, parameters)
+        except duckdb.Error as error:
+            raise TeitenError(
+                str(error) + " Add --write to change the warehouse." * ("read-only mode" in str(error))
+            ) from None
+
+
+def _warn_of_results(connection: Connection, text: str, *, is_past: bool) -> None:
+    if not (result := _result_in(text)):
+        return
+    if is_past:
+        log.warning(
+            f"{result} rests on the last refresh, whatever --as-of says."
+            ' Commands such as "teiten incidence --as-of" and "teiten signals --as-of" go back.'
+        )
+    elif reason := staleness(connection):
+        log.warning(f'{result} may be stale ({reason}). Run "teiten refresh".')

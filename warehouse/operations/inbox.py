@@ -2,11 +2,12 @@
 
 import os
 import time
+from itertools import filterfalse
 from pathlib import Path
 from typing import NamedTuple
 
 from warehouse.errors import TeitenError
-from warehouse.ingest.files import expand
+from warehouse.ingest.files import Unpacker, expand
 from warehouse.ingest.load import Loader
 from warehouse.ingest.options import Options
 from warehouse.ingest.outcome import LOADED, REFUSED, Outcome
@@ -65,11 +66,23 @@ def _state(path: Path) -> _State | None:
     return _State(found.st_mtime, found.st_ctime, found.st_size)
 
 
-def load_inbox(connection: Connection, files: list[Path]) -> list[Outcome]:
-    recipes = tuple(filter(_is_recipe, files))
-    if not (outcomes := [outcome for path in recipes if (outcome := _if_unreadable(path))]):
-        loader = Loader(connection, Options(recipes=recipes), only_new=True)
-        outcomes = loader.load(path for path in files if not _is_recipe(path))
+def _loader(connection: Connection, files: list[Path], unpacker: Unpacker) -> Loader:
+    return Loader(connection, Options(recipes=tuple(filter(_is_recipe, files))), unpacker, only_new=True)
+
+
+def _refused_recipes(files: list[Path]) -> list[Outcome]:
+    return [outcome for path in filter(_is_recipe, files) if (outcome := _if_unreadable(path))]
+
+
+def nothing_new(connection: Connection, files: list[Path], unpacker: Unpacker) -> list[Outcome] | None:
+    """The outcomes, if all the files have been loaded before."""
+    if _refused_recipes(files):
+        return None
+    return _loader(connection, files, unpacker).load_if_known(filterfalse(_is_recipe, files))
+
+
+def load_inbox(connection: Connection, files: list[Path], unpacker: Unpacker) -> list[Outcome]:
+    outcomes = _refused_recipes(files) or _loader(connection, files, unpacker).load(filterfalse(_is_recipe, files))
     for outcome in outcomes:
         fields = {"event": outcome.outcome, "file_name": outcome.file_name, "load_id": outcome.load_id}
         if outcome.outcome == LOADED:

@@ -25,12 +25,13 @@ def statements(text: str) -> list[str]:
     return [piece for piece in pieces if duckdb.tokenize(piece)]
 
 
-def refuse_overwriting(connection: Connection, statement: str, parameters: Any) -> None:
+def refuse_overwriting(connection: Connection, warehouse: Path, statement: str, parameters: Any) -> None:
     tokens = _tokens(statement)
     words = [_word(token) for token in tokens]
     paths = [path for target in _targets(tokens, words) for path in _paths(connection, target, parameters)]
     for path in paths:
-        if (warehouse := file_of(connection)) and _harms(path, warehouse, clears_folder=bool(_CLEARING & set(words))):
+        files = filter(None, (warehouse, file_of(connection)))  # With --write, the second is the copy.
+        if any(_harms(path, file, clears_folder=bool(_CLEARING & set(words))) for file in files):
             raise TeitenError(f"Writing to {path} would destroy the warehouse. Choose another path.")
 
 

@@ -9,7 +9,6 @@ from warehouse.analyses.sex_ratios import stored as sex_ratios
 from warehouse.analyses.signals import stored as signals
 from warehouse.analyses.thresholds import stored as thresholds
 from warehouse.store.database import Connection
-from warehouse.store.holding import discard, keep
 
 # Each has RESULT, parts, delete and compute.
 ANALYSES = (incidence, thresholds, signals, nowcasts, sex_ratios, burden, models)
@@ -17,8 +16,6 @@ ANALYSES = (incidence, thresholds, signals, nowcasts, sex_ratios, burden, models
 
 def update(connection: Connection, reader: Connection, run_id: int, *, full: bool) -> int:
     """Returns how many parts were recomputed or removed."""
-    if full:
-        discard(reader)
     inputs, changed = Inputs(reader), 0
     for result in ANALYSES:
         stored = reader.execute(
@@ -37,5 +34,4 @@ def update(connection: Connection, reader: Connection, run_id: int, *, full: boo
             result.compute(connection, inputs, stale)
             remember(connection, stale, run_id)
         changed += len(stale) + len(gone)
-    keep(reader)
     return changed

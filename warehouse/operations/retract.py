@@ -4,7 +4,7 @@ from warehouse.dimensions.vocabulary import LAYOUT_OF
 from warehouse.errors import TeitenError
 from warehouse.ingest.replacing import loads_with_unknown_codes
 from warehouse.messages import log, some
-from warehouse.store import area_table
+from warehouse.store import builder
 from warehouse.store.database import Connection, column, now, transaction
 from warehouse.store.loads import STANDS, date_replacements
 from warehouse.store.sqltext import literal
@@ -39,5 +39,5 @@ def retract(connection: Connection, load_id: int) -> str:
                     " Retract that one first, or load its codes again."
                 )
             log.info(f"Load {some(back)} counts again.")
-    area_table.catch_up_if_quick(connection)
+    builder.build(connection)
     return str(file_name)

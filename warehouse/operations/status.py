@@ -9,7 +9,6 @@ from warehouse.dimensions.weeks import calendar_of
 from warehouse.messages import count, some
 from warehouse.operations import checks
 from warehouse.store.database import Connection, column, scalar
-from warehouse.store.holding import held
 from warehouse.store.loads import STANDS, is_demo
 from warehouse.store.staleness import staleness
 from warehouse.store.week_table import WEEK
@@ -20,16 +19,15 @@ Finding = tuple[str, str, str]
 
 
 def findings(connection: Connection) -> list[Finding]:
-    with held(connection, "checks_between", "sentinel_frame", "sentinel_links", "stratum_weeks", "unused_reports"):
-        return [
-            *_loaded(connection),
-            _results(connection),
-            *_series(connection),
-            *_weeks(connection),
-            *_checks(connection),
-            *_sentinels(connection),
-            *_frame(connection),
-        ]
+    return [
+        *_loaded(connection),
+        _results(connection),
+        *_series(connection),
+        *_weeks(connection),
+        *_checks(connection),
+        *_sentinels(connection),
+        *_frame(connection),
+    ]
 
 
 def _loaded(connection: Connection) -> Iterator[Finding]:

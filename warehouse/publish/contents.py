@@ -1,43 +1,52 @@
-"""The tables of one copy: full or public, with its own row in bi_info."""
+"""The tables of one copy: full or public, all or some, from some week on, and with its own row in bi_info."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from warehouse.publish.marks import Limits
+from warehouse.dimensions.weeks import calendar_of
+from warehouse.errors import TeitenError
+from warehouse.publish.marks import Limits, Mark
 from warehouse.publish.relations import FIGURES
 from warehouse.publish.source import Table, describe
-from warehouse.store import catalog
 from warehouse.store.database import Connection, now
-from warehouse.store.holding import hold
 from warehouse.store.sqltext import literal
 from warehouse.store.staleness import staleness
 
-# Many published views read these, which grow with the reports. They are listed each after those that it reads.
-_SHARED_STEPS = ("reporting_completeness", "season_course", "bi_reports", "bi_cases", "bi_estimates")
 _ADDITIVE = {"reported_cases", "estimate"}
 
 
-def contents(cursor: Connection, relations: Sequence[str], limits: Limits | None) -> tuple[Table, ...]:
-    if "bi_info" in relations:
-        _work_out_shared_steps(cursor, FIGURES if limits else relations)
-    if limits:
+def contents(cursor: Connection, relations: Sequence[str], mark: Mark) -> tuple[Table, ...]:
+    if mark.limits:
         from warehouse.publish.public.tables import public_tables
 
-        tables = public_tables(cursor, limits)
+        tables = _chosen(public_tables(cursor, mark.limits), mark.tables)
     else:
-        tables = list(describe(cursor, relations))
+        tables = list(describe(cursor, [name for name in relations if name in (mark.tables or relations)]))
+    if mark.first_week:
+        tables = [_from_week(cursor, table, mark.first_week) for table in tables]
     return tuple(
-        _stamped(cursor, table, limits) if table.name == "bi_info" else _with_advice(table) for table in tables
+        _stamped(cursor, table, mark.limits) if table.name == "bi_info" else _with_advice(table) for table in tables
     )
 
 
-def _work_out_shared_steps(cursor: Connection, relations: Sequence[str]) -> None:
-    """Temporary tables of the same names stand in for them, so that each is worked out once."""
-    views = catalog.definitions()
-    for name in _SHARED_STEPS:
-        hold(cursor, *views[name].words)
-        cursor.execute(f"create temp table {name} as\n{views[name].text}")
-    hold(cursor, *relations)
+def _chosen(public: list[Table], names: Sequence[str] | None) -> list[Table]:
+    if lacking := sorted({*(names or ())} - {table.name for table in public}):
+        raise TeitenError(f"a public copy has no {lacking[0]}. Give --tables bi, or --tables all.")
+    return [table for table in public if names is None or table.name in names]
+
+
+def _from_week(cursor: Connection, table: Table, week: str) -> Table:
+    """A figure for a season or a year stays whole, if any of its weeks is wanted."""
+    first = calendar_of(cursor).parse(week).first
+    conditions = {
+        "end_date": f"end_date >= {literal(first)}",
+        "start_date": f"start_date >= {literal(first)}",
+        "week_date": f"week_date >= {literal(first)}",
+        "season": f"season >= (select weeks.season from main.weeks where weeks.period = {literal(week)})",
+    }
+    if not (name := next((name for name in conditions if name in table.column_names), None)):
+        return table
+    return replace(table, substitute=f"(from {table.relation} where coalesce({conditions[name]}, true))")
 
 
 def _stamped(cursor: Connection, info: Table, limits: Limits | None) -> Table:

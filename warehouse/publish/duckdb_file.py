@@ -1,119 +1,160 @@
 """Publish to a DuckDB file. The work is done on a copy, so readers' locks do not matter and users' objects stay."""
 
-import shutil
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
 
 from warehouse.errors import TeitenError
+from warehouse.publish.changes import Change, Memory, change_of, is_current
 from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
-from warehouse.publish.source import Offer, Source, Table
-from warehouse.publish.staging import replacing
-from warehouse.store.database import column, scalar
+from warehouse.publish.source import Done, Offer, Source
+from warehouse.store.database import ROW_HASH, Connection, column, configured, file_of, scalar
+from warehouse.store.database_file import SETTINGS, Original, has_log, held, open_to_read
+from warehouse.store.locks import Patience
 from warehouse.store.sqltext import file_literal, identifier, literal
+from warehouse.store.staging import put_in_place, staging_area
 
 STORAGE_VERSION = "v1.0.0"
 _NOT_OURS = "teiten did not publish this file and will not replace it. Move it, or choose another name."
 _HERE = "database_name = current_database() and schema_name = 'main'"
+# This DuckDB works beside the warehouse's, and only passes rows on.
+_MEMORY_LIMIT = "300MB"
 
 
-def refuse_warehouse(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
-    """Asked before the file is read: closing any handle on the warehouse would drop this process's lock on it."""
-    warehouse = scalar(connection, "select path from duckdb_databases() where database_name = current_database()")
-    if warehouse and path.exists() and path.samefile(warehouse):
+def refuse_warehouse(connection: Connection, path: Path) -> None:
+    if (warehouse := file_of(connection)) and path.exists() and path.samefile(warehouse):
         raise TeitenError("that is the warehouse itself. Choose another name.")
 
 
-def write(offer: Offer, path: Path) -> str:
-    with replacing(path) as staged:
-        _refuse_pending_changes(path)
-        # An instance of its own, because DuckDB shuts down the whole instance when a checkpoint fails.
-        with duckdb.connect(config={"autoinstall_known_extensions": False}) as copy:
-            found = _open_copy(copy, path, staged) if path.exists() else None
-            source = offer(found)
-            indexes = _empty(copy, source.tables) if found else []
-            if not found:
-                _create(copy, staged)
-            elif source.mark.limits:
-                _leave_free_blocks_behind(copy, staged)
-            copy.begin()
-            for table in source.tables:
-                _fill(copy, source, table, staged.with_name("rows.parquet"))
-            for statement in indexes:
-                copy.execute(statement)
-            _register(copy, source)
-            copy.commit()
-            copy.execute("checkpoint published")  # closing would do it too, but hides a failure
-        _refuse_pending_changes(path)
-    return str(path)
+def write(offer: Offer, path: Path, wait: float) -> Done:
+    with staging_area(path) as area:
+        settings = {**SETTINGS, "memory_limit": _MEMORY_LIMIT, "temp_directory": str(area / "spill")}
+        _refuse_other_files(path)
+        reading = held(path, lambda: open_to_read(path, Patience(path, wait), settings))
+        with reading if path.exists() else nullcontext() as original:
+            _refuse_pending_changes(path)
+            mark, memories = _remembered(original.connection) if original else (None, {})
+            source = offer(mark)
+            if is_current(source, memories.values()):
+                return Done(str(path), has_written=False)
+            # An instance of its own, because DuckDB shuts down the whole instance when a checkpoint fails.
+            with duckdb.connect(config=dict(settings)) as copy:
+                _update(configured(copy), source, original, memories, area / "staged.duckdb")
+            put_in_place(area / "staged.duckdb", path, original)
+    return Done(str(path))
+
+
+def _refuse_other_files(path: Path) -> None:
+    if path.exists() and not path.is_file():
+        raise TeitenError("it exists and is not a file. Choose another name.")
+    if path.exists():
+        with path.open("rb") as file:
+            if file.read(12)[8:] != b"DUCK":
+                raise TeitenError(_NOT_OURS)
 
 
 def _refuse_pending_changes(path: Path) -> None:
     """DuckDB would replay a log of changes to the old file onto the new one."""
-    log = path.with_name(f"{path.name}.wal")
-    if log.exists() and log.stat().st_size:
+    if has_log(path):
         raise TeitenError(
-            f"{log.name} holds changes that are not in the file yet. Close the program that writes to it; "
-            "if that has ended, open and close the file once in DuckDB. BI tools should connect read-only."
+            f"{path.name}.wal holds changes that are not in the file yet, from a program that has ended. "
+            "Open and close the file once in DuckDB. BI tools should connect read-only."
         )
 
 
-def _create(copy: duckdb.DuckDBPyConnection, staged: Path) -> None:
+def _columns(copy: Connection) -> dict[str, list[str]]:
+    found = copy.execute(f"select table_name, list(column_name) from duckdb_columns() where {_HERE} group by 1")
+    return dict(found.fetchall())
+
+
+def _remembered(copy: Connection) -> tuple[Mark, dict[str, Memory]]:
+    """A table that someone has changed since is forgotten, and so written anew."""
+    present = _columns(copy)
+    if REGISTER not in present:
+        raise TeitenError(_NOT_OURS)
+    mark, memory = (name if name in present[REGISTER] else "null" for name in ("mark", "memory"))
+    memories = {}
+    for name, columns, text in copy.execute(f"select table_name, column_names, {memory} from {REGISTER}").fetchall():
+        known = Memory.read(text)
+        is_intact = sorted(present.get(name, ())) == sorted(columns) and known.seal == _seal(copy, name)
+        memories[name] = known if is_intact else Memory()
+    return Mark.read(scalar(copy, f"select max({mark}) from {REGISTER}")), memories
+
+
+def _seal(copy: Connection, name: str) -> str:
+    return str(scalar(copy, f"select coalesce(sum({ROW_HASH}), 0) from {identifier(name)}"))
+
+
+def _update(
+    copy: Connection, source: Source, original: Original | None, memories: dict[str, Memory], staged: Path
+) -> None:
+    # Deleted rows stay in a file's bytes, so a public copy is written whole into a new file.
+    kept = {} if source.mark.limits else {table.name: memories.get(table.name, Memory()) for table in source.tables}
+    indexes = _open_copy(copy, source, original, staged, kept) if original else _create(copy, staged)
+    rows = []
+    for table in source.tables:
+        change = change_of(source, table, kept.get(table.name, Memory()))
+        _apply(copy, source, change, staged.with_name("rows.parquet"))
+        memory = replace(change.memory, seal=str(sum(change.memory.partitions.values())))
+        rows.append(", ".join(map(literal, (table.name, table.column_names, source.mark.text, memory.text))))
+    present = column(copy, f"select index_name from duckdb_indexes() where {_HERE}")
+    for name, statement in indexes.items():
+        if name not in present:
+            copy.execute(statement)
+    register = f"(values ({'), ('.join(rows)})) as made (table_name, column_names, mark, memory)"
+    copy.execute(f"create table {REGISTER} as from {register}")
+    copy.execute(f"comment on table {REGISTER} is {literal(REGISTER_DESCRIPTION)}")
+    copy.execute("checkpoint published")  # closing would do it too, but hides a failure
+
+
+def _create(copy: Connection, staged: Path) -> dict[str, str]:
     copy.execute(f"attach {literal(staged)} as published (storage_version '{STORAGE_VERSION}')")
     copy.execute("use published")
+    return {}
 
 
-def _open_copy(copy: duckdb.DuckDBPyConnection, path: Path, staged: Path) -> Mark:
-    with path.open("rb") as file:
-        if file.read(12)[8:] != b"DUCK":
-            raise TeitenError(_NOT_OURS)
-    shutil.copyfile(path, staged)
-    copy.execute(f"attach {literal(staged)} as published")
-    copy.execute("use published")
-    register = column(copy, f"select column_name from duckdb_columns() where {_HERE} and table_name = '{REGISTER}'")
-    if not register:
-        raise TeitenError(_NOT_OURS)
-    return Mark.read(scalar(copy, f"select max(mark) from {REGISTER}") if "mark" in register else None)
-
-
-def _empty(copy: duckdb.DuckDBPyConnection, tables: tuple[Table, ...]) -> list[str]:
-    """Drop teiten's tables. Returns the statements that restore users' indexes on them."""
-    present = dict(
-        copy.execute(f"select table_name, list(column_name) from duckdb_columns() where {_HERE} group by 1").fetchall()
-    )
-    owned = dict(copy.execute(f"select table_name, column_names from {REGISTER}").fetchall())
-    refuse_foreign(tables, present, owned)
-
-    indexes = copy.execute(f"select table_name, sql from duckdb_indexes() where {_HERE}").fetchall()
+def _open_copy(
+    copy: Connection, source: Source, original: Original, staged: Path, kept: dict[str, Memory]
+) -> dict[str, str]:
+    """Drops the tables that are not `kept`. Returns, by name, the statements of users' indexes on the next tables."""
+    owned = dict(original.connection.execute(f"select table_name, column_names from {REGISTER}").fetchall())
+    refuse_foreign(source.tables, _columns(original.connection), owned)
+    original.copy_to(staged)
+    copy.execute(f"attach {literal(staged)} as published; use published")
+    indexes = copy.execute(
+        f"select index_name, sql from duckdb_indexes() where {_HERE}"
+        f" and table_name in {literal([table.name for table in source.tables])}"
+    ).fetchall()
     for name in [*owned, REGISTER]:
-        copy.execute(f"drop table if exists {identifier(name)}")
+        if not kept.get(name, Memory()).shape:
+            copy.execute(f"drop table if exists {identifier(name)}")
     copy.execute("checkpoint published")  # frees the old rows' blocks, so that the file does not grow each time
-    return [statement for name, statement in indexes if name in {table.name for table in tables}]
+    if source.mark.limits:
+        _leave_free_blocks_behind(copy, staged)
+    return dict(indexes)
 
 
-def _leave_free_blocks_behind(copy: duckdb.DuckDBPyConnection, staged: Path) -> None:
-    """A dropped table's rows stay in the file's bytes, so a public copy moves what is left into a new file."""
+def _leave_free_blocks_behind(copy: Connection, staged: Path) -> None:
     copy.execute("use memory; detach published")
     copy.execute(f"attach {literal(staged.rename(staged.with_name('emptied.duckdb')))} as emptied")
     _create(copy, staged)
     copy.execute("copy from database emptied to published; detach emptied")
 
 
-def _fill(copy: duckdb.DuckDBPyConnection, source: Source, table: Table, scratch: Path) -> None:
-    name = identifier(table.name)
+def _apply(copy: Connection, source: Source, change: Change, scratch: Path) -> None:
+    if change.is_empty:
+        return
+    table, name = change.rows, identifier(change.rows.name)
     source.write_parquet(table, scratch)
-    copy.execute(f"create table {name} as from read_parquet({file_literal(scratch)}, hive_partitioning = false)")
+    rows = f"from read_parquet({file_literal(scratch)}, hive_partitioning = false)"
+    if change.replaced is None:
+        copy.execute(f"create or replace table {name} as {rows} limit 0")
+        copy.execute(f"comment on table {name} is {literal(table.description)}")
+        for field in table.columns:
+            copy.execute(f"comment on column {name}.{identifier(field.name)} is {literal(field.description)}")
+    copy.execute(f"delete from {name} where {change.condition}")
+    copy.execute(f"insert into {name} {rows}")
     scratch.unlink()
-    copy.execute(f"comment on table {name} is {literal(table.description)}")
-    for field in table.columns:
-        copy.execute(f"comment on column {name}.{identifier(field.name)} is {literal(field.description)}")
-
-
-def _register(copy: duckdb.DuckDBPyConnection, source: Source) -> None:
-    rows = ", ".join(
-        f"({literal(table.name)}, {literal(table.column_names)}, {literal(source.mark.text)})"
-        for table in source.tables
-    )
-    copy.execute(f"create table {REGISTER} as from (values {rows}) as made (table_name, column_names, mark)")
-    copy.execute(f"comment on table {REGISTER} is {literal(REGISTER_DESCRIPTION)}")

@@ -7,6 +7,7 @@ and `current.txt`, which holds the version's path and works where there are no s
 
 import codecs
 import csv
+import hashlib
 import json
 import os
 import re
@@ -14,14 +15,16 @@ import secrets
 import shutil
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from warehouse.errors import TeitenError
+from warehouse.publish.changes import Memory, change_of, is_current
 from warehouse.publish.marks import Mark
-from warehouse.publish.source import DESCRIPTION_HEADER, Offer, Source, Table
-from warehouse.publish.staging import rename, settle, share, staging_area
+from warehouse.publish.source import DESCRIPTION_HEADER, Done, Offer, Source, Table
 from warehouse.store.spreadsheet import as_text
+from warehouse.store.staging import rename, settle, share, staging_area
 
 MANIFEST = "_teiten.json"
 _VERSION = re.compile(r"versions/\d{8}T\d{6}Z-[0-9a-f]{8}")
@@ -29,7 +32,7 @@ _VERSION = re.compile(r"versions/\d{8}T\d{6}Z-[0-9a-f]{8}")
 _THUMBNAIL_CACHES = {".DS_Store", "Thumbs.db"}
 
 
-def write(offer: Offer, folder: Path, file_format: str) -> str:
+def write(offer: Offer, folder: Path, file_format: str) -> Done:
     if file_format not in ("parquet", "csv"):
         raise TeitenError(f'"{file_format}" is not a file format. Use parquet or csv, or hubverse for a forecast hub.')
     if folder.exists() and not folder.is_dir():
@@ -39,10 +42,13 @@ def write(offer: Offer, folder: Path, file_format: str) -> str:
         in_use = _versions_in_use(folder)
         previous = current if current.exists() or not in_use else folder / in_use[0]
         source = offer(_mark_of(previous))
+        memories = _remembered(previous, file_format)
+        if _is_settled(folder, in_use, source.mark) and is_current(source, memories.values()):
+            return Done(str(current), has_written=False)
         version = f"versions/{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(4)}"
 
         # Everything that needs disk space comes first. After it there are only renames.
-        _write_version(source, area / "version", file_format)
+        _write_version(source, area / "version", file_format, previous, memories)
         _settle_tree(area / "version", folder, like=previous)
         if not _link(area / "current", version, current):
             shutil.copytree(area / "version", area / "current")
@@ -57,12 +63,51 @@ def write(offer: Offer, folder: Path, file_format: str) -> str:
         _switch(current, area)
         rename(area / pointer.name, pointer)
         _retire(folder, area, keep={version, *in_use}, mark=source.mark)
-    return str(current)
+    return Done(str(current))
 
 
 def _mark_of(version: Path) -> Mark | None:
     manifest = version / MANIFEST
     return Mark.read(json.loads(manifest.read_bytes()).get("mark")) if manifest.exists() else None
+
+
+def _file_of(version: Path, table: str, file_format: str) -> Path:
+    return version / table / f"{table}.{file_format}"
+
+
+def _seal(path: Path) -> str | None:
+    with suppress(OSError), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def _remembered(version: Path, file_format: str) -> dict[str, Memory]:
+    """A file that someone has changed or removed since is forgotten, and so written anew."""
+    manifest = version / MANIFEST
+    texts = json.loads(manifest.read_bytes()).get("memories", {}) if manifest.exists() else {}
+    memories = {name: Memory.read(text) for name, text in texts.items()}
+    return {
+        name: memory if memory.seal == _seal(_file_of(version, name, file_format)) else Memory()
+        for name, memory in memories.items()
+    }
+
+
+def _is_settled(folder: Path, in_use: list[str], mark: Mark) -> bool:
+    """Whether the last publish got to its end."""
+    pointers = [folder / "current", folder / "current.txt"]
+    if not all(path.exists() for path in pointers) or len(set(in_use)) != 1:
+        return False
+    return _mark_of(folder / in_use[0]) == mark and not any(_shows_more(path, mark) for path in _versions(folder))
+
+
+def _versions(folder: Path) -> list[Path]:
+    return [path for path in sorted((folder / "versions").iterdir()) if _VERSION.fullmatch(f"versions/{path.name}")]
+
+
+def _shows_more(version: Path, mark: Mark) -> bool:
+    with suppress(OSError, ValueError):
+        return mark.limits is not None and (_mark_of(version) or mark).limits != mark.limits
+    return False
 
 
 def _versions_in_use(folder: Path) -> list[str]:
@@ -93,23 +138,40 @@ def _foreign_files(version: Path) -> list[Path]:
     ]
 
 
-def _write_version(source: Source, version: Path, file_format: str) -> None:
+def _write_version(source: Source, version: Path, file_format: str, previous: Path, known: dict[str, Memory]) -> None:
     version.mkdir()
+    memories = {}
     for table in source.tables:
         if not re.fullmatch(r"[^\W_][\w -]*", table.name):
             raise TeitenError(f'"{table.name}" cannot name a directory. Use letters, digits and underscores.')
         (version / table.name).mkdir()
-        path = version / table.name / f"{table.name}.{file_format}"
-        if file_format == "csv":
-            _write_csv(source, table, path)
-        else:
-            source.write_parquet(table, path)
+        path, old = (_file_of(each, table.name, file_format) for each in (version, previous))
+        memories[table.name] = _write_table(source, table, path, old, known.get(table.name, Memory())).text
     with (version / "descriptions.csv").open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(DESCRIPTION_HEADER)
         writer.writerows([as_text(cell or "") for cell in row] for t in source.tables for row in t.descriptions())
     paths = sorted(path.relative_to(version).as_posix() for path in version.rglob("*"))
-    (version / MANIFEST).write_text(json.dumps({"mark": source.mark.text, "paths": paths}, indent=1), encoding="utf-8")
+    manifest = {"mark": source.mark.text, "paths": paths, "memories": memories}
+    (version / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+
+
+def _write_table(source: Source, table: Table, path: Path, old: Path, known: Memory) -> Memory:
+    """A table is one file, so it is written whole if any of it has changed, and otherwise linked to the `old` file."""
+    change = change_of(source, table, known)
+    if change.is_empty:
+        try:
+            path.hardlink_to(old)
+        except OSError:
+            shutil.copyfile(old, path)
+        return replace(change.memory, seal=known.seal)
+    if change.replaced is not None:
+        change = change_of(source, table, Memory())
+    if path.suffix == ".csv":
+        _write_csv(source, change.rows, path)
+    else:
+        source.write_parquet(change.rows, path)
+    return replace(change.memory, seal=_seal(path) or "")
 
 
 def _write_csv(source: Source, table: Table, path: Path) -> None:
@@ -127,7 +189,8 @@ def _settle_tree(new: Path, folder: Path, like: Path) -> None:
         old = like / path.relative_to(new)
         if path.suffix in (".csv", ".parquet") and not old.exists():  # the format may have changed
             old = old.with_suffix(".csv" if path.suffix == ".parquet" else ".parquet")
-        settle(path, like=old)
+        if path.is_dir() or path.stat().st_nlink == 1:  # A linked file is the old one.
+            settle(path, like=old)
         if path.is_dir():
             share(path, folder)
 
@@ -165,13 +228,10 @@ def _retire(folder: Path, area: Path, keep: set[str], mark: Mark) -> None:
 
     The last stays for its readers, unless it shows what a public copy withholds.
     """
-    for path in sorted((folder / "versions").iterdir()):
-        if not _VERSION.fullmatch(version := f"versions/{path.name}"):
-            continue
-        shows_more = False
-        with suppress(OSError, ValueError):  # one that is still open on Windows goes next time
-            shows_more = mark.limits is not None and (_mark_of(path) or mark).limits != mark.limits
-            if (shows_more or version not in keep) and not _foreign_files(path):
+    for path in _versions(folder):
+        shows_more = _shows_more(path, mark)
+        with suppress(OSError):  # one that is still open on Windows goes next time
+            if (shows_more or f"versions/{path.name}" not in keep) and not _foreign_files(path):
                 path.rename(area / path.name)
         if shows_more and path.exists():
             raise TeitenError(

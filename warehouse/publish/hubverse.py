@@ -3,13 +3,16 @@
 from datetime import date
 from pathlib import Path
 
+from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
 from warehouse.messages import count, log
 from warehouse.publish.marks import Mark
-from warehouse.publish.source import Column, Offer, Source, Table
-from warehouse.publish.staging import rename, replacing, settle
-from warehouse.store.database import Connection, column, scalar, view_as_of
+from warehouse.publish.source import Column, Done, Offer, Source, Table
+from warehouse.store.database import Connection, column, scalar
+from warehouse.store.spans import Span
 from warehouse.store.sqltext import literal, within
+from warehouse.store.staging import rename, replacing, settle
+from warehouse.store.stand_ins import view_as_of
 
 FILE = "time-series.csv"
 MARK = f".{FILE}.teiten-mark"
@@ -29,13 +32,18 @@ _DAYS = """
 """
 
 
-def write(offer: Offer, folder: Path) -> str:
+def write(offer: Offer, folder: Path) -> Done:
     path, mark = folder / FILE, folder / MARK
     with replacing(path) as staged:
         if path.exists() and not mark.exists():
             raise TeitenError(f"teiten did not make {path} and will not replace it. Move it, or use another folder.")
         source = offer(Mark.read(mark.read_text(encoding="utf-8")) if mark.exists() else None)
-        source.cursor.execute(f"create temp table days as from ({_DAYS}) where as_of is not null")
+        if source.mark.tables:
+            raise TeitenError("--tables does not apply to a forecast hub's data. Leave it out.")
+        first = calendar_of(source.cursor).parse(source.mark.first_week).first if source.mark.first_week else date.min
+        source.cursor.execute(
+            f"create temp table days as from ({_DAYS}) where as_of is not null and start_date >= {literal(first)}"
+        )
         rows = _public_rows(source) if source.mark.limits else _all_issues(source.cursor)
         columns = tuple(Column(name, kind, None) for name, kind in _TYPES.items())
         source.write_csv(Table("time-series", None, columns, substitute=f"({rows})"), staged)
@@ -43,7 +51,7 @@ def write(offer: Offer, folder: Path) -> str:
         (next_mark := staged.with_name(MARK)).write_text(source.mark.text, encoding="utf-8")
         settle(next_mark, like=mark)
         rename(next_mark, mark)
-    return str(path)
+    return Done(str(path))
 
 
 def _observations(figures: str) -> str:
@@ -113,7 +121,7 @@ def _gather_issues(cursor: Connection) -> None:
     spans = cursor.execute("select as_of, min(start_date), max(start_date) from earlier group by 1 order by 1")
     for day, first, final in spans.fetchall():
         log.debug(f"Reading the figures of {day}")
-        view_as_of(cursor, day)
+        view_as_of(cursor, day, only="area_weekly", weeks=Span(first, final))
         weeks = within(first, final)
         cursor.execute(f"insert into observed {observed(f'from earlier where as_of = {literal(day)}', weeks)}")
     view_as_of(cursor, None)

@@ -5,6 +5,9 @@ from dataclasses import asdict, dataclass, replace
 
 from warehouse.errors import TeitenError
 
+# Asks for every table or every week again, in a copy that had fewer.
+ALL = "all"
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -16,10 +19,14 @@ class Limits:
 
 @dataclass(frozen=True)
 class Mark:
-    """Which warehouse a copy came from, and its limits if it is public. Release 1.0.0 recorded neither."""
+    """Which warehouse a copy came from, its limits if it is public, and what it leaves out. Release 1.0.0 had none."""
 
     warehouse_id: str | None = None
     limits: Limits | None = None
+    tables: tuple[str, ...] | None = None
+    first_week: str | None = None
+    # A digest of all that its rows rest on, if that is known.
+    basis: str | None = None
 
     @property
     def text(self) -> str:
@@ -31,7 +38,8 @@ class Mark:
             return cls()
         try:
             fields = json.loads(text)
-            return cls(fields["warehouse_id"], fields["limits"] and Limits(**fields["limits"]))
+            limits, tables = fields["limits"] and Limits(**fields["limits"]), tuple(fields.get("tables") or ()) or None
+            return cls(fields["warehouse_id"], limits, tables, fields.get("first_week"), fields.get("basis"))
         except (ValueError, KeyError, TypeError):
             raise TeitenError(
                 "its record of where it came from, and of whether it is public, is damaged. "
@@ -49,6 +57,9 @@ class Claim:
     public: bool | None = None
     min_cases: int | None = None
     min_sentinels: int | None = None
+    tables: tuple[str, ...] | None = None
+    first_week: str | None = None
+    basis: str | None = None
 
     def __post_init__(self) -> None:
         for name, limit in self._limits.items():
@@ -76,7 +87,14 @@ class Claim:
                     "the copy there came from another warehouse. Check --db and the folder that you are in. "
                     'To replace the copy on purpose, run "teiten publish" with --take-over.'
                 )
-        limits = found.limits if found else None
+        found = found or Mark()
+        limits, tables, first_week = found.limits, self.tables or found.tables, self.first_week or found.first_week
         if self.public is not None:
             limits = replace(limits or Limits(), **self._limits) if self.public else None
-        return Mark(self.warehouse_id, limits)
+        return Mark(
+            self.warehouse_id,
+            limits,
+            None if tables == (ALL,) else tables,
+            None if first_week == ALL else first_week,
+            self.basis,
+        )

@@ -1,27 +1,28 @@
 """Publish to a PostgreSQL schema.
 
-Rows are replaced with DELETE and COPY in one transaction. That blocks no reader, and the tables keep their grants,
-indexes and dependent views. TRUNCATE, or swapping tables, would show empty tables to a reader with an older snapshot.
+Changed rows are replaced with DELETE and COPY in one transaction. That blocks no reader, and the tables keep
+their grants, indexes and dependent views. TRUNCATE, or swapping tables, would show empty tables to a reader with an
+older snapshot.
 """
 
 import hashlib
-import os
 import time
-from typing import Any
+from dataclasses import replace
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict
 from psycopg.sql import SQL, Composed, Identifier, Literal
 
 from warehouse.errors import TeitenError
+from warehouse.passwords import redact
+from warehouse.publish.bases import digest
+from warehouse.publish.changes import Change, Memory, change_of, is_current
 from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
-from warehouse.publish.passwords import MALFORMED, redact, split_url
-from warehouse.publish.source import Column, Offer, Source, Table
+from warehouse.publish.postgres_connection import Connection, connect
+from warehouse.publish.source import Column, Done, Offer, Source, Table
 from warehouse.store.scratch import scratch_folder
 from warehouse.store.sqltext import literal
 
-CONNECT_WAIT_SECONDS = 20
 LOCK_WAIT_SECONDS = 120
 # Under the server's default deadlock_timeout of 1 s, so that teiten gives way before a reader is cancelled.
 LOCK_ATTEMPT_MILLISECONDS = 300
@@ -35,29 +36,27 @@ _TYPES = {
     "TIMESTAMP": "timestamp without time zone",
 }
 
-Connection = psycopg.Connection[tuple[Any, ...]]
 
-
-def write(offer: Offer, url: str, schema: str) -> str:
+def write(offer: Offer, url: str, schema: str) -> Done:
     if not 0 < len(schema.encode()) <= 63 or "\0" in schema:
         raise TeitenError(f'"{schema}" cannot name a schema. PostgreSQL takes 1 to 63 bytes.')
     try:
-        with psycopg.connect(**_parameters(url)) as server:
+        with connect(url) as server:
             # Under a stricter default, the snapshot would predate the publish that this one waited for.
             server.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
             wait_seconds = _take_turn(server, schema)
             present = _read_catalogue(server, schema)
             owned = _read_register(server, schema, present)
             source = offer(_read_mark(server, schema) if REGISTER in present else None)
-            _refuse_harm(server, schema, source.tables, present, owned)
-            _reshape(server, schema, source.tables, present, owned, wait_seconds)
-            _allow_replicated_deletes(server, schema, source.tables, wait_seconds)
-            _describe(server, schema, source.tables)
-            for table in source.tables:
-                _replace_rows(server, schema, source, table)
-            _register(server, schema, source)
+            memories = _read_memories(server, schema, present, owned)
+            if has_work := not is_current(source, memories.values()):
+                _refuse_harm(server, schema, source.tables, present, owned)
+                _reshape(server, schema, source.tables, present, owned, wait_seconds)
+                _allow_replicated_deletes(server, schema, source.tables, wait_seconds)
+                _describe(server, schema, source.tables)
+                _update_rows(server, schema, source, memories)
             at = server.info
-            return f"PostgreSQL database {at.dbname} at {at.host}:{at.port}, schema {schema}"
+            return Done(f"PostgreSQL database {at.dbname} at {at.host}:{at.port}, schema {schema}", has_work)
     except psycopg.errors.LockNotAvailable:
         raise TeitenError(
             "another publish, or a session that has locked the published tables, did not end in time. "
@@ -70,21 +69,6 @@ def write(offer: Offer, url: str, schema: str) -> str:
         ) from None
     except psycopg.Error as error:
         raise TeitenError(redact(" ".join(str(error).split()))) from None
-
-
-def _parameters(url: str) -> dict[str, Any]:
-    split_url(url)
-    try:
-        given = conninfo_to_dict(url)
-    except (psycopg.Error, UnicodeError):
-        raise TeitenError(MALFORMED) from None
-    if not all(port.isdigit() for port in str(given.get("port", "")).split(",") if port):
-        raise TeitenError(MALFORMED)
-    defaults = {
-        "connect_timeout": os.environ.get("PGCONNECT_TIMEOUT", CONNECT_WAIT_SECONDS),
-        "fallback_application_name": "teiten",
-    }
-    return {**defaults, **given, "client_encoding": "UTF8"}
 
 
 def _take_turn(server: Connection, schema: str) -> float:
@@ -130,8 +114,9 @@ def _read_register(server: Connection, schema: str, present: dict[str, Table]) -
             )
         )
         server.execute(SQL("comment on table {} is {}").format(register, REGISTER_DESCRIPTION))
-    if REGISTER not in present or "mark" not in present[REGISTER].column_names:
-        server.execute(SQL("alter table {} add column mark text").format(register))
+    for name in ("mark", "memory"):
+        if REGISTER not in present or name not in present[REGISTER].column_names:
+            server.execute(SQL("alter table {} add column {} text").format(register, Identifier(name)))
     query = SQL(
         """
         select r.table_name, r.column_names from {} r
@@ -145,6 +130,29 @@ def _read_register(server: Connection, schema: str, present: dict[str, Table]) -
 def _read_mark(server: Connection, schema: str) -> Mark:
     [(text,)] = server.execute(SQL("select max(mark) from {}").format(Identifier(schema, REGISTER)))
     return Mark.read(text)
+
+
+def _read_memories(
+    server: Connection, schema: str, present: dict[str, Table], owned: dict[str, list[str]]
+) -> dict[str, Memory]:
+    """A table that someone has changed since is forgotten, and so written anew."""
+    memories = {}
+    for name, text in server.execute(SQL("select table_name, memory from {}").format(Identifier(schema, REGISTER))):
+        known = Memory.read(text)
+        has_columns = name in owned and sorted(owned[name]) == sorted(present[name].column_names)
+        memories[name] = known if has_columns and known.seal == _seal(server, schema, name) else Memory()
+    return memories
+
+
+def _seal(server: Connection, schema: str, name: str) -> str:
+    """Any change of rows changes how many each transaction has written, and a column made anew has another number."""
+    table = Identifier(schema, name)
+    rows = server.execute(SQL("select xmin::text, count(*) from only {} group by xmin").format(table)).fetchall()
+    columns = server.execute(
+        "select attnum, attname, atttypid from pg_attribute where attrelid = %s::regclass and attnum > 0",
+        [table.as_string(server)],
+    ).fetchall()
+    return digest(sorted(rows), sorted(columns))
 
 
 def _refuse_harm(
@@ -161,7 +169,7 @@ def _refuse_harm(
     ).fetchone()
     if key:
         raise TeitenError(
-            f'foreign key "{key[0]}" of {key[1]} refers to "{key[2]}", whose rows every publish replaces. '
+            f'foreign key "{key[0]}" of {key[1]} refers to "{key[2]}", whose rows a publish replaces. '
             "That could delete or change rows of yours. Drop the foreign key."
         )
     for table in tables:
@@ -262,9 +270,27 @@ def _describe(server: Connection, schema: str, tables: tuple[Table, ...]) -> Non
                 )
 
 
-def _replace_rows(server: Connection, schema: str, source: Source, table: Table) -> None:
-    name = Identifier(schema, table.name)
-    server.execute(SQL("delete from only {}").format(name))
+def _update_rows(server: Connection, schema: str, source: Source, memories: dict[str, Memory]) -> None:
+    register = Identifier(schema, REGISTER)
+    server.execute(SQL("delete from {}").format(register))
+    for table in source.tables:
+        known = memories.get(table.name, Memory())
+        change = change_of(source, table, known)
+        if not change.is_empty:
+            _replace_rows(server, schema, source, change)
+        memory = replace(change.memory, seal=known.seal if change.is_empty else _seal(server, schema, table.name))
+        relation = Identifier(schema, table.name).as_string(server)
+        row = (relation, table.name, table.column_names, source.mark.text, memory.text)
+        server.execute(SQL("insert into {} values ({}, {}, {}, {}, {})").format(register, *row))
+
+
+def _replace_rows(server: Connection, schema: str, source: Source, change: Change) -> None:
+    table, name = change.rows, Identifier(schema, change.rows.name)
+    if change.replaced is None or table.partition is None:
+        server.execute(SQL("delete from only {}").format(name))
+    else:
+        deletion = SQL("delete from only {} where coalesce({}, '') = any({})")
+        server.execute(deletion.format(name, Identifier(table.partition), change.replaced))
     columns = SQL(", ").join(map(Identifier, table.column_names))
     statement = SQL("copy {} ({}) from stdin (format csv)").format(name, columns)
     with scratch_folder() as folder:
@@ -273,11 +299,3 @@ def _replace_rows(server: Connection, schema: str, source: Source, table: Table)
         with path.open("rb") as rows, server.cursor() as cursor, cursor.copy(statement) as copy:
             while block := rows.read(1 << 20):
                 copy.write(block)
-
-
-def _register(server: Connection, schema: str, source: Source) -> None:
-    register = Identifier(schema, REGISTER)
-    server.execute(SQL("delete from {}").format(register))
-    for table in source.tables:
-        row = (Identifier(schema, table.name).as_string(server), table.name, table.column_names, source.mark.text)
-        server.execute(SQL("insert into {} values ({}, {}, {}, {})").format(register, *row))

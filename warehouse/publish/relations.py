@@ -2,10 +2,10 @@
 
 # In these a plain sum is right. A public copy has only them, bi_info and the dimensions.
 FIGURES = ("bi_weekly_totals", "bi_weekly_regions", "bi_weekly_ages", "bi_seasons")
+BI = (*FIGURES, "bi_info")
 DIMENSIONS = ("regions", "diseases", "institution_types", "age_groups", "alert_levels", "weeks")
 RELATIONS = (
-    *FIGURES,
-    "bi_info",
+    *BI,
     "incidence_estimates",
     "method_comparison",
     "claims_check",
@@ -31,3 +31,6 @@ RELATIONS = (
     "model_comparisons",
     *DIMENSIONS,
 )
+# A season's rows in these rest on no other season's results, and on no reports outside the calendar years that it
+# touches. So a publish reads only the seasons in which something has changed.
+SEASONAL = (*FIGURES, "area_weekly", "area_rates", "alerts", "reporting_completeness", "weekly_levels", "season_course")

@@ -1,20 +1,58 @@
 """Publishing a warehouse's results, as opposed to any list of tables."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
-from warehouse.messages import log
-from warehouse.publish.marks import Claim
-from warehouse.publish.relations import RELATIONS
+from warehouse.dimensions.text import nearest
+from warehouse.dimensions.weeks import calendar_of
+from warehouse.errors import TeitenError
+from warehouse.publish import bases
+from warehouse.publish.marks import ALL, Claim
+from warehouse.publish.relations import BI, RELATIONS
 from warehouse.publish.targets import publish
 from warehouse.store.database import Connection, setting
 from warehouse.store.staleness import standing_loads, warn_if_stale
 
+_SETS = {"bi": BI, ALL: RELATIONS}
+
 
 def publish_results(
-    connection: Connection, target: str | os.PathLike[str], claim: Claim, *, file_format: str | None, schema: str | None
+    connection: Connection,
+    target: str | os.PathLike[str],
+    claim: Claim,
+    *,
+    file_format: str | None,
+    schema: str | None,
+    tables: Sequence[str],
+    start: str | int | date | None,
+    wait: float,
 ) -> None:
-    claim = replace(claim, warehouse_id=setting(connection, "warehouse_id"), is_empty=not standing_loads(connection))
+    claim = replace(
+        claim,
+        warehouse_id=setting(connection, "warehouse_id"),
+        is_empty=not standing_loads(connection),
+        basis=bases.of_warehouse(connection),
+        tables=_named(tables),
+        first_week=None if start is None else _week(connection, start),
+    )
     warn_if_stale(connection)
-    place = publish(connection, RELATIONS, target, file_format=file_format, schema=schema, claim=claim)
-    log.info(f"Published to {place}.")
+    publish(connection, RELATIONS, target, file_format=file_format, schema=schema, claim=claim, wait=wait)
+
+
+def _week(connection: Connection, start: str | int | date) -> str:
+    calendar = calendar_of(connection)
+    return ALL if start == ALL else calendar.label(calendar.between(start, None).first)
+
+
+def _named(tables: Sequence[str]) -> tuple[str, ...] | None:
+    """A copy always has bi_info, which says whether it may be quoted."""
+    for name in tables:
+        if name not in (*_SETS, *RELATIONS):
+            hint = nearest(name, [*_SETS, *RELATIONS])
+            raise TeitenError(f'--tables takes bi, all or the names of published tables, not "{name}".{hint}')
+    if not tables or ALL in tables:
+        return (ALL,) if tables else None
+    wanted = {"bi_info", *(each for name in tables for each in _SETS.get(name, [name]))}
+    return tuple(name for name in RELATIONS if name in wanted)

@@ -10,9 +10,11 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import TeitenError
+from warehouse.publish import bases
 from warehouse.publish.marks import Mark
+from warehouse.publish.relations import DIMENSIONS, SEASONAL
 from warehouse.store import catalog
-from warehouse.store.database import configured, scalar
+from warehouse.store.database import cursor_of
 from warehouse.store.spreadsheet import FORMULA_START, as_text
 from warehouse.store.sqltext import identifier, literal
 
@@ -36,6 +38,7 @@ class Table:
     substitute: str | None = None
     # The columns that tell rows apart, if they are known.
     key: tuple[str, ...] = ()
+    is_seasonal: bool = False
 
     @property
     def column_names(self) -> list[str]:
@@ -46,17 +49,26 @@ class Table:
         return self.substitute or identifier(self.name)
 
     @property
+    def partition(self) -> str | None:
+        """The column by which rows are replaced at a target. Without one they are replaced all together."""
+        texts = {column.name for column in self.columns if column.type == "VARCHAR" and self.name not in DIMENSIONS}
+        return next((name for name in ("period", "season") if name in texts), None)
+
+    @property
+    def rows(self) -> str:
+        casts = (f"cast({identifier(c.name)} as {c.type}) as {identifier(c.name)}" for c in self.columns)
+        return f"select {', '.join(casts)} from {self.relation}"
+
+    @property
     def query(self) -> str:
         """The rows in a fixed order: by the first column, then the second, and so on."""
-        casts = (f"cast({identifier(c.name)} as {c.type}) as {identifier(c.name)}" for c in self.columns)
         # Columns after the key cannot change the order, and would only slow the sort.
         leading = max(
             (place for place, name in enumerate(self.column_names, 1) if name in self.key), default=len(self.columns)
         )
         order = ", ".join(str(place + 1) for place in range(leading))
         # Worked out first, so that a view's joins and the sort do not need their memory at the same time.
-        unsorted = f"with unsorted as materialized (select {', '.join(casts)} from {self.relation})"
-        return f"{unsorted} from unsorted order by {order}"
+        return f"with unsorted as materialized ({self.rows}) from unsorted order by {order}"
 
     def descriptions(self) -> Iterator[tuple[str, str | None, str | None, str | None]]:
         """Rows under DESCRIPTION_HEADER: one for the table, then one for each column."""
@@ -68,12 +80,23 @@ class Table:
 @dataclass(frozen=True)
 class Source:
     cursor: DuckDBPyConnection
+    # That of the copy which is there, if any, and that of the next.
+    found: Mark | None
     mark: Mark
     prepare: Callable[[], tuple[Table, ...]]
 
     @cached_property
     def tables(self) -> tuple[Table, ...]:
         return self.prepare()
+
+    @cached_property
+    def season_bases(self) -> dict[str, str]:
+        return bases.of_seasons(self.cursor)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether the copy that is there was made of anything else."""
+        return self.mark.basis is None or self.mark != self.found
 
     def count(self, table: Table) -> int:
         return int(self.cursor.execute(f"select count(*) from {table.relation}").fetchall()[0][0])
@@ -97,6 +120,13 @@ class Source:
         self.cursor.execute(f"copy ({table.query}) to {literal(path)} (format parquet, kv_metadata {{{metadata}}})")
 
 
+@dataclass(frozen=True)
+class Done:
+    # Where readers find the copy, without any password.
+    place: str
+    has_written: bool = True
+
+
 # What goes out depends on the mark of the copy that is there, or None. A writer asks once it has its turn.
 Offer = Callable[[Mark | None], Source]
 
@@ -110,17 +140,15 @@ def stream(cursor: DuckDBPyConnection, query: str) -> Iterator[tuple[Any, ...]]:
 @contextmanager
 def snapshot(connection: DuckDBPyConnection) -> Iterator[DuckDBPyConnection]:
     """Read in a transaction of our own, which leaves the caller's as it is."""
-    database = scalar(connection, "select current_database()")
-    with connection.cursor() as cursor:
-        cursor.execute(f"use {identifier(database)}")
-        configured(cursor).begin()
+    with cursor_of(connection) as cursor:
+        cursor.begin()
         yield cursor
 
 
 def describe(cursor: DuckDBPyConnection, relations: Sequence[str]) -> Iterator[Table]:
     if not relations:
         raise TeitenError("there are no tables to publish.")
-    here = "where database_name = current_database() and schema_name = current_schema()"
+    here = "where database_name = current_database() and schema_name = 'main'"
     described = dict(
         cursor.execute(
             f"select table_name, comment from duckdb_tables() {here} "
@@ -140,4 +168,4 @@ def describe(cursor: DuckDBPyConnection, relations: Sequence[str]) -> Iterator[T
             if published_type not in TYPES:
                 raise TeitenError(f"{relation}.{name} is {stored_type}. Cast it to one of {', '.join(TYPES)}.")
             columns.append(Column(name, published_type, column_descriptions.get((relation, name))))
-        yield Table(relation, described[relation], tuple(columns), key=keys.get(relation, ()))
+        yield Table(relation, described[relation], tuple(columns), None, keys.get(relation, ()), relation in SEASONAL)

@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from warehouse.errors import TeitenError
+from warehouse.messages import log
+from warehouse.passwords import is_address, redact
 from warehouse.publish.marks import Claim, Mark
-from warehouse.publish.passwords import redact
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-    from warehouse.publish.source import Offer
+    from warehouse.publish.source import Done, Offer
 
 KINDS = "A target is a *.duckdb file, a *.xlsx file, a folder or postgresql://user@host/database."
 _SHARING = (
     "This account needs write access there. If another account published before, make the folder writable by a group"
     " of both, without the sticky bit, and let that account publish once more."
 )
-_CONNECTION_STRING = re.compile(r"^\s*[a-z][a-z0-9+.:-]+:/|(^|\s)(host|dbname|password)\s*=", re.IGNORECASE)
 _FILE_SUFFIXES = {".csv", ".tsv", ".parquet", ".json", ".xls", ".xlsm", ".ods", ".db", ".ddb", ".sqlite", ".zip"}
 
 
@@ -35,10 +34,11 @@ def publish(
     file_format: str | None = None,
     schema: str | None = None,
     claim: Claim | None = None,
+    wait: float = 30,
 ) -> str:
-    """Replace the copy at `target` with the committed contents of `relations`, whole or not at all.
+    """Bring the copy at `target` to the committed contents of `relations`, whole or not at all.
 
-    Returns where readers find the copy, without any password.
+    Returns where readers find the copy, without any password. `wait` is for a program that writes to a DuckDB copy.
     """
     import duckdb
 
@@ -49,12 +49,14 @@ def publish(
 
     def offer(found: Mark | None) -> Source:
         mark = (claim or Claim()).mark_after(found)
-        return Source(cursor, mark, partial(contents, cursor, relations, mark.limits))
+        return Source(cursor, found, mark, partial(contents, cursor, relations, mark))
 
     try:
-        write = _writer(connection, target, file_format, schema)
+        write = _writer(connection, target, file_format, schema, wait)
         with snapshot(connection) as cursor:
-            return write(offer)
+            done = write(offer)
+        log.info(f"Published to {done.place}." if done.has_written else f"Nothing is new for {done.place}.")
+        return done.place
     except TeitenError as error:  # Our own words hold no password, and hiding would mangle their advice on URLs.
         reason = str(error)
     except PermissionError as error:
@@ -68,8 +70,8 @@ def publish(
 
 
 def _writer(
-    connection: DuckDBPyConnection, target: str, file_format: str | None, schema: str | None
-) -> Callable[[Offer], str]:
+    connection: DuckDBPyConnection, target: str, file_format: str | None, schema: str | None, wait: float
+) -> Callable[[Offer], Done]:
     kind = _kind(target)
     if file_format is not None and kind != "folder":
         raise TeitenError("--file-format applies only to a folder. Leave it out.")
@@ -93,7 +95,7 @@ def _writer(
         from warehouse.publish import duckdb_file
 
         duckdb_file.refuse_warehouse(connection, path)
-        return partial(duckdb_file.write, path=path)
+        return partial(duckdb_file.write, path=path, wait=wait)
     if kind == "xlsx":
         from warehouse.publish import workbook
 
@@ -115,7 +117,7 @@ def _kind(target: str) -> str:
     if target.startswith(("postgresql://", "postgres://")):
         return "postgresql"
     suffix = Path(target).suffix.lower()
-    if not target.strip() or _CONNECTION_STRING.search(target):
+    if not target.strip() or is_address(target):
         raise TeitenError(f"this is not a target. {KINDS}")
     if suffix in (".duckdb", ".xlsx"):
         return suffix[1:]

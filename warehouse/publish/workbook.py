@@ -15,15 +15,18 @@ import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
 
 from warehouse.errors import TeitenError
+from warehouse.messages import log
 from warehouse.publish.marks import Mark
-from warehouse.publish.source import DESCRIPTION_HEADER, Offer, Source, Table
-from warehouse.publish.staging import replacing
+from warehouse.publish.source import DESCRIPTION_HEADER, Done, Offer, Source, Table
 from warehouse.store.spreadsheet import as_text
+from warehouse.store.staging import replacing
 
 MAX_ROWS = 1_048_575  # below the header
 MAX_CELL_LENGTH = 32_767
 MAX_SHEET_NAME_LENGTH = 31
 MAX_EXACT_INTEGER = 10**15 - 1
+MANY_CELLS = 5_000_000
+_SMALLER = '"teiten publish" makes a smaller copy with --tables bi and --from WEEK.'
 DESCRIPTIONS = "descriptions"
 _FORMATS: dict[str, dict[str, object]] = {
     "header": {"bold": True, "bottom": 1},
@@ -33,20 +36,30 @@ _FORMATS: dict[str, dict[str, object]] = {
 }
 
 
-def write(offer: Offer, path: Path) -> str:
+def write(offer: Offer, path: Path) -> Done:
     with replacing(path) as staged:
         source = offer(_mark_of(path) if path.exists() else None)
-        for table in source.tables:
-            if (rows := source.count(table)) > MAX_ROWS:
-                raise TeitenError(
-                    f"{table.name} has {rows:,} rows, and an Excel sheet holds {MAX_ROWS:,} below its header. "
-                    "Publish to a folder, a DuckDB file or PostgreSQL."
-                )
+        if not source.has_news:
+            return Done(str(path), has_written=False)
+        _check_size(source)
         content = _build(source, scratch=staged.parent)
         with zipfile.ZipFile(content, "a") as archive:
             archive.comment = _seal(archive) + b"\n" + source.mark.text.encode()
         staged.write_bytes(content.getvalue())
-    return str(path)
+    return Done(str(path))
+
+
+def _check_size(source: Source) -> None:
+    cells = 0
+    for table in source.tables:
+        if (rows := source.count(table)) > MAX_ROWS:
+            raise TeitenError(
+                f"{table.name} has {rows:,} rows, and an Excel sheet holds {MAX_ROWS:,} below its header. "
+                f"{_SMALLER} Or publish to a folder, a DuckDB file or PostgreSQL."
+            )
+        cells += rows * len(table.columns)
+    if cells > MANY_CELLS:
+        log.warning(f"The workbook will have {cells:,} cells, and be slow to write and to open. {_SMALLER}")
 
 
 def _seal(archive: zipfile.ZipFile) -> bytes:

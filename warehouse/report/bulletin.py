@@ -27,8 +27,6 @@ from warehouse.version import __version__
 # The studies of burden and of age are of influenza, so they do not go with another disease's bulletin.
 _STUDIED = ("influenza", "ili")
 _INDEX, _STUDIES = "index.html", "studies.html"
-# Those that a bulletin reads and that place the sentinels, which is worth doing only once.
-VIEWS = ("area_cases", "reporting_completeness", "checks_between")
 
 
 def write(

@@ -1,9 +1,8 @@
 """What every module does with an open warehouse: small queries, settings and transactions."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,33 @@ import duckdb
 from warehouse.store.sqltext import identifier, literal
 
 Connection = duckdb.DuckDBPyConnection
+# The schema of internal views and derived tables.
+INTERNAL = "teiten_internal"
+# The sum of these identifies a set of rows. A row is hashed twice, so that its columns mix.
+ROW_HASH = "hash(hash(*columns(*)))"
 
 
 def setting(connection: Connection, name: str) -> str | None:
     value: str | None = scalar(connection, f"select max(value) from settings where setting = {literal(name)}")
     return value
+
+
+def put_setting(connection: Connection, name: str, value: str) -> None:
+    connection.execute(f"delete from settings where setting = {literal(name)}")
+    connection.execute(f"insert into settings values ({literal(name)}, {literal(value)})")
+
+
+def see_internals(connection: Connection, *, shown: bool = True) -> Connection:
+    """Let queries name internal views without their schema. A new table must then be temporary, or name `main`."""
+    database = identifier(scalar(connection, "select current_database()"))
+    path = [f"{database}.{INTERNAL}"] * shown + [f"{database}.main"]
+    return connection.execute(f"set search_path = {literal(','.join(path))}")
+
+
+def cursor_of(connection: Connection) -> Connection:
+    """A second connection that sees the same names, and has transactions and temporary tables of its own."""
+    path = scalar(connection, "select current_setting('search_path')")
+    return configured(connection.cursor()).execute(f"set search_path = {literal(path)}")
 
 
 def configured(connection: Connection) -> Connection:
@@ -55,10 +76,6 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
-def view_as_of(connection: Connection, day: date | None) -> None:
-    connection.execute(f"set variable as_of = {literal(day)}")
-
-
 @contextmanager
 def interruptible(connection: Connection) -> Iterator[None]:
     """DuckDB turns Ctrl-C into an error of its own, and leaves the query running."""
@@ -80,19 +97,4 @@ def transaction(connection: Connection) -> Iterator[None]:
         with suppress(duckdb.Error):  # A failed write may have ended the transaction already.
             connection.execute("rollback")
         raise
-    _commit(connection)
-
-
-def _commit(connection: Connection) -> None:
-    """DuckDB would make its log readable by every account, so the log is made first, with the warehouse's mode."""
-    if os.name != "posix" or (path := file_of(connection)) is None:
-        connection.execute("commit")
-        return
-    log, mode = log_of(path), path.stat().st_mode & 0o666
-    is_new = not log.exists()
-    with suppress(OSError):  # It is another account's, or the disk is full, which the commit will say.
-        os.close(os.open(log, os.O_CREAT | os.O_WRONLY, mode))
-        log.chmod(mode)
     connection.execute("commit")
-    if is_new and log.exists() and not log.stat().st_size:
-        log.unlink()

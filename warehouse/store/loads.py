@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from warehouse.store import area_table
+from warehouse.store import builder
 from warehouse.store.database import Connection, column, now, scalar
 from warehouse.store.sqltext import literal
 
@@ -29,7 +29,7 @@ class Load:
 
 def record(connection: Connection, *loads: Load) -> int:
     """Returns the first load's number. The others follow it."""
-    area_table.outdate(connection)
+    builder.outdate(connection)
     first: int = scalar(connection, "select coalesce(max(load_id), 0) + 1 from loads")
     rows = ", ".join(_row(number, load) for number, load in enumerate(loads, first))
     connection.execute(f"insert into loads (load_id, loaded_at, {', '.join(vars(loads[0]))}) values {rows}")
@@ -42,7 +42,7 @@ def _row(load_id: int, load: Load) -> str:
 
 def date_replacements(connection: Connection) -> None:
     """Give each load the issue date of the earliest that replaces it and is not retracted."""
-    area_table.outdate(connection)
+    builder.outdate(connection)
     connection.execute(
         """update loads set replaced_on = wanted from (
             select load_id, wanted from loads left join (

@@ -1,27 +1,35 @@
-"""Opening a warehouse file: creating it, waiting for its lock, and keeping it up to date."""
+"""Opening a warehouse. A reader gets the file, and a writer a copy that then takes its place, so neither waits."""
 
 import hashlib
+import os
 import re
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
-from warehouse.errors import LockedError, TeitenError
+from warehouse.errors import TeitenError
 from warehouse.messages import log
-from warehouse.store import resources
+from warehouse.store import builder, resources
 from warehouse.store.damage import require_whole
-from warehouse.store.database import Connection, configured, file_of, interruptible, log_of, scalar, setting
-from warehouse.store.spill import spill_folder
+from warehouse.store.database import Connection, configured, interruptible, log_of, scalar, see_internals, setting
+from warehouse.store.database_file import SETTINGS, Original, has_log, held, open_to_read, open_to_write
+from warehouse.store.locks import Patience
+from warehouse.store.scratch import spill_folder
+from warehouse.store.staging import put_in_place, staging_area
 from warehouse.store.week_table import SYSTEMS
 
 DEFAULT_WAIT = 30.0
 DEFAULT_MEMORY_LIMIT = "1GB"
-_LOCKED = re.compile(r"Could not set lock|used by another process|File is already open|different configuration")
+_Opener = Callable[[Path, Patience, Mapping[str, Any]], Connection]
+
+
+class UnfitError(TeitenError):
+    """The copy that was being written must not become the warehouse."""
 
 
 @dataclass(frozen=True)
@@ -33,119 +41,149 @@ class Location:
     memory_limit: str = DEFAULT_MEMORY_LIMIT
 
     @contextmanager
-    def open(self, *, write: bool, weeks: str = "iso", as_it_is: bool = False) -> Iterator[Connection]:
-        """A warehouse of an earlier release is brought up to date, unless it is wanted `as_it_is`."""
-        if not self.path.exists():
-            if not write:
-                raise TeitenError(
-                    f'There is no warehouse at {self.path}. Start one with "teiten load" or "teiten demo",'
-                    " or point --db at yours."
-                )
-            self._create(weeks)
+    def reading(self) -> Iterator[Connection]:
+        """The warehouse as it is now, whatever is written meanwhile. One of an earlier release is upgraded first."""
+        self.require()
         with spill_folder(self.path) as spill:
-            with self._opened(spill, write=write) as connection:
-                is_ready = _stored_definition(connection, self.path) == definition() or as_it_is
-                if write and not is_ready:
-                    _upgrade(connection)
-                if write or is_ready:
-                    yield connection
+            with self._connect(open_to_read, self.path, spill) as connection, interruptible(connection):
+                if self._definition_in(connection) == definition():
+                    yield see_internals(connection)
                     return
             log.info(f"Bringing {self.path} up to date with this release.")
-            with self.open(write=True):
+            with self.writing():
                 pass
-            with self._opened(spill, write=False) as connection:
-                yield connection
+            with self._connect(open_to_read, self.path, spill) as connection, interruptible(connection):
+                yield see_internals(connection)
 
     @contextmanager
-    def _opened(self, spill: Path, *, write: bool) -> Iterator[Connection]:
-        with self.connect(self.path, write=write, spill=spill) as connection, interruptible(connection):
-            require_whole(connection, self.path)
-            yield connection
+    def holding(self, spill: Path) -> Iterator[Original]:
+        """The file as it is, of any release, with other programs kept from writing to it."""
+        with held(self.path, lambda: self._connect(open_to_read, self.path, spill)) as original:
+            self._definition_in(original.connection)
+            yield original
 
-    def _create(self, week_system: str) -> None:
-        from filelock import FileLock, Timeout
+    @contextmanager
+    def writing(self, weeks: str = "iso", *, dry_run: bool = False) -> Iterator[Connection]:
+        """A copy, or a new warehouse. It is saved with the steps that were finished, unless the run is stopped."""
+        place = self.path.resolve()
+        self._require_writable(weeks)
+        with ExitStack() as stack:
+            area = stack.enter_context(staging_area(place, self.wait))
+            draft, spill = area / self.path.name, area / ".spill"
+            original = self._copy(stack, draft, spill) if place.exists() else None
+            connection = stack.enter_context(self._connect(open_to_write, draft, spill))
+            stack.enter_context(interruptible(connection))
+            if not original or self._definition_in(original.connection) != definition():
+                _upgrade(connection, weeks)
 
-        if week_system not in SYSTEMS:
-            raise TeitenError(f'"{week_system}" is not a week system. Choose iso (from Monday) or mmwr (from Sunday).')
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        turn = self.path.with_name(f".{self.path.name}.lock")
-        try:
-            with FileLock(turn, timeout=self.wait):
-                if not self.path.exists():
-                    self._build(week_system)
-        except Timeout:
-            raise LockedError(
-                f"Another process is creating {self.path}, still after {self.wait:g} seconds. Allow longer with --wait."
-            ) from None
-        with suppress(OSError):  # Safe only now: whoever takes a turn from here on finds the warehouse there.
-            turn.unlink()
+            def save() -> None:
+                if not dry_run:
+                    _finish(connection)
+                    _save(draft, place, original)
 
-    def _build(self, week_system: str) -> None:
-        """Under another name first, so that the path never holds half a warehouse."""
-        if (orphan := log_of(self.path)).exists():
+            try:
+                with interruptible(connection):
+                    yield see_internals(connection)
+            except UnfitError:
+                raise
+            except Exception:
+                try:
+                    save()
+                except (TeitenError, duckdb.Error, OSError):
+                    log.warning(f"Nothing that this command did was saved, and {self.path} is as it was.")
+                raise
+            save()
+
+    def require(self) -> None:
+        if not self.path.exists():
+            raise TeitenError(
+                f'There is no warehouse at {self.path}. Start one with "teiten load" or "teiten demo",'
+                " or point --db at yours."
+            )
+
+    def _require_writable(self, weeks: str) -> None:
+        if self.path.exists():
+            if not os.access(self.path, os.W_OK) or not os.access(self.path.resolve().parent, os.W_OK):
+                raise TeitenError(f"{self.path} cannot be changed. That takes write access to it and to its folder.")
+        elif weeks not in SYSTEMS:
+            raise TeitenError(f'"{weeks}" is not a week system. Choose iso (from Monday) or mmwr (from Sunday).')
+        elif (orphan := log_of(self.path)).exists():
             raise TeitenError(
                 f"{orphan} holds the last changes to a warehouse that is no longer there. Move it to where that file"
                 " went, or delete it."
             )
-        draft = self.path.with_name(f".new-{self.path.name}.draft")
 
-        def clear() -> None:
-            for path in (log_of(draft), draft):
-                path.unlink(missing_ok=True)
-
-        clear()  # A run that was killed leaves its draft.
+    def _copy(self, stack: ExitStack, draft: Path, spill: Path) -> Original:
+        """A log is folded in first, since DuckDB would replay it on the file that takes this one's place."""
+        while True:
+            with ExitStack() as attempt:
+                original = attempt.enter_context(self.holding(spill))
+                if not has_log(self.path):
+                    stack.enter_context(attempt.pop_all())
+                    break
+            with self._connect(open_to_write, self.path, spill) as connection:
+                connection.execute("force checkpoint")
         try:
-            with self.connect(draft, write=True) as connection:
-                draft.chmod(0o600)  # It will hold patients' rows.
-                _upgrade(connection, week_system)
-                connection.execute("checkpoint")
-            draft.rename(self.path)
-        finally:
-            clear()
+            original.copy_to(draft)
+        except OSError as error:
+            raise TeitenError(
+                f"{self.path} is changed through a copy beside it, which could not be made: {error.strerror}."
+                f" It needs {self.path.stat().st_size / 1e6:,.0f} MB of free disk space. Nothing was changed."
+            ) from None
+        os.utime(draft, (0, 0))  # So that any write shows.
+        return original
 
-    def connect(self, path: Path, *, write: bool, spill: Path | None = None) -> Connection:
+    def _connect(self, opener: _Opener, path: Path, spill: Path) -> Connection:
         if not re.fullmatch(r"\d+(\.\d+)?\s*[MGT]i?B", self.memory_limit, re.IGNORECASE):
             raise TeitenError(f'"{self.memory_limit}" is not a memory limit. Write it like 500MB or 4GB.')
-        config: dict[str, Any] = {
-            "storage_compatibility_version": "v1.2.0",
-            "autoinstall_known_extensions": False,
-            "python_enable_replacements": False,
-            "memory_limit": self.memory_limit,
-        }
-        if spill:
-            config["temp_directory"] = str(spill)
-        deadline, waiting = time.monotonic() + self.wait, False
-        while True:
-            try:
-                connection = duckdb.connect(path.absolute(), read_only=not write, config=config)
-                return configured(connection)
-            except duckdb.Error as error:
-                if not _LOCKED.search(str(error)):
-                    raise TeitenError(f"{self.path} cannot be opened as a warehouse. {error}") from None
-                if time.monotonic() >= deadline:
-                    raise LockedError(
-                        f"{self.path} is held by {_holder(str(error))}, still after {self.wait:g} seconds. Close it"
-                        " there, or allow longer with --wait. BI tools should read a published copy."
-                    ) from None
-                if not waiting:
-                    log.info(f"{self.path} is held by {_holder(str(error))}. Waiting up to {self.wait:g} seconds.")
-                waiting = True
-                time.sleep(0.1)
+        own = {"storage_compatibility_version": "v1.2.0", "memory_limit": self.memory_limit}
+        try:
+            return opener(path, Patience(self.path, self.wait), {**SETTINGS, **own, "temp_directory": str(spill)})
+        except duckdb.Error as error:
+            if "not a valid DuckDB database file" in str(error):
+                raise TeitenError(f"{self.path} is not a warehouse. Give --db a .duckdb file.") from None
+            raise TeitenError(f"{self.path} cannot be opened as a warehouse. {error}") from None
+
+    def _definition_in(self, connection: Connection) -> str | None:
+        """Refuses a file that is damaged, or no warehouse."""
+        require_whole(connection, self.path)
+        try:
+            return setting(connection, "definition")
+        except (duckdb.CatalogException, duckdb.BinderException):
+            if scalar(connection, "select count(*) from duckdb_tables() where table_name = '_teiten_published'"):
+                raise TeitenError(
+                    f"{self.path} is a published copy, not a warehouse. Give --db the warehouse."
+                ) from None
+            return None
 
 
-def _upgrade(connection: Connection, week_system: str = "iso") -> None:
+def _upgrade(connection: Connection, week_system: str) -> None:
     from warehouse.store.upgrade import upgrade
 
     upgrade(connection, definition(), week_system)
+    builder.build(see_internals(connection))
 
 
-def _holder(message: str) -> str:
-    if "different configuration" in message:
-        return "another connection in this process"
-    match = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\)(?: by user [^\s.]+)?|PID \d+)", message, re.DOTALL)
-    return match[1] if match else "another process"
+def _finish(connection: Connection) -> None:
+    """On a new cursor, which a user's SQL cannot have left in another state."""
+    with suppress(duckdb.TransactionException):
+        connection.execute("rollback")
+    with connection.cursor() as cursor, interruptible(cursor):
+        builder.build(see_internals(configured(cursor)))
+        cursor.execute("checkpoint")  # Closing would do it too, but hides a failure.
+    connection.close()
 
 
+def _save(draft: Path, place: Path, original: Original | None) -> None:
+    if has_log(draft):
+        raise TeitenError(f"The changes could not be written, and {place} is as it was. Check the free disk space.")
+    if not draft.stat().st_mtime:
+        return
+    draft.chmod(0o600)  # A new one will hold patients' rows.
+    put_in_place(draft, place, original)
+
+
+@cache
 def definition() -> str:
     """A digest of all that `upgrade` installs. While a warehouse's own matches, Alembic need not be imported."""
     files = [
@@ -154,19 +192,9 @@ def definition() -> str:
         *resources.STORE.glob("views/*/*.sql"),
         *resources.STORE.glob("glossary/*.toml"),
         *resources.STORE.glob("tables/*.py"),
+        *(resources.STORE / name for name in ("schema.py", "builder.py")),
     ]
     digest = hashlib.sha256()
     for file in sorted(files, key=lambda file: file.name):
         digest.update(file.name.encode() + file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
-
-
-def _stored_definition(connection: Connection, path: Path) -> str | None:
-    try:
-        return setting(connection, "definition")
-    except (duckdb.CatalogException, duckdb.BinderException):
-        if file_of(connection) is None:
-            raise TeitenError(f"{path} is a data file, not a warehouse. Give --db a .duckdb file.") from None
-        if scalar(connection, "select count(*) from duckdb_tables() where table_name = '_teiten_published'"):
-            raise TeitenError(f"{path} is a published copy, not a warehouse. Give --db the warehouse.") from None
-        return None

@@ -5,11 +5,11 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO
 
 from warehouse.errors import TeitenError
+from warehouse.store.locks import lock
 
 _PREFIX = ".teiten-scratch-"
 _MARKER = ".in-use"
@@ -24,7 +24,7 @@ def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
         raise TeitenError(f"No scratch folder could be made. Check the free disk space. {error}") from None
     try:
         with (folder / _MARKER).open("wb", buffering=0) as marker:
-            _lock(marker, wait=True)
+            lock(marker, wait=True)
             with suppress(OSError):  # A full disk need not stop a command that only reads.
                 marker.write(b"locked")
             try:
@@ -47,7 +47,7 @@ def _remove_if_abandoned(folder: Path) -> None:
     if folder.is_symlink() or (sys.platform != "win32" and folder.stat().st_uid != os.getuid()):
         return
     with (folder / _MARKER).open("r+b") as marker:
-        _lock(marker, wait=False)
+        lock(marker, wait=False)
         if not marker.read():  # Its run is about to take the lock.
             return
         _empty(folder)
@@ -64,13 +64,18 @@ def _empty(folder: Path) -> None:
                 path.unlink()
 
 
-def _lock(file: IO[bytes], *, wait: bool) -> None:
-    """Until the file is closed. `filelock` does this too, but importing it would slow every command's start."""
-    if sys.platform == "win32":
-        import msvcrt
+@contextmanager
+def spill_folder(warehouse: Path) -> Iterator[Path]:
+    """Where DuckDB puts what does not fit in memory. Its own choice is one folder for every reader of a file.
 
-        msvcrt.locking(file.fileno(), msvcrt.LK_LOCK if wait else msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+    It is beside the warehouse if it may be written there, since the system's temporary folder is often in memory.
+    """
+    beside = warehouse.resolve().parent
+    sweep(beside)
+    sweep()
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(scratch_folder(beside))
+        except (OSError, TeitenError):
+            folder = stack.enter_context(scratch_folder())
+        yield folder / "spill"

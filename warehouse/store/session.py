@@ -10,14 +10,16 @@ import duckdb
 
 from analytics.errors import AnalysisError
 from warehouse.errors import TeitenError
-from warehouse.store.database import Connection, view_as_of
+from warehouse.passwords import is_address, redact
+from warehouse.store.database import Connection, see_internals
 from warehouse.store.location import Location
+from warehouse.store.stand_ins import view_as_of
 
 PathLike = str | os.PathLike[str]
 
 
 class Session:
-    """Calls nest: the outermost holds the file, so nobody gets in between its steps."""
+    """Calls nest: all the steps of the outermost see one warehouse, and what they write is saved together."""
 
     def __init__(self, location: Location) -> None:
         self.location = location
@@ -25,16 +27,24 @@ class Session:
 
     @contextmanager
     def open(
-        self, *, write: bool = False, as_of: str | date | None = None, weeks: str = "iso", as_it_is: bool = False
+        self, *, write: bool = False, as_of: str | date | None = None, weeks: str = "iso", dry_run: bool = False
     ) -> Iterator[Connection]:
         if self._connection is not None:
-            yield self._connection
+            yield see_internals(self._connection)
             return
         day = to_date(as_of, "--as-of")
+        opened = self.location.writing(weeks, dry_run=dry_run) if write else self.location.reading()
         try:
-            with self.location.open(write=write, weeks=weeks, as_it_is=as_it_is) as self._connection:
+            with self.explaining(), opened as self._connection:
                 view_as_of(self._connection, day)
                 yield self._connection
+        finally:
+            self._connection = None
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        try:
+            yield
         except AnalysisError as error:
             raise TeitenError(str(error)) from error
         except duckdb.OutOfMemoryException as error:
@@ -48,8 +58,6 @@ class Session:
             raise TeitenError(
                 f"A file could not be read or written. Check its path and the free disk space. {error}"
             ) from error
-        finally:
-            self._connection = None
 
 
 def to_date(value: str | date | None, option: str) -> date | None:
@@ -71,12 +79,18 @@ def to_list(value: str | Sequence[str] | None) -> list[str]:
     ]
 
 
+def to_path(path: PathLike) -> Path:
+    """A URL would be taken for folders, with its password in their name."""
+    if is_address(os.fspath(path)):
+        raise TeitenError(
+            f"{redact(os.fspath(path))} is a URL, and a file or folder is needed here. Only a target to publish to"
+            " can be a server."
+        )
+    return Path(path).expanduser()
+
+
 def to_paths(paths: Sequence[PathLike | Sequence[PathLike]]) -> list[Path]:
-    return [
-        Path(path).expanduser()
-        for given in paths
-        for path in ([given] if isinstance(given, str | os.PathLike) else given)
-    ]
+    return [to_path(path) for given in paths for path in ([given] if isinstance(given, str | os.PathLike) else given)]
 
 
 def to_texts(pairs: Mapping[str, object] | None) -> dict[str, str]:

@@ -1,13 +1,25 @@
-"""Whether the result tables still reflect what is loaded."""
+"""Whether the result tables still reflect what is loaded. The view `bi_info` says whether, and this module why."""
 
 from warehouse.messages import count, log
-from warehouse.store.database import Connection, column, setting
+from warehouse.store.database import INTERNAL, Connection, column, put_setting, scalar, setting
 from warehouse.store.loads import STANDS
 from warehouse.version import __version__
+
+_BY_HAND = "edited"
 
 
 def standing_loads(connection: Connection) -> list[int]:
     return column(connection, f"select load_id from loads where {STANDS} order by load_id")
+
+
+def mark_refreshed(connection: Connection) -> None:
+    put_setting(connection, "refreshed_from", scalar(connection, f"select digest from {INTERNAL}.input_state"))
+
+
+def mark_edited(connection: Connection) -> None:
+    """There is no telling which results a change by hand bears on, so the next refresh recomputes them all."""
+    put_setting(connection, "refreshed_from", _BY_HAND)
+    connection.execute("update result_inputs set fingerprint = ''")
 
 
 def staleness(connection: Connection) -> str | None:
@@ -18,13 +30,19 @@ def staleness(connection: Connection) -> str | None:
     ).fetchall()
     release = [__version__, setting(connection, "definition")]
     seen, *computed_by = last[0] if last else ([], *release)
+    if computed_by == release and not scalar(connection, "select is_stale from bi_info"):
+        return None
+    if not last:
+        return "never refreshed"
     standing = set(standing_loads(connection))
     reasons = [
-        f"{count(len(changed), 'load')} {what} since the last refresh" if last else "never refreshed"
+        f"{count(len(changed), 'load')} {what}"
         for what, changed in (("added", standing - set(seen)), ("retracted or replaced", set(seen) - standing))
         if changed
     ]
-    return "; ".join(reasons + ["teiten has changed since the last refresh"] * (computed_by != release)) or None
+    reasons += ["teiten has changed"] * (computed_by != release)
+    reasons += ["teiten's tables were edited"] * (setting(connection, "refreshed_from") == _BY_HAND)
+    return "; ".join(f"{reason} since the last refresh" for reason in reasons or ["the history of issues has changed"])
 
 
 def warn_if_stale(connection: Connection) -> None:

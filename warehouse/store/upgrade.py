@@ -12,9 +12,8 @@ from sqlalchemy import Engine, StaticPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from warehouse.errors import TeitenError
-from warehouse.store import area_table, catalog, resources, seeds, week_table
-from warehouse.store.database import Connection, setting
-from warehouse.store.glossary import GLOSSARY
+from warehouse.store import resources, schema, seeds, week_table
+from warehouse.store.database import Connection, put_setting, setting
 from warehouse.store.sqltext import identifier, literal
 from warehouse.store.tables import metadata
 
@@ -45,17 +44,14 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
             config.attributes["connection"] = bound
             command.upgrade(config, "head")
             if revision is None:
-                _set(connection, "week_system", week_system)
+                put_setting(connection, "week_system", week_system)
                 week_table.fill_weeks(connection, week_system)
             if setting(connection, "warehouse_id") is None:  # Published copies are marked with it.
-                _set(connection, "warehouse_id", str(uuid.uuid4()))
+                put_setting(connection, "warehouse_id", str(uuid.uuid4()))
             _describe_tables(connection)
             seeds.plant(connection)
-            with area_table.redefined(connection):
-                names = catalog.recreate(connection, (setting(connection, "views") or "").split())
-            _describe_views(connection, names)
-            _set(connection, "views", " ".join(names))
-            _set(connection, "definition", definition)
+            schema.recreate(connection, metadata.tables)
+            put_setting(connection, "definition", definition)
     except (DBAPIError, duckdb.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
         if isinstance(cause, duckdb.OutOfMemoryException):  # It has a remedy, which the session names.
@@ -75,14 +71,3 @@ def _describe_tables(connection: Connection) -> None:
         if (wanted := table.columns[field].comment if field else table.comment) != comment:
             what = f"column {name}.{identifier(field)}" if field else f"table {name}"
             connection.execute(f"comment on {what} is {literal(wanted)}")
-
-
-def _describe_views(connection: Connection, names: list[str]) -> None:
-    columns = f"select table_name, column_name from duckdb_columns() {_OURS} and table_name in {literal(names)}"
-    for name, field in connection.execute(columns).fetchall():
-        connection.execute(f"comment on column {name}.{identifier(field)} is {literal(GLOSSARY[field])}")
-
-
-def _set(connection: Connection, name: str, value: str) -> None:
-    connection.execute(f"delete from settings where setting = {literal(name)}")
-    connection.execute(f"insert into settings values ({literal(name)}, {literal(value)})")

@@ -6,7 +6,8 @@ from typing import Literal
 
 from epiweeks import Week, Year
 
-from warehouse.store.database import Connection
+from warehouse.store import builder
+from warehouse.store.database import Connection, put_setting
 from warehouse.store.sqltext import rows_query
 
 FIRST_YEAR, LAST_YEAR = 1900, 2099
@@ -46,5 +47,5 @@ def move_seasons(connection: Connection, first_week: int) -> None:
     connection.execute(
         f"update weeks set season = label from ({labels}) where first_year = year - (week < {first_week})::int"
     )
-    connection.execute("delete from settings where setting = 'season_start'")
-    connection.execute(f"insert into settings values ('season_start', '{first_week}')")
+    put_setting(connection, "season_start", str(first_week))
+    builder.outdate(connection)

@@ -9,7 +9,7 @@ from analytics.incidence.design import Floats, divide
 from analytics.incidence.fit import Terms
 from warehouse.analyses.incidence.domains import Domains
 from warehouse.analyses.incidence.estimator import ALL_METHODS, Estimator, Request
-from warehouse.analyses.incidence.network import VIEWS, Method, Network, Surveys, networks
+from warehouse.analyses.incidence.network import Method, Network, Surveys, networks
 from warehouse.analyses.incidence.query import why_nothing
 from warehouse.analyses.incidence.sums import Block
 from warehouse.analyses.incidence.table import to_frame
@@ -18,34 +18,32 @@ from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError, require_choice
 from warehouse.messages import log
 from warehouse.store.database import Connection
-from warehouse.store.holding import held
 from warehouse.store.sqltext import literal, within
 
 
 def explain(connection: Connection, disease: str, period: Period, *, region: str | None, method: str) -> pd.DataFrame:
     require_choice("--method", method, ALL_METHODS)
-    with held(connection, *VIEWS):
-        surveys, populations, calendar = Surveys(connection), Populations(connection), calendar_of(connection)
-        found = []
-        for network in networks(surveys, disease, region):
-            request = Request([period], [region or network.top], methods=[method])
-            estimator = Estimator(connection, network, populations, calendar, request)
-            pieces = estimator.estimate(period, weekly=False)
-            found += [(estimator, figure) for figure in (to_frame(pieces).to_dict("records") if pieces else ())]
-        if not found:
-            raise TeitenError(why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))
-        if len(found) > 1:
-            tops = " or ".join(figure["region"] for _, figure in found)
-            raise TeitenError(f"Several countries have a figure for {disease}. Choose one with --region: {tops}.")
-        [(estimator, figure)] = found
-        view, blocks = estimator.network.methods[method], estimator.blocks(period)
-        terms = estimator.fit_period(blocks, Domains(), method).explain(view.membership([figure["region"]])[0])
-        rows = _rows(view, terms, blocks)
-        # Lenders, and the sentinels that k is fitted on, may lie outside the region.
-        stands_alone = method != "power" and set(terms.rule) <= {"own sentinels", "census"}
-        inside = [region for region in rows["region"].unique() if stands_alone]
-        looked_back = estimator.looked_back(blocks[0]) if method == "power" else []
-        files = _files(connection, estimator.network, [*looked_back, *blocks], inside)
+    surveys, populations, calendar = Surveys(connection), Populations(connection), calendar_of(connection)
+    found = []
+    for network in networks(surveys, disease, region):
+        request = Request([period], [region or network.top], methods=[method])
+        estimator = Estimator(connection, network, populations, calendar, request)
+        pieces = estimator.estimate(period, weekly=False)
+        found += [(estimator, figure) for figure in (to_frame(pieces).to_dict("records") if pieces else ())]
+    if not found:
+        raise TeitenError(why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))
+    if len(found) > 1:
+        tops = " or ".join(figure["region"] for _, figure in found)
+        raise TeitenError(f"Several countries have a figure for {disease}. Choose one with --region: {tops}.")
+    [(estimator, figure)] = found
+    view, blocks = estimator.network.methods[method], estimator.blocks(period)
+    terms = estimator.fit_period(blocks, Domains(), method).explain(view.membership([figure["region"]])[0])
+    rows = _rows(view, terms, blocks)
+    # Lenders, and the sentinels that k is fitted on, may lie outside the region.
+    stands_alone = method != "power" and set(terms.rule) <= {"own sentinels", "census"}
+    inside = [region for region in rows["region"].unique() if stands_alone]
+    looked_back = estimator.looked_back(blocks[0]) if method == "power" else []
+    files = _files(connection, estimator.network, [*looked_back, *blocks], inside)
     log.info(
         f"{disease}, {period.label}, {figure['region']}, {method} method: {_in_words(figure['estimate'], figure['se'])}"
     )

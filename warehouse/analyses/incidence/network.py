@@ -14,8 +14,6 @@ from warehouse.dimensions.regions import Boundaries, Regions
 from warehouse.dimensions.weeks import Period
 from warehouse.store.database import Connection
 
-# The views that estimates are read from.
-VIEWS = ("stratum_weeks", "stratum_groups", "unused_reports", "population_sources", "frame_institutions")
 # A stratum is a type in a region, which stands first in its lineage. Under a new parent it is another stratum.
 Stratum = tuple[tuple[str, ...], str]
 _PLACE = ["region", "institution_type"]

@@ -7,7 +7,7 @@ import pandas as pd
 from analytics.ages import ALL
 from warehouse.analyses.incidence import exponents
 from warehouse.analyses.incidence.estimator import ALL_METHODS, METHODS, Estimator, Request
-from warehouse.analyses.incidence.network import VIEWS, Surveys, networks
+from warehouse.analyses.incidence.network import Surveys, networks
 from warehouse.analyses.incidence.table import to_frame
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
@@ -15,7 +15,6 @@ from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError, require_choice
 from warehouse.messages import count, log, some
 from warehouse.store.database import Connection
-from warehouse.store.holding import held
 from warehouse.store.sqltext import literal, within
 
 BY = ("week", "region", "sex", "age_group")
@@ -45,27 +44,26 @@ def incidence(
     by = [*by, "age_group"] if age_groups else by
     methods, split = METHODS if method == "both" else [method], "sex" in by or "age_group" in by
     calendar, pieces = calendar_of(connection), []
-    with held(connection, *VIEWS):
-        surveys, populations = Surveys(connection), Populations(connection)
-        for network in networks(surveys, disease, region, separate_types=separate_types):
-            wanted = network.regions_in(region or network.top, period) if "region" in by else [region or network.top]
-            request = Request(
-                [period],
-                () if split else wanted,
-                wanted if split else (),
-                methods,
-                age_groups,
-                level,
-                whole="week" not in by,
-            )
-            estimator = Estimator(connection, network, populations, calendar, request)
-            pieces += estimator.estimate(period, weekly="week" in by)
-            if "ratio" in methods and (blocks := estimator.blocks(period)):
-                exponent = estimator.exponent(blocks)
-                if exponent.differs_from_one:
-                    log.warning(exponents.caution(disease, network.top, period.label, exponent))
-        reports = f"sentinel_weeks where disease = {literal(disease)} and {within(period.first, period.last)}"
-        warn_of_unknown_sentinels(connection, reports)
+    surveys, populations = Surveys(connection), Populations(connection)
+    for network in networks(surveys, disease, region, separate_types=separate_types):
+        wanted = network.regions_in(region or network.top, period) if "region" in by else [region or network.top]
+        request = Request(
+            [period],
+            () if split else wanted,
+            wanted if split else (),
+            methods,
+            age_groups,
+            level,
+            whole="week" not in by,
+        )
+        estimator = Estimator(connection, network, populations, calendar, request)
+        pieces += estimator.estimate(period, weekly="week" in by)
+        if "ratio" in methods and (blocks := estimator.blocks(period)):
+            exponent = estimator.exponent(blocks)
+            if exponent.differs_from_one:
+                log.warning(exponents.caution(disease, network.top, period.label, exponent))
+    reports = f"sentinel_weeks where disease = {literal(disease)} and {within(period.first, period.last)}"
+    warn_of_unknown_sentinels(connection, reports)
     rows = to_frame(pieces) if pieces else pd.DataFrame()
     if rows.empty:
         raise TeitenError(why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))

@@ -11,13 +11,12 @@ import pandas as pd
 from analytics.incidence.power import Exponent
 from warehouse.analyses.incidence import exponents
 from warehouse.analyses.incidence.estimator import Estimator, Request
-from warehouse.analyses.incidence.network import VIEWS, Network, Surveys, during, networks
+from warehouse.analyses.incidence.network import Network, Surveys, during, networks
 from warehouse.analyses.incidence.table import to_frame
 from warehouse.analyses.parts import Inputs, Part, row_digests
 from warehouse.dimensions.weeks import Period
 from warehouse.messages import log
 from warehouse.store.database import Connection
-from warehouse.store.holding import hold
 from warehouse.store.rows import append
 from warehouse.store.sqltext import insertion, literal, within
 
@@ -27,7 +26,6 @@ EXPONENTS = "size_exponents"
 
 @lru_cache(maxsize=1)
 def _surveys(inputs: Inputs) -> Surveys:
-    hold(inputs.connection, *VIEWS)
     return Surveys(inputs.connection)
 
 

@@ -10,7 +10,6 @@ import pandas as pd
 from analytics import nowcast as method
 from warehouse.analyses.series import chosen, nothing_reported
 from warehouse.store.database import Connection
-from warehouse.store.holding import held
 from warehouse.store.sqltext import literal, query, rows_query
 from warehouse.store.week_table import WEEK
 
@@ -114,8 +113,7 @@ def nowcasts(connection: Connection, diseases: list[Issues]) -> pd.DataFrame:
 def _figures(connection: Connection, issues: Issues) -> pd.DataFrame:
     """By region and start_date."""
     text = query(Path(__file__).with_name("revisions.sql"), disease=issues.disease, first=issues.first)
-    with held(connection, "area_sources", "report_issues", "area_report_issues", "sentinel_places"):
-        revisions = connection.execute(text).df()
+    revisions = connection.execute(text).df()
     series = revisions.groupby("series").agg(region=("region", "first"), is_sum=("is_sum", "all"))
     found = method.nowcast(
         revisions.assign(region=revisions["series"]), issue_days=issues.days, sums=series.index[series["is_sum"]]

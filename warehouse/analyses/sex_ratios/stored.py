@@ -10,7 +10,6 @@ from warehouse.analyses.sex_ratios import query as sex_ratios
 from warehouse.dimensions.regions import Boundaries
 from warehouse.messages import log
 from warehouse.store.database import Connection, column
-from warehouse.store.holding import hold
 from warehouse.store.rows import append
 from warehouse.store.sqltext import literal, within
 
@@ -22,7 +21,6 @@ def _tops(inputs: Inputs) -> list[str]:
 
 
 def parts(inputs: Inputs) -> Iterator[Part]:
-    hold(inputs.connection, "reporter_sentinels", "sentinel_places")
     places = inputs.connection.execute(
         """select reporter_key, load_id, sentinel_key, region, first_week
         from reporter_sentinels join reporters using (reporter_key)
@@ -59,7 +57,6 @@ def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
     stale = [part for part in stale if part.subject in diseases]
     if not stale:
         return
-    hold(inputs.connection, "area_cases")
     boundaries = Boundaries(inputs.connection)
     for disease, same in groupby(sorted(stale, key=lambda part: part.key), lambda part: part.subject):
         log.debug(f"Computing the sex ratios of {disease}")

@@ -9,7 +9,15 @@ import pandas as pd
 from analytics.signals import METHODS
 from analytics.signals import signals as test
 from analytics.signals.series import DENOMINATORS
-from warehouse.analyses.series import HAS_FIGURE, Exclusion, Exclusions, chosen, cover_alike, nothing_reported
+from warehouse.analyses.series import (
+    HAS_FIGURE,
+    Exclusion,
+    Exclusions,
+    chosen,
+    cover_alike,
+    in_batches,
+    nothing_reported,
+)
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.messages import count
@@ -107,7 +115,8 @@ def assess(
         for first, last in set(weeks.values())
         if (same := [disease for disease in weeks if weeks[disease] == (first, last)])
     )
-    found = connection.execute(
+    batches = in_batches(
+        connection,
         f"""select disease, region, start_date, cases::double as cases, visits::double as visits,
             catchment::double as catchment, coalesce(own.sentinels, implied.sentinels)::double as sentinels,
             in_progress, note, cover
@@ -116,13 +125,13 @@ def assess(
             select disease, region, start_date, (fewest_sentinels + most_sentinels) / 2 as sentinels
             from implied_sentinels
             where ({wanted}) and most_sentinels <= {_NARROW} * fewest_sentinels and {bool(offset)}
-        ) implied using (disease, region, start_date)"""
-    ).df()
-    if not offset:
-        found = found.drop(columns=list(DENOMINATORS))
+        ) implied using (disease, region, start_date)""",
+    )
+    unused = [] if offset else list(DENOMINATORS)
     tables = [
         _assess(reported, *weeks[str(disease)], exclusions.of(str(disease)), method).assign(disease=disease)
-        for disease, reported in found.groupby("disease")
+        for found in batches
+        for disease, reported in found.drop(columns=unused).groupby("disease")
     ]
     if not tables:
         return pd.DataFrame()

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analytics import mem
-from warehouse.analyses.series import HAS_FIGURE, Exclusions, chosen, nothing_reported
+from warehouse.analyses.series import HAS_FIGURE, Exclusions, chosen, in_batches, nothing_reported
 from warehouse.analyses.thresholds import notes
 from warehouse.analyses.thresholds.seasons import CASES, Past, Series, excluded_weeks
 from warehouse.dimensions.weeks import Calendar, calendar_of
@@ -59,13 +59,14 @@ def read(
 ) -> Iterator[Series]:
     """Each disease's and region's series, up to the week that starts on `last`."""
     calendar = calendar_of(connection)
-    found = connection.execute(
-        f"""select disease, region, start_date, rate_unit, cover,
+    figures = f"""select disease, region, start_date, rate_unit, cover,
             if(in_progress, null, cases)::double as cases, if(in_progress, null, rate) as rate
         from area_weeks where {chosen(diseases, region)} and start_date <= {literal(last)} and {HAS_FIGURE}"""
-    ).df()
-    if found.empty:
-        return
+    for found in in_batches(connection, figures):
+        yield from _series_in(found, calendar, exclusions)
+
+
+def _series_in(found: pd.DataFrame, calendar: Calendar, exclusions: Exclusions) -> Iterator[Series]:
     days = found["start_date"].to_numpy("datetime64[D]")
     years = range(calendar.season_year(days.min().item()), calendar.season_year(days.max().item()) + 1)
     firsts = np.array([calendar.season(year).first for year in years], dtype="datetime64[D]")

@@ -9,7 +9,7 @@ from typing import Any
 from warehouse.messages import log
 from warehouse.publish.marks import Limits
 from warehouse.publish.public.withholding import Cell, Week, Withholder
-from warehouse.publish.relations import DIMENSIONS, FIGURES
+from warehouse.publish.relations import BI, DIMENSIONS, FIGURES
 from warehouse.publish.source import Table, describe, stream
 from warehouse.store.database import Connection, scalar
 from warehouse.store.sqltext import identifier, query, rows_query
@@ -38,7 +38,7 @@ _SAFE_NOTES = r"(?:Cases from only|The frame covers only|The period''s surveys c
 
 
 def public_tables(cursor: Connection, limits: Limits) -> list[Table]:
-    tables = list(describe(cursor, [*FIGURES, "bi_info", *DIMENSIONS]))
+    tables = list(describe(cursor, [*BI, *DIMENSIONS]))
     for name in FIGURES:
         cursor.execute(f"create temp table full_{name} as from {name}")
     withheld = rows_query({"kind": "varchar", "row_number": "bigint"}, _withheld_rows(cursor, limits))
@@ -97,7 +97,8 @@ def _public(table: Table) -> Table:
     description = (
         f"{table.description} In this public copy, sums leave out what is withheld, and estimates are rounded."
     )
-    return replace(table, description=description, substitute=f"(select {columns} from ({_judged(table.name)}))")
+    rows = f"(select {columns} from ({_judged(table.name)}))"
+    return replace(table, description=description, substitute=rows, is_seasonal=False)
 
 
 def _column(name: str) -> str:

@@ -10,10 +10,10 @@ from urllib.parse import parse_qsl, urlencode
 
 from warehouse.errors import TeitenError
 from warehouse.messages import log
-from warehouse.publish.passwords import redact, split_url
-from warehouse.publish.staging import replacing
+from warehouse.passwords import redact, split_url
 from warehouse.publish.superset.charts import COLOURS, DATASETS, Chart, rows
 from warehouse.store.database import Connection
+from warehouse.store.staging import replacing
 
 _FOLDER = "teiten_dashboard"
 _FORMAT = {"version": "1.0.0"}

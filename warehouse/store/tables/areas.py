@@ -1,8 +1,8 @@
-"""Every issue of the figures for whole regions, and the stored rows of area_weekly and alerts."""
+"""Every issue of the figures for whole regions."""
 
-from sqlalchemy import ARRAY, BigInteger, Boolean, Date, Double, Integer, String
+from sqlalchemy import BigInteger, Boolean, Date, Double, String
 
-from warehouse.store.tables.define import doubles, loaded, table, text
+from warehouse.store.tables.define import doubles, loaded, text
 from warehouse.store.tables.reports import MARKS, PIECE
 
 loaded(
@@ -42,38 +42,3 @@ loaded(
     tested=BigInteger,
     positive=BigInteger,
 )
-
-# The columns are in the order of the views that stand in for these tables.
-_WEEK = text("disease period") | {"start_date": Date} | text("region")
-table(
-    "stored_area_weeks",
-    "One row per disease, week and region: area_weekly, kept up to date by each load.",
-    _WEEK,
-    internal=True,
-    cases=BigInteger,
-    sentinels=BigInteger,
-    cases_per_sentinel=Double,
-    source=String,
-    visits=BigInteger,
-    catchment=BigInteger,
-    rate=Double,
-    rate_unit=String,
-    is_partial=Boolean,
-    is_suppressed=Boolean,
-    in_progress=Boolean,
-    note=String,
-    unit_regions=ARRAY(String),
-    area_regions=ARRAY(String),
-    cover=Double,
-)
-table(
-    "stored_alerts",
-    "One row per disease with alert levels, week and region: alerts, kept up to date by each load.",
-    _WEEK,
-    internal=True,
-    **doubles("cases_per_sentinel start_level end_level advisory_level"),
-    alert=String,
-    rate=Double,
-    rate_unit=String,
-)
-table("stored_area_loads", "One row per load that the stored rows reflect.", {"load_id": Integer}, internal=True)

@@ -2,5 +2,107 @@
 -- until a week below the end level, or until more than four weeks pass without a figure. Levels apply only to a rate
 -- of their own unit.
 -- Key: disease, period, region
-select *  -- noqa: AM04
-from query_table(if(getvariable('as_of') is null and areas_are_stored(), 'stored_alerts', 'live_alerts'))
+-- Materialized: incremental
+-- Carries: disease varchar, start_date date, region varchar, rate double, alert varchar
+
+-- The levels of a region, in the order in which they are tried: the nearest region's first, and of those the latest.
+with offered as (
+    select
+        alert_levels.* exclude (region),  -- noqa: RF02
+        terms.region,
+        terms.last_week,
+        greatest(terms.first_week, weeks.start_date) as first_week,
+        row_number() over (order by terms.distance asc, alert_levels.from_week desc nulls last) as place
+    from alert_levels
+    inner join region_ancestor_terms as terms on alert_levels.region = terms.ancestor
+    left join weeks on alert_levels.from_week = weeks.period
+),
+
+-- The choice can change only where some levels begin or end.
+changes as (
+    select distinct
+        disease,
+        region,
+        unnest([first_week, last_week + 1]) as first_week
+    from offered
+),
+
+spans as (
+    select
+        *,
+        lead(first_week) over (partition by disease, region order by first_week) - 1 as last_week
+    from changes
+),
+
+levels as (
+    select offered.* replace (spans.first_week as first_week, spans.last_week as last_week)
+    from spans
+    inner join offered
+        on
+            spans.disease = offered.disease
+            and spans.region = offered.region
+            and spans.first_week between offered.first_week and offered.last_week
+    qualify offered.place = min(offered.place) over (partition by spans.disease, spans.region, spans.first_week)
+),
+
+levelled as (
+    select
+        area_weekly.disease,
+        area_weekly.period,
+        area_weekly.start_date,
+        area_weekly.region,
+        area_weekly.cases_per_sentinel,
+        levels.start_level,
+        levels.end_level,
+        levels.advisory_level,
+        case
+            when levels.rate_unit = 'per_sentinel' then area_weekly.cases_per_sentinel
+            when levels.rate_unit = area_weekly.rate_unit then area_weekly.rate
+        end as rate,
+        levels.rate_unit
+    from area_weekly
+    inner join levels
+        on
+            area_weekly.disease = levels.disease
+            and area_weekly.region = levels.region
+            and area_weekly.start_date between levels.first_week and levels.last_week
+    where
+        (diseases is null or list_contains(diseases, area_weekly.disease))  -- noqa: RF02
+        and area_weekly.start_date between from_date and to_date  -- noqa: RF02
+    -- A warning lapses after five weeks, so those before from_date say all that matters of the past.
+    union all by name
+    select
+        disease,
+        start_date,
+        region,
+        rate,
+        alert = 'warning' as was_warning
+    from earlier_weeks
+    where start_date between from_date - 35 and from_date - 1 and alert is not null
+),
+
+switched as (
+    select
+        *,
+        case
+            when was_warning is not null then was_warning
+            when rate >= start_level then true
+            when rate < end_level then false
+            when start_date - lag(if(rate is null, null, start_date) ignore nulls) over series > 35 then false
+        end as switches_to
+    from levelled
+    window series as (partition by disease, region order by start_date)
+)
+
+select
+    * exclude (switches_to, was_warning, rate, rate_unit),
+    case
+        when rate is null then null
+        when last_value(switches_to ignore nulls) over (partition by disease, region order by start_date) then 'warning'
+        when rate >= advisory_level then 'advisory'
+        else 'none'
+    end as alert,
+    rate,
+    rate_unit
+from switched
+qualify was_warning is null

@@ -2,7 +2,7 @@
 -- A region that does not exist at the time is no part of its parent, though a figure of its would still be added.
 -- Key: region, ancestor, first_week
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with steps as (
     select

@@ -2,7 +2,7 @@
 -- week, the diseases of one group have the same number of reporting sentinels.
 -- Key: disease
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with members (sentinel_group, diseases) as (
     values

@@ -10,10 +10,10 @@ with last_run as (
 
 standing as (
     select
-        coalesce(list(load_id order by load_id), []) as load_ids,
+        count(*) as load_count,
         coalesce(bool_or(starts_with(file_name, 'synthetic-demo-')), false) as is_synthetic
     from loads
-    where retracted_at is null
+    where retracted_at is null and replaced_on is null
 )
 
 select
@@ -21,11 +21,11 @@ select
     last_run.run_id,
     last_run.finished_at,
     last_run.version,
-    standing.load_ids != coalesce(last_run.load_ids, [])
-    or coalesce(last_run.definition != settings.value, false) as is_stale,
+    coalesce(settings.value != input_state.digest, standing.load_count > 0 or last_run.run_id is not null) as is_stale,
     standing.is_synthetic,
     null::integer as min_cases,
     null::integer as min_sentinels
 from standing
+cross join input_state
 left join last_run on true
-left join settings on settings.setting = 'definition'
+left join settings on settings.setting = 'refreshed_from'

@@ -102,7 +102,7 @@ figures as (
     select * from rates
 ),
 
-cells as (
+merged as (
     select
         disease,
         period,
@@ -120,16 +120,16 @@ cells as (
 )
 
 select
-    cells.disease,
-    cells.period,
-    cells.region,
-    cells.sex,
+    merged.disease,
+    merged.period,
+    merged.region,
+    merged.sex,
     coalesce(age_groups.from_months, 9999) as age_order,
-    cells.age_group,
+    merged.age_group,
     case
-        when cells.age_group like '%m%' then printf('%02d (%s)', age_groups.from_months // 12, cells.age_group)
-        when age_groups.from_months >= 1200 then 'over 99: ' || cells.age_group
-        else regexp_replace(cells.age_group, '\b(\d)\b', '0\1', 'g')
+        when merged.age_group like '%m%' then printf('%02d (%s)', age_groups.from_months // 12, merged.age_group)
+        when age_groups.from_months >= 1200 then 'over 99: ' || merged.age_group
+        else regexp_replace(merged.age_group, '\b(\d)\b', '0\1', 'g')
     end as age_label,
     bi_names.disease_name,
     bi_names.disease_local_name,
@@ -140,23 +140,23 @@ select
     bi_weeks.season,
     bi_weeks.week_of_season,
     bi_weeks.week_date,
-    cells.cases as reported_cases,
-    coalesce(estimates.estimate, cells.estimate) as estimate,
+    merged.cases as reported_cases,
+    coalesce(estimates.estimate, merged.estimate) as estimate,
     estimates.pooled_lower,
     estimates.pooled_upper,
     estimates.rate_per_1000,
-    cells.rate,
-    if(cells.rate is null, null, cells.rate_unit) as rate_unit,
+    merged.rate,
+    if(merged.rate is null, null, merged.rate_unit) as rate_unit,
     estimates.note
-from cells
-inner join bi_weeks on cells.period = bi_weeks.period
-inner join bi_names on cells.disease = bi_names.disease and cells.region = bi_names.region
-left join age_groups on cells.age_group = age_groups.age_group
+from merged
+inner join bi_weeks on merged.period = bi_weeks.period
+inner join bi_names on merged.disease = bi_names.disease and merged.region = bi_names.region
+left join age_groups on merged.age_group = age_groups.age_group
 left join estimates
     on
-        cells.disease = estimates.disease
-        and cells.period = estimates.period
-        and cells.region = estimates.region
-        and cells.sex = estimates.sex
-        and cells.age_group = estimates.age_group
-        and cells.estimate between estimates.estimate - 1e-6 and estimates.estimate + 1e-6
+        merged.disease = estimates.disease
+        and merged.period = estimates.period
+        and merged.region = estimates.region
+        and merged.sex = estimates.sex
+        and merged.age_group = estimates.age_group
+        and merged.estimate between estimates.estimate - 1e-6 and estimates.estimate + 1e-6

@@ -1,7 +1,7 @@
 -- One row per span of weeks in which no region begins, ends or changes its parent.
 -- Key: first_week
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with changes as (
     select distinct unnest([date '1800-01-01', first_week, last_week + 1]) as first_week from regions_in_use

@@ -1,7 +1,7 @@
 -- One row per disease, institution type and span of weeks in which that type reports it.
 -- Key: disease, institution_type, first_week
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 select
     disease_terms.disease,
     institution_types.institution_type,

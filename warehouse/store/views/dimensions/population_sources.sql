@@ -3,7 +3,7 @@
 -- redrawn in a later year.
 -- Key: region, year, first_week, source_region
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with loaded as (
     select

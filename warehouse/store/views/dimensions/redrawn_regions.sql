@@ -1,7 +1,7 @@
 -- One row per region and week from which it has gained or lost a part.
 -- Key: region, first_week
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with lineages as (
     select

@@ -1,7 +1,7 @@
 -- One row per region, ancestor and span of weeks in which the one lies in the other, the region itself included.
 -- Join it to add regions up by the boundaries of each week.
 -- Key: region, ancestor, first_week
--- Small: yes
+-- Materialized: table
 
 with recursive parents as materialized (
     select

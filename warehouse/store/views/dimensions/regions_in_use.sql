@@ -1,7 +1,7 @@
 -- One row per region and span of weeks in which it exists. Where no dates were given, the surveys tell: a region ends
 -- with the survey that lacks it and lists most of its institutions elsewhere, and a new region that has them begins.
 -- Key: region, first_week
--- Small: yes
+-- Materialized: table
 
 with surveyed as materialized (
     select

@@ -1,8 +1,8 @@
--- One row per load that counts, with its rank. Every current view reads this one or known_issues, and so obeys
--- the variable as_of.
+-- One row per load that counts, with its rank. Every current view rests on this one or on known_issues, and so
+-- obeys the variable as_of.
 -- Key: load_id
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with standing as (
     select

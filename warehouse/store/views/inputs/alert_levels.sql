@@ -1,5 +1,6 @@
 -- One row per disease, region and first week: the thresholds for that region and those inside it.
 -- Key: disease, region, from_week
+-- Materialized: table
 select
     loaded.disease,
     loaded.region,

@@ -2,6 +2,7 @@
 -- sentinels, cases_per_sentinel and the marks belong to the whole report. To add regions or weeks, use area_weekly or
 -- area_cases. A report made of days or parts has the load of the latest, and no published rate.
 -- Key: disease, start_date, region, sex, age_group
+-- Materialized: incremental
 
 -- The large arm of the union comes last: DuckDB 1.5 can hang when it streams one that comes first.
 select

@@ -1,7 +1,7 @@
 -- One row per disease and span of weeks in which one list of types reports it. A row without a from_week corrects all
 -- time, and the first row holds for the time before it too.
 -- Key: disease, first_week
--- Small: yes
+-- Materialized: table
 
 with issues as (
     select

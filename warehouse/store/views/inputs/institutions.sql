@@ -1,5 +1,6 @@
 -- One row per institution and survey.
 -- Key: survey_year, institution_id
+-- Materialized: table
 
 with later_loads as (
     -- Only these can replace a row. Ranking all rows instead would slow every estimate.

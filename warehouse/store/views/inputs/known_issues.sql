@@ -2,7 +2,7 @@
 -- It counts unless it has a replaced_on.
 -- Key: load_id, issued
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with issues as (
     select

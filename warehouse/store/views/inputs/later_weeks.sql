@@ -1,7 +1,7 @@
 -- One row per issue, disease and week in which it follows another issue. Only its rows can replace a report.
 -- Key: precedence, disease, start_date
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 select
     load_id,
     layout,

@@ -1,7 +1,7 @@
 -- One row per sentinel, survey and institution on which a decision stands. A person's outranks a match.
 -- A match lapses when the roster gives the sentinel both another name and another address, in all its terms.
 -- Key: sentinel_id, survey_year, institution_id
--- Small: yes
+-- Materialized: table
 select
     loaded.sentinel_id,
     loaded.survey_year,

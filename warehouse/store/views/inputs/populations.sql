@@ -1,6 +1,7 @@
 -- One row per region, year, sex and age group, as last issued. A region's cells add up to its total,
 -- so a cell of unknown sex or age is negative where rounded parts exceed it.
 -- Key: region, year, sex, age_group
+-- Materialized: table
 select
     loaded.region,
     loaded.year,

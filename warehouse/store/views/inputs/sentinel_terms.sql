@@ -1,7 +1,7 @@
 -- One row per sentinel of the roster and term: a time in which it had one region, type and institution.
 -- From first_week to last_week it is the nearest term, so these spans leave no gap.
 -- Key: sentinel_id, active_from
--- Small: yes
+-- Materialized: table
 
 with issues as ( -- noqa: ST03
     select

@@ -1,6 +1,6 @@
 -- One row per survey, region and institution type: frame totals as they were loaded.
 -- Key: survey_year, region, institution_type
--- Small: yes
+-- Materialized: table
 select
     loaded.survey_year,
     loaded.region,

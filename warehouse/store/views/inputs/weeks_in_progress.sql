@@ -1,6 +1,7 @@
 -- One row per layout and disease whose latest rows are days that stop short of their week's last day, with that week.
 -- Key: layout, disease
 -- Internal: yes
+-- Materialized: table
 select
     layout,
     disease,

@@ -1,7 +1,7 @@
 -- One row per survey and stratum (region and institution type): all the institutions that estimates stand for.
 -- Loaded totals take precedence over sums of institutions. A total beside its parts leaves only its remainder.
 -- Key: survey_year, region, institution_type
--- Small: yes
+-- Materialized: table
 
 -- Regions lie in one another as they did when the survey's year began.
 with lineages as materialized (

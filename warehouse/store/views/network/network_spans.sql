@@ -1,7 +1,7 @@
 -- One row per span of weeks in which the boundaries and the surveys stay the same.
 -- Key: first_week
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with changes as (
     select first_week from boundary_spans

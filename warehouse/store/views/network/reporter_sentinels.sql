@@ -2,7 +2,7 @@
 -- stands for the sentinel linked to it, so that a report sent under both is counted once.
 -- Key: reporter_key
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with linked as (
     select

@@ -2,7 +2,7 @@
 -- and its institution's latest row in a survey by then. The roster gives the region, and the survey the type; each
 -- fills in for the other. A sentinel's spans cover all time.
 -- Key: sentinel_id, first_week
--- Small: yes
+-- Materialized: table
 
 with roster as materialized (
     select

@@ -2,7 +2,7 @@
 -- survey's year, or of the region if that is later. A top region's first survey stands for the time before it too.
 -- Key: survey_year, region
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 
 with listed as (
     select

@@ -1,6 +1,7 @@
 -- One row per sentinel, disease and week: the total of its latest report, NULL if that was blank.
 -- A sentinel without a row did not report. A report made of days or parts has the load of the latest.
 -- Key: sentinel_id, disease, period
+-- Materialized: incremental
 
 -- Only loads with days or parts are added up, which spares all others a costly step.
 with totals as (

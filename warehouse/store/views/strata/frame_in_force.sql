@@ -2,7 +2,7 @@
 -- A later survey that lacks its whole region or type leaves it in force, less the institutions listed again since.
 -- One that lacks only the stratum ends it, until one of its sentinels reports.
 -- Key: region, institution_type, first_week
--- Small: yes
+-- Materialized: table
 
 with offered as materialized (
     select

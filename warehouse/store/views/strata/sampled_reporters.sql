@@ -2,7 +2,7 @@
 -- which are far quicker to group by than names.
 -- Key: reporter_key, first_week
 -- Internal: yes
--- Small: yes
+-- Materialized: table
 select
     reporter_sentinels.reporter_key,
     members.sentinel_id,

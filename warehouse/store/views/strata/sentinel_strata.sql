@@ -2,7 +2,7 @@
 -- force. Where the frame is coarser than the sentinel's place, the stratum is that of the nearest region above.
 -- survey_year is NULL where the stratum has no frame.
 -- Key: sentinel_id, first_week
--- Small: yes
+-- Materialized: table
 
 with changes as (
     select first_week from frame_in_force

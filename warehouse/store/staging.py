@@ -1,4 +1,4 @@
-"""Build beside the target, then rename into place: the steps that all file targets share."""
+"""Build beside the target, then rename into place: the steps that the warehouse and all published files share."""
 
 import glob
 import os
@@ -11,34 +11,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from warehouse.errors import TeitenError
+from warehouse.store.database_file import Original
+from warehouse.store.locks import Patience, turn
 
 LOCK_WAIT_SECONDS = 600
 WINDOWS_WAIT_SECONDS = 30
 
 
 @contextmanager
-def staging_area(path: Path) -> Iterator[Path]:
+def staging_area(path: Path, wait: float | None = None) -> Iterator[Path]:
     """Take the only turn at `path`, and yield an empty folder on its file system."""
     _make_folder(path.parent)
-    area = path.with_name(f".{path.name}.teiten-staging")
-    turn = path.with_name(f".{path.name}.teiten-lock")
-    lock = FileLock(turn, timeout=LOCK_WAIT_SECONDS)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise TeitenError(f"another publish has held it for {LOCK_WAIT_SECONDS} s. Try again when it ends.") from None
-    try:
-        share(turn, path.parent)
+    area, lock = (path.with_name(f".{path.name}.teiten-{name}") for name in ("staging", "lock"))
+    with turn(lock, Patience(path, LOCK_WAIT_SECONDS if wait is None else wait)):
+        share(lock, path.parent)
         _clear_leftovers(area)
-        # On Windows a private folder would hand its access list to the files that are published from it.
-        area.mkdir(mode=0o777 if sys.platform == "win32" else 0o700)
-        yield area
-    finally:
-        shutil.rmtree(area, ignore_errors=True)
-        lock.release()
+        try:
+            # On Windows a private folder would hand its access list to the files that are published from it.
+            area.mkdir(mode=0o777 if sys.platform == "win32" else 0o700)
+            yield area
+        finally:
+            shutil.rmtree(area, ignore_errors=True)
 
 
 def _make_folder(folder: Path) -> None:
@@ -49,7 +43,7 @@ def _make_folder(folder: Path) -> None:
 
 
 def _clear_leftovers(area: Path) -> None:
-    """Remove what a killed run left. Another account's can only be moved aside, for its own next publish to remove."""
+    """Remove what a killed run left. Another account's can only be moved aside, for its own next run to remove."""
     if area.exists():
         area.rename(f"{area}-{secrets.token_hex(4)}")
     for leftover in area.parent.glob(f"{glob.escape(area.name)}-*"):
@@ -57,7 +51,7 @@ def _clear_leftovers(area: Path) -> None:
 
 
 def share(path: Path, folder: Path) -> None:
-    """Let every account that may write in `folder` write to `path`, a lock or a directory, and so publish next.
+    """Let every account that may write in `folder` write to `path`, a lock or a directory, and so write next.
 
     That gives nobody a new power: they could replace it anyway, unless the folder has the sticky bit.
     """
@@ -74,17 +68,25 @@ def share(path: Path, folder: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a path to write. If the block ends well, that file takes the place of `path` in one step."""
+    """Yield a path to write. If the block writes it and ends well, it takes the place of `path` in one step."""
     with staging_area(path) as area:
         if path.exists() and not path.is_file():
             raise TeitenError("it exists and is not a file. Choose another name.")
         before = _state(path)
         staged = area / f"staged{path.suffix}"
         yield staged
-        settle(staged, like=path)
         if _state(path) != before:
             raise TeitenError("another program changed it meanwhile. Publish again.")
-        rename(staged, path)
+        if staged.exists():
+            put_in_place(staged, path)
+
+
+def put_in_place(new: Path, path: Path, original: Original | None = None) -> None:
+    """`original` is the DuckDB file at `path`, which stays locked until `new` has its name."""
+    settle(new, like=path)
+    if original:
+        original.make_way()
+    rename(new, path)
 
 
 def settle(new: Path, like: Path) -> None:

@@ -40,3 +40,8 @@ def redact(text: str) -> str:
             shown += [text[position:start], "***"]
         position = max(position, end)
     return "".join(shown) + text[position:]
+
+
+def is_address(text: str) -> bool:
+    """Whether it is a URL or a connection string, and so no path. A path has lost one of a URL's two slashes."""
+    return bool(re.search(r"^\s*[a-z][a-z0-9+.:-]+:[/\\]|(^|\s)(host|dbname|password)\s*=", text, re.IGNORECASE))

@@ -1,0 +1,31 @@
+"""The part of `update` that writes: loading an inbox and refreshing, saved together."""
+
+from pathlib import Path
+
+from warehouse.ingest.files import Unpacker
+from warehouse.ingest.outcome import LOADED, Outcome
+from warehouse.ingest.request import inbox_calendar
+from warehouse.operations import checks
+from warehouse.operations.inbox import load_inbox, nothing_new, settled
+from warehouse.operations.refresh import is_needed, refresh
+from warehouse.store.scratch import scratch_folder
+from warehouse.store.session import Session
+
+
+def load_and_refresh(session: Session, inbox: Path) -> list[Outcome]:
+    with scratch_folder() as folder:
+        return _load_and_refresh(session, inbox, Unpacker(folder))
+
+
+def _load_and_refresh(session: Session, inbox: Path, unpacker: Unpacker) -> list[Outcome]:
+    files, known = settled(inbox), None
+    if exists := session.location.path.exists():
+        with session.open() as connection:
+            known = nothing_new(connection, files, unpacker)
+            if known is not None and not is_needed(connection):
+                return known
+    with session.open(write=True, weeks="iso" if exists else inbox_calendar(inbox, files)) as connection:
+        outcomes = load_inbox(connection, files, unpacker) if known is None else known
+        refresh(connection)
+        checks.tell_of(connection, [each.load_id for each in outcomes if each.load_id and each.outcome == LOADED])
+    return outcomes

@@ -1,0 +1,134 @@
+"""What a target lacks of a table. It remembers a fingerprint for each partition: a week, a season, or all the rows."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+
+from warehouse.publish.bases import digest
+from warehouse.publish.source import Source, Table
+from warehouse.store.database import INTERNAL, ROW_HASH, Connection
+from warehouse.store.spans import MOST_REPORTS, Span
+from warehouse.store.sqltext import literal
+from warehouse.store.stand_ins import narrowed
+
+_FRESH = "temp.fresh_rows"
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What a target has of one table."""
+
+    shape: str = ""
+    partitions: dict[str, int] = field(default_factory=dict)
+    # For a seasonal table, a digest of what each season's rows rested on.
+    bases: dict[str, str] = field(default_factory=dict)
+    # The target's own evidence that nobody has changed the rows since.
+    seal: str = ""
+
+    @property
+    def text(self) -> str:
+        return json.dumps(asdict(self), separators=(",", ":"))
+
+    @classmethod
+    def read(cls, text: str | None) -> "Memory":
+        """Where there is none, as in a copy from an earlier release, the table is written whole."""
+        with suppress(ValueError, TypeError):
+            return cls(**json.loads(text or ""))
+        return cls()
+
+
+@dataclass(frozen=True)
+class Change:
+    """The rows are good until the next change is asked for."""
+
+    rows: Table
+    # The partitions whose rows go, or None for the whole table.
+    replaced: list[str] | None
+    memory: Memory
+
+    @property
+    def is_empty(self) -> bool:
+        return self.replaced == []
+
+    @property
+    def condition(self) -> str:
+        """For the rows that go."""
+        if self.replaced is None:
+            return "true"
+        return f"{_label(self.rows)} in ({', '.join(map(literal, self.replaced))})"
+
+
+def is_current(source: Source, memories: Iterable[Memory]) -> bool:
+    """Whether nothing is new, and the target has every table as it was published."""
+    return not source.has_news and all(memory.shape for memory in memories)
+
+
+def change_of(source: Source, table: Table, known: Memory) -> Change:
+    shape = digest(table.description, table.columns, source.mark.first_week, source.mark.limits)
+    is_new = known.shape != shape
+    known = Memory() if is_new else known
+    bases = source.season_bases if table.is_seasonal else {}
+    kept = _read(source.cursor, table, known, bases)
+    fresh = dict(source.cursor.execute(f"select {_label(table)}, sum({ROW_HASH}) from {_FRESH} group by 1").fetchall())
+    memory = Memory(shape, dict(sorted((kept | fresh).items())), bases)
+    change = Change(table, None if is_new else _differing(known.partitions, memory.partitions), memory)
+    rows = f"(from {_FRESH} where {'false' if change.is_empty else change.condition})"
+    return replace(change, rows=replace(table, substitute=rows))
+
+
+def _label(table: Table) -> str:
+    return f"coalesce({table.partition}, '')" if table.partition else "''"
+
+
+def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
+    return sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key))
+
+
+def _read(cursor: Connection, table: Table, known: Memory, bases: dict[str, str]) -> dict[str, int]:
+    """Work out the rows that may have changed. Returns the known partitions that cannot have."""
+    cursor.execute(f"create or replace temp table fresh_rows as {table.rows} {'limit 0' * table.is_seasonal}")
+    if not table.is_seasonal:
+        return {}
+    kept = known.partitions
+    for seasons in _batches(cursor, _differing(known.bases, bases)):
+        first, last = seasons.labels[table.partition or ""]
+        with narrowed(cursor, seasons.years):
+            cursor.execute(f"insert into {_FRESH} {table.rows} where {table.partition} between '{first}' and '{last}'")
+        kept = {label: fingerprint for label, fingerprint in kept.items() if not first <= label <= last}
+    return kept
+
+
+@dataclass(frozen=True)
+class _Seasons:
+    """A run of seasons: its first and last label by column, and the calendar years that it touches."""
+
+    labels: dict[str, tuple[str, str]]
+    years: Span
+
+
+def _batches(cursor: Connection, seasons: list[str]) -> Iterator[_Seasons]:
+    """Seasons that follow one another are read together, as many as fit in memory."""
+    if not seasons:
+        return
+    counts = dict(
+        cursor.execute(
+            f"""select season, sum(rows) from weeks join (
+                select start_date, count(*) as rows from {INTERNAL}.area_weeks group by all
+            ) using (start_date) group by all"""
+        ).fetchall()
+    )
+    runs: list[list[str]] = []
+    for season in seasons:
+        follows = runs and int(season[:4]) == int(runs[-1][-1][:4]) + 1
+        if follows and sum(counts.get(each, 0) for each in (*runs[-1], season)) <= MOST_REPORTS:
+            runs[-1].append(season)
+        else:
+            runs.append([season])
+    for run in runs:
+        [(first, last, first_day, last_day)] = cursor.execute(
+            f"""with own as (from weeks where season in {literal(run)})
+            select (select min(period) from own), (select max(period) from own), min(start_date), max(start_date)
+            from weeks where year in (select year from own)"""
+        ).fetchall()
+        yield _Seasons({"period": (first, last), "season": (run[0], run[-1])}, Span(first_day, last_day))

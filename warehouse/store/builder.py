@@ -1,0 +1,152 @@
+"""The one way in which derived rows are stored: whatever lies downstream of a change is rebuilt.
+
+The builder remembers a fingerprint of each table that a materialized model reads, and a digest of each disease and
+week. A model whose new rows equal its old ones passes no change on, so a weekly load stops short of the frame.
+"""
+
+import uuid
+from collections.abc import Collection
+from functools import cache, partial
+from typing import Protocol
+
+from warehouse.store import spans
+from warehouse.store.catalog import Model, definitions, stored_inputs
+from warehouse.store.database import INTERNAL, ROW_HASH, Connection, column, scalar, transaction
+from warehouse.store.spans import ALL_TIME, Span
+from warehouse.store.sqltext import literal, rows_query
+
+# A change in these bears only on the diseases and weeks whose row in week_states changes with it.
+BY_WEEK = {
+    *("loaded_reports", "loaded_report_totals", "loaded_area_reports", "loaded_area_rates"),
+    *("load_weeks", "known_issues", "later_weeks", "weeks_in_progress"),
+}
+
+
+class Shelf(Protocol):
+    """Where the rows of a build go."""
+
+    def put(self, name: str, query: str) -> str:
+        """Store a model's rows. Returns their table."""
+
+    def clear(self, name: str, condition: str) -> tuple[str, str]:
+        """Take out some of a model's rows. Returns the table for new ones, and the relation that has them all."""
+
+
+class _InFile:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def put(self, name: str, query: str) -> str:
+        self._connection.execute(f"create or replace table {INTERNAL}.stored_{name} as {query}")
+        return f"{INTERNAL}.stored_{name}"
+
+    def clear(self, name: str, condition: str) -> tuple[str, str]:
+        table = f"{INTERNAL}.stored_{name}"
+        if condition == "true":  # Deleted rows would keep their place in the file.
+            self.put(name, f"from {table} limit 0")
+        else:
+            self._connection.execute(f"delete from {table} where {condition}")
+        return table, table
+
+
+def start(connection: Connection) -> None:
+    """The builder's own records, in a new schema."""
+    connection.execute(
+        f"""create table {INTERNAL}.fingerprints (name varchar, fingerprint varchar);
+        create table {INTERNAL}.built_weeks (disease varchar, start_date date, digest varchar)"""
+    )
+    _mark(connection, is_built=True)
+
+
+def _mark(connection: Connection, *, is_built: bool) -> None:
+    connection.execute(f"create or replace macro {INTERNAL}.is_built() as {is_built}")
+
+
+def outdate(connection: Connection) -> None:
+    """Call it before changing what models read. Until the next build, each query works them out anew."""
+    _mark(connection, is_built=False)
+
+
+def build(connection: Connection, *, full: bool = False) -> None:
+    """Bring the derived tables up to date. No warehouse is saved without it."""
+    if not full and scalar(connection, f"select {INTERNAL}.is_built()"):
+        return
+    with transaction(connection):
+        _mark(connection, is_built=True)
+        known = {} if full else fingerprints(connection)
+        found = {table: fingerprint(connection, table) for table in _sources(connection)}
+        changed = {table for table in found if found[table] != known.get(table)}
+        changed |= set() if known else set(definitions())
+        found |= rebuild(connection, _InFile(connection), definitions(), changed, known)
+        listed = rows_query({"name": "varchar", "fingerprint": "varchar"}, (known | found).items())
+        connection.execute(
+            f"""create or replace table {INTERNAL}.fingerprints as {listed};
+            create or replace table {INTERNAL}.built_weeks as from {INTERNAL}.week_states"""
+        )
+
+
+def fingerprints(connection: Connection) -> dict[str, str]:
+    return dict(connection.execute(f"from {INTERNAL}.fingerprints").fetchall())
+
+
+def rebuild(
+    connection: Connection,
+    shelf: Shelf,
+    names: Collection[str],
+    changed: set[str],
+    known: dict[str, str],
+    inside: Span = ALL_TIME,
+) -> dict[str, str]:
+    """Rebuild those of the models that are `changed` or read what is. Returns the new fingerprints."""
+    changed, changed_by_week, found = set(changed), set[str](), {}
+    every_week = cache(partial(spans.every, connection, inside))
+    changed_weeks = cache(partial(spans.changed, connection, inside))
+    for model in (definitions()[name] for name in names):
+        name, inputs = model.name, stored_inputs(model.name) | {model.name}
+        if model.materialized == "table" and inputs & (changed | changed_by_week):
+            found[name] = fingerprint(connection, shelf.put(name, f"{rows_of(model)} order by all"))
+            changed = changed - {name} if found[name] == known.get(name) else changed | {name}
+        elif model.materialized == "incremental" and (inputs - BY_WEEK) & changed:
+            _replace(connection, shelf, model, "true", every_week())
+            found[name] = uuid.uuid4().hex  # It stands for all but the changes by week.
+            changed.add(name)
+        elif model.materialized == "incremental" and (weeks := changed_weeks(and_later=bool(model.carries))):
+            _replace(connection, shelf, model, " or ".join(span.condition for span in weeks), weeks)
+            changed_by_week.add(name)
+    return found
+
+
+def _replace(connection: Connection, shelf: Shelf, model: Model, condition: str, weeks: list[Span]) -> None:
+    table, whole = shelf.clear(model.name, condition)
+    for span in weeks:
+        connection.execute(f"insert into {table} {rows_in(model, span, earlier=whole)}")
+
+
+def rows_of(model: Model) -> str:
+    return f"from {INTERNAL}.fresh_{model.name}()"
+
+
+def rows_in(model: Model, span: Span, *, earlier: str | None) -> str:
+    """The query for a span of an incremental model. `earlier` is the relation with its weeks before, if any."""
+    rows = f"from {INTERNAL}.fresh_{model.name}({', '.join(map(literal, (span.diseases, span.first, span.last)))})"
+    if not model.carries:
+        return rows
+    blanks = ", ".join("null::{1} as {0}".format(*field.split()) for field in model.carries.split(","))
+    return f"with earlier_weeks as ({f'from {earlier}' if earlier else f'select {blanks} limit 0'}) {rows}"
+
+
+def _sources(connection: Connection) -> list[str]:
+    """The tables that materialized models read, other than derived ones."""
+    read = {word for name, model in definitions().items() if model.materialized for word in stored_inputs(name)}
+    return tables_among(connection, read)
+
+
+def tables_among(connection: Connection, names: set[str]) -> list[str]:
+    tables = "select table_name from duckdb_tables() where database_name = current_database() and schema_name = 'main'"
+    return sorted(names.intersection(column(connection, tables)))
+
+
+def fingerprint(connection: Connection, table: str) -> str:
+    """Loaded rows are only ever added, so their number tells whether they have changed."""
+    rows = "count(*)" if table.startswith("loaded_") else f"sum({ROW_HASH})"
+    return str(scalar(connection, f"select {rows} from {table}"))

@@ -1,0 +1,66 @@
+"""The diseases and weeks that an incremental model is rebuilt for, in spans that fit in memory."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from warehouse.store.database import INTERNAL, Connection
+from warehouse.store.sqltext import literal, within
+
+# So many reports are worked on at a time.
+MOST_REPORTS = 400_000
+# Weeks this close are rebuilt together with those between them, which is quicker than a query for each.
+_NEAR = timedelta(weeks=8)
+_REPORT_TABLES = ("loaded_report_totals", "loaded_area_reports", "loaded_area_rates")
+
+
+@dataclass(frozen=True)
+class Span:
+    """The weeks that start from `first` to `last`, of some diseases or of all."""
+
+    first: date
+    last: date
+    diseases: tuple[str, ...] | None = None
+
+    @property
+    def condition(self) -> str:
+        chosen = "true" if self.diseases is None else f"list_contains({literal(self.diseases)}, disease)"
+        return f"({chosen} and {within(self.first, self.last)})"
+
+
+ALL_TIME = Span(date(1800, 1, 1), date(2200, 1, 1))
+_BOTH = f"{INTERNAL}.week_states fresh full join {INTERNAL}.built_weeks built using (disease, start_date)"
+_DIFFERS = "fresh.digest is distinct from built.digest"
+
+
+def changed(connection: Connection, inside: Span, *, and_later: bool) -> list[Span]:
+    """The weeks of which the loads say something else than at the last build, and perhaps all after them."""
+    later = "over (partition by disease order by start_date)"
+    wanted = f"qualify bool_or({_DIFFERS}) {later}" if and_later else f"and {_DIFFERS}"
+    return _spans(connection, f"select disease, start_date from {_BOTH} where {inside.condition} {wanted}")
+
+
+def every(connection: Connection, inside: Span) -> list[Span]:
+    return _spans(connection, f"select disease, start_date from {INTERNAL}.active_weeks where {inside.condition}")
+
+
+def _spans(connection: Connection, weeks: str) -> list[Span]:
+    """In the order of time."""
+    found = connection.execute(f"select start_date, list(distinct disease) from ({weeks}) group by all order by 1")
+    if not (diseases := dict(found.fetchall())):
+        return []
+    reports = _reports_by_week(connection, Span(min(diseases), max(diseases)))
+    spans: list[Span] = []
+    size = 0
+    for week, own in diseases.items():
+        size += reports.get(week, 0)
+        if spans and size <= MOST_REPORTS and week - spans[-1].last <= _NEAR:
+            spans[-1] = replace(spans[-1], last=week, diseases=tuple(sorted({*own, *(spans[-1].diseases or ())})))
+        else:
+            spans.append(Span(week, week, tuple(sorted(own))))
+            size = reports.get(week, 0)
+    return spans
+
+
+def _reports_by_week(connection: Connection, span: Span) -> dict[date, int]:
+    rows = " union all ".join(f"select start_date from {table} where {span.condition}" for table in _REPORT_TABLES)
+    return dict(connection.execute(f"select start_date, count(*) from ({rows}) group by all").fetchall())

@@ -1,0 +1,63 @@
+"""Temporary tables that stand in for the derived ones of the same names: as of a day, or for a few years alone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from warehouse.store import builder
+from warehouse.store.catalog import beneath, definitions
+from warehouse.store.database import INTERNAL, Connection
+from warehouse.store.spans import ALL_TIME, Span
+from warehouse.store.sqltext import literal
+
+
+class _StandIns:
+    """Each starts as a view of today's rows, so only what is different need be worked out."""
+
+    def __init__(self, connection: Connection, names: list[str], day: date | None) -> None:
+        self._connection = connection
+        connection.execute(f"set variable stand_ins = {literal(str(day or 'today'))}")
+        for name in names:
+            self.show(name, f"from {INTERNAL}.stored_{name}")
+
+    def show(self, name: str, query: str) -> None:
+        self._connection.execute(f"create or replace temp view stored_{name} as {query}")
+
+    def put(self, name: str, query: str) -> str:
+        self._connection.execute(f"create or replace temp table past_{name} as {query}")
+        self.show(name, f"from temp.past_{name}")
+        return f"temp.past_{name}"
+
+    def clear(self, name: str, condition: str) -> tuple[str, str]:
+        table = self.put(name, f"from {INTERNAL}.stored_{name} limit 0")
+        self.show(name, f"from {table} union all from {INTERNAL}.stored_{name} where not ({condition})")
+        return table, f"temp.stored_{name}"
+
+
+def _stored(only: str | None = None) -> list[str]:
+    models = definitions()
+    return [name for name in (beneath(only, "week_states") if only else models) if models[name].materialized]
+
+
+def view_as_of(connection: Connection, day: date | None, only: str | None = None, weeks: Span = ALL_TIME) -> None:
+    """Let this connection see what had been issued by a day, or None for today.
+
+    It is quicker to name the `only` view that will be read, and its `weeks`. All else is then unfit to read.
+    """
+    connection.execute(f"set variable as_of = {literal(day)}; reset variable stand_ins")
+    if day is not None:
+        names = _stored(only)
+        dated = {name for name in names if "getvariable('as_of')" in definitions()[name].text}
+        stand_ins = _StandIns(connection, names, day)
+        builder.rebuild(connection, stand_ins, names, dated, builder.fingerprints(connection), weeks)
+
+
+@contextmanager
+def narrowed(connection: Connection, weeks: Span) -> Iterator[None]:
+    """Let the incremental models have only these weeks. DuckDB cannot carry such a filter down through every view."""
+    stand_ins = _StandIns(connection, _stored(), None)
+    for name in _stored():
+        if definitions()[name].materialized == "incremental":
+            stand_ins.show(name, f"from {INTERNAL}.stored_{name} where {weeks.condition}")
+    yield
+    connection.execute("reset variable stand_ins")

@@ -1,0 +1,13 @@
+-- One row per warehouse: a digest of all that results rest on. Replaced loads count, since nowcasts learn from them.
+-- Key: digest
+-- Internal: yes
+select
+    md5(concat(
+        (
+            select settings.value from settings
+            where settings.setting = 'definition'
+        ),
+        string_agg(concat_ws(' ', loads.load_id, loads.replaced_on), ',' order by loads.load_id)
+    )) as digest
+from loads
+where loads.retracted_at is null

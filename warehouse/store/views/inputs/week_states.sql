@@ -1,0 +1,19 @@
+-- One row per disease and week with reports that count: a digest of all that the loads say about it. While that stays
+-- the same, so do the week's rows in every incremental model.
+-- Key: disease, start_date
+-- Internal: yes
+select
+    active_weeks.disease,
+    active_weeks.start_date,
+    md5(string_agg(
+        concat_ws(' ', active_weeks.precedence, loads.has_pieces, unfinished.layout), ','
+        order by active_weeks.precedence
+    )) as digest
+from active_weeks
+inner join loads on active_weeks.load_id = loads.load_id
+left join weeks_in_progress as unfinished
+    on
+        active_weeks.layout = unfinished.layout
+        and active_weeks.disease = unfinished.disease
+        and active_weeks.start_date = unfinished.start_date
+group by active_weeks.disease, active_weeks.start_date
