@@ -1,4 +1,4 @@
-"""Many small files against a plain pandas script: python -m benchmarks.small_files ARCHIVE.zip
+"""Many small files against two scripts that check nothing: python -m benchmarks.small_files ARCHIVE.zip
 
 The archive holds weekly `teiten` and `ari` tables of the IDWR, as published. Exits with 1 if the target is missed.
 """
@@ -13,7 +13,9 @@ import duckdb
 
 from benchmarks.measure import ROOT, Cost, heading, machine, python, repeated, row, teiten
 
-TARGET, REPEATS = 1.5, repeated(3)
+# The target is set against the first.
+SCRIPTS = ("peer_pandas.py", "peer_lean.py")
+TARGET, REPEATS = 1, repeated(3)
 
 
 def figures(path: Path, column: str, rows: str) -> tuple[int, int]:
@@ -22,18 +24,20 @@ def figures(path: Path, column: str, rows: str) -> tuple[int, int]:
     return number, int(cases)
 
 
-def compare(source: Path, empty: Path, ours: Path) -> tuple[Cost, Cost]:
-    """The quickest run of each, taken in turns. They must store the same figures."""
-    theirs, runs = ours.with_name("script.duckdb"), []
+def compare(source: Path, empty: Path, ours: Path) -> list[Cost]:
+    """The quickest run of each script and of the load, taken in turns. They must store the same figures."""
+    runs = []
     for _ in range(REPEATS):
-        theirs.unlink(missing_ok=True)
-        shutil.copy(empty, ours)
-        runs.append((python(ROOT / "benchmarks" / "peer_pandas.py", source, theirs), teiten(ours, "load", source)))
-    stored = figures(ours, "cases", "area_reports"), figures(theirs, "value", "figures where measure = '報告'")
-    if stored[0] != stored[1]:
-        raise SystemExit(f"The counts and their sum differ: {stored[0]}, and {stored[1]} by the script.")
-    script, load = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*runs, strict=True))
-    return script, load
+        costs = []
+        for script in SCRIPTS:
+            (theirs := ours.with_name(f"{script}.duckdb")).unlink(missing_ok=True)
+            costs.append(python(ROOT / "benchmarks" / script, source, theirs))
+        runs.append([*costs, teiten(shutil.copy(empty, ours), "load", source)])
+    loaded = figures(ours, "cases", "area_reports")
+    for script in SCRIPTS:
+        if (stored := figures(ours.with_name(f"{script}.duckdb"), "value", "figures where measure = '報告'")) != loaded:
+            raise SystemExit(f"The counts and their sum differ: {loaded}, and {stored} by {script}.")
+    return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*runs, strict=True)]
 
 
 def main(archive: Path) -> int:
@@ -43,15 +47,14 @@ def main(archive: Path) -> int:
             packed.extractall(folder)
         teiten(empty, "init")
         print(f"{machine()}; {len(list(folder.rglob('*.csv'))):,} files")
-        heading("from", "script, s", "load, s", "peak memory, GB", "ratio", "target", "holds")
+        heading("from", "load, s", "peak memory, GB", "over the plain script", "target", "holds", "over the lean one")
         ratios = []
         for label, source in (("the archive", archive), ("a folder", folder)):
-            script, load = compare(source, empty, ours)
-            ratios.append(ratio := load.seconds / script.seconds)
-            costs = (f"{figure:.2f}" for figure in (script.seconds, load.seconds, load.gigabytes, ratio))
-            row(label, *costs, f"at most {TARGET}", "yes" if ratio <= TARGET else "no")
-        teiten(ours, "refresh")
-        print(f"\n`update` on that folder, with nothing new: {teiten(ours, 'update', folder).seconds:.2f} s")
+            plain, lean, load = compare(source, empty, ours)
+            ratios.append(ratio := load.seconds / plain.seconds)
+            costs = (f"{figure:.2f}" for figure in (load.seconds, load.gigabytes, ratio))
+            holds = "yes" if ratio <= TARGET else "**no**"
+            row(label, *costs, f"at most {TARGET}", holds, f"{load.seconds / lean.seconds:.1f}")
     return max(ratios) > TARGET
 
 

@@ -147,7 +147,7 @@ def print_tables(one: Trial, ten: Trial, others: dict[str, Cost]) -> bool:
     targets = [
         ("the fastest peer over our weekly estimates", fastest / s["weekly estimates"], "at least", 20),
         ("`load` over the bare load", s["load"] / s["bare load"], "at most", 3),
-        ("`refresh --full` over the bare group by", s["refresh --full"] / s["bare group by"], "at most", 40),
+        ("`refresh --full` over the bare group by", s["refresh --full"] / s["bare group by"], "at most", 25),
         ("one more week, over the same on one year", s[week] / one.seconds[week], "at most", 1.5),
         ('`sql "select 1"` over `import duckdb`', s['sql "select 1"'] / s["import duckdb"], "at most", 4),
         ("peak memory of any command, GB", peak_of_all, "at most", GIGABYTES),

@@ -14,7 +14,7 @@ from support import cli, load, rows, start
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 import warehouse
-from warehouse.publish import changes, workbook
+from warehouse.publish import changes, seasons, workbook
 from warehouse.publish.relations import BI, RELATIONS
 
 KINDS = ["duckdb", "parquet", "postgresql"]
@@ -67,7 +67,7 @@ def test_random_history_leaves_the_target_equal_to_a_full_refresh(db, new_db, pl
 
 
 def test_reading_season_by_season_gives_the_rows_of_the_views(demo, place, monkeypatch):
-    monkeypatch.setattr(changes, "MOST_REPORTS", 12_000)
+    monkeypatch.setattr(seasons, "MOST_REPORTS", 12_000)
     demo.publish((target := place("duckdb")).location)
     assert published(target) == in_warehouse(demo)
 
@@ -153,10 +153,10 @@ def test_small_copy_stays_small_until_all_is_asked_for(db, place):
     assert cli(db, "publish", target.location, "--tables", "bi", "--from", "2015-W05").exit_code == 0
     load(db, AREAS + "13,influenza,2015-W06,5,1")
     db.refresh(publish=target.location)
-    weeks, seasons = target.read("bi_weekly_totals", "bi_seasons")
+    weeks, whole = target.read("bi_weekly_totals", "bi_seasons")
     assert tables_in(target.location) == set(BI)
     assert sorted(row["period"] for row in weeks) == ["2015-W05", "2015-W06"]
-    assert [(row["season"], row["reported_cases"]) for row in seasons] == [("2014/15", 15)]
+    assert [(row["season"], row["reported_cases"]) for row in whole] == [("2014/15", 15)]
     db.publish(target.location, tables="all", start="all")
     assert published(target) == in_warehouse(db)
 

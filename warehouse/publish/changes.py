@@ -1,18 +1,17 @@
 """What a target lacks of a table. It remembers a fingerprint for each partition: a week, a season, or all the rows."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 
 from warehouse.publish.bases import digest
+from warehouse.publish.seasons import read_seasons
 from warehouse.publish.source import Source, Table
-from warehouse.store.database import INTERNAL, ROW_HASH, Connection
-from warehouse.store.spans import MOST_REPORTS, Span
+from warehouse.store.database import ROW_HASH, Connection
 from warehouse.store.sqltext import literal
-from warehouse.store.stand_ins import narrowed
 
-_FRESH = "temp.fresh_rows"
+_FRESH = "fresh_rows"
 
 
 @dataclass(frozen=True)
@@ -87,48 +86,12 @@ def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> list[str
 
 def _read(cursor: Connection, table: Table, known: Memory, bases: dict[str, str]) -> dict[str, int]:
     """Work out the rows that may have changed. Returns the known partitions that cannot have."""
-    cursor.execute(f"create or replace temp table fresh_rows as {table.rows} {'limit 0' * table.is_seasonal}")
     if not table.is_seasonal:
+        cursor.execute(f"create or replace temp table {_FRESH} as {table.rows}")
         return {}
-    kept = known.partitions
-    for seasons in _batches(cursor, _differing(known.bases, bases)):
-        first, last = seasons.labels[table.partition or ""]
-        with narrowed(cursor, seasons.years):
-            cursor.execute(f"insert into {_FRESH} {table.rows} where {table.partition} between '{first}' and '{last}'")
-        kept = {label: fingerprint for label, fingerprint in kept.items() if not first <= label <= last}
-    return kept
-
-
-@dataclass(frozen=True)
-class _Seasons:
-    """A run of seasons: its first and last label by column, and the calendar years that it touches."""
-
-    labels: dict[str, tuple[str, str]]
-    years: Span
-
-
-def _batches(cursor: Connection, seasons: list[str]) -> Iterator[_Seasons]:
-    """Seasons that follow one another are read together, as many as fit in memory."""
-    if not seasons:
-        return
-    counts = dict(
-        cursor.execute(
-            f"""select season, sum(rows) from weeks join (
-                select start_date, count(*) as rows from {INTERNAL}.area_weeks group by all
-            ) using (start_date) group by all"""
-        ).fetchall()
-    )
-    runs: list[list[str]] = []
-    for season in seasons:
-        follows = runs and int(season[:4]) == int(runs[-1][-1][:4]) + 1
-        if follows and sum(counts.get(each, 0) for each in (*runs[-1], season)) <= MOST_REPORTS:
-            runs[-1].append(season)
-        else:
-            runs.append([season])
-    for run in runs:
-        [(first, last, first_day, last_day)] = cursor.execute(
-            f"""with own as (from weeks where season in {literal(run)})
-            select (select min(period) from own), (select max(period) from own), min(start_date), max(start_date)
-            from weeks where year in (select year from own)"""
-        ).fetchall()
-        yield _Seasons({"period": (first, last), "season": (run[0], run[-1])}, Span(first_day, last_day))
+    runs = read_seasons(cursor, table, _differing(known.bases, bases), _FRESH)
+    return {
+        label: fingerprint
+        for label, fingerprint in known.partitions.items()
+        if not any(first <= label <= last for first, last in runs)
+    }

@@ -5,15 +5,18 @@ week. A model whose new rows equal its old ones passes no change on, so a weekly
 """
 
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from typing import Protocol
 
+import duckdb
+
 from warehouse.store import spans
 from warehouse.store.catalog import Model, definitions, stored_inputs
-from warehouse.store.database import INTERNAL, ROW_HASH, Connection, column, scalar, transaction
+from warehouse.store.database import INTERNAL, ROW_HASH, Connection, column, scalar
 from warehouse.store.spans import ALL_TIME, Span
-from warehouse.store.sqltext import literal, rows_query
+from warehouse.store.sqltext import filled, rows_query
 
 # A change in these bears only on the diseases and weeks whose row in week_states changes with it.
 BY_WEEK = {
@@ -53,7 +56,7 @@ def start(connection: Connection) -> None:
     """The builder's own records, in a new schema."""
     connection.execute(
         f"""create table {INTERNAL}.fingerprints (name varchar, fingerprint varchar);
-        create table {INTERNAL}.built_weeks (disease varchar, start_date date, digest varchar)"""
+        create table {INTERNAL}.built_weeks (disease varchar, start_date date, digest hugeint)"""
     )
     _mark(connection, is_built=True)
 
@@ -71,18 +74,37 @@ def build(connection: Connection, *, full: bool = False) -> None:
     """Bring the derived tables up to date. No warehouse is saved without it."""
     if not full and scalar(connection, f"select {INTERNAL}.is_built()"):
         return
-    with transaction(connection):
-        _mark(connection, is_built=True)
+    with _building(connection):
         known = {} if full else fingerprints(connection)
+        connection.execute(f"delete from {INTERNAL}.fingerprints")
         found = {table: fingerprint(connection, table) for table in _sources(connection)}
         changed = {table for table in found if found[table] != known.get(table)}
         changed |= set() if known else set(definitions())
         found |= rebuild(connection, _InFile(connection), definitions(), changed, known)
         listed = rows_query({"name": "varchar", "fingerprint": "varchar"}, (known | found).items())
         connection.execute(
-            f"""create or replace table {INTERNAL}.fingerprints as {listed};
-            create or replace table {INTERNAL}.built_weeks as from {INTERNAL}.week_states"""
+            f"""create or replace table {INTERNAL}.built_weeks as from {INTERNAL}.week_states;
+            insert into {INTERNAL}.fingerprints {listed}"""
         )
+
+
+@contextmanager
+def _building(connection: Connection) -> Iterator[None]:
+    """In no transaction and in no order of rows, since DuckDB can then use every core.
+
+    A build that fails leaves no fingerprints, so the next one starts from nothing.
+    """
+    _mark(connection, is_built=True)
+    connection.execute("set preserve_insertion_order = false")
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):  # After a fatal error the warehouse cannot be saved anyway.
+            outdate(connection)
+        raise
+    finally:
+        with suppress(duckdb.Error):
+            connection.execute("reset preserve_insertion_order")
 
 
 def fingerprints(connection: Connection) -> dict[str, str]:
@@ -104,7 +126,7 @@ def rebuild(
     for model in (definitions()[name] for name in names):
         name, inputs = model.name, stored_inputs(model.name) | {model.name}
         if model.materialized == "table" and inputs & (changed | changed_by_week):
-            found[name] = fingerprint(connection, shelf.put(name, f"{rows_of(model)} order by all"))
+            found[name] = fingerprint(connection, shelf.put(name, f"from (\n{model.text}) order by all"))
             changed = changed - {name} if found[name] == known.get(name) else changed | {name}
         elif model.materialized == "incremental" and (inputs - BY_WEEK) & changed:
             _replace(connection, shelf, model, "true", every_week())
@@ -122,13 +144,10 @@ def _replace(connection: Connection, shelf: Shelf, model: Model, condition: str,
         connection.execute(f"insert into {table} {rows_in(model, span, earlier=whole)}")
 
 
-def rows_of(model: Model) -> str:
-    return f"from {INTERNAL}.fresh_{model.name}()"
-
-
 def rows_in(model: Model, span: Span, *, earlier: str | None) -> str:
     """The query for a span of an incremental model. `earlier` is the relation with its weeks before, if any."""
-    rows = f"from {INTERNAL}.fresh_{model.name}({', '.join(map(literal, (span.diseases, span.first, span.last)))})"
+    text = filled(model.text, diseases=span.diseases, from_date=span.first, to_date=span.last)
+    rows = f"from (\n{text}) where {span.condition}"
     if not model.carries:
         return rows
     blanks = ", ".join("null::{1} as {0}".format(*field.split()) for field in model.carries.split(","))

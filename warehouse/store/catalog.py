@@ -6,7 +6,7 @@ A file opens with a comment that says what one row is. It ends in labelled lines
 - `Arguments` makes it a table macro.
 - `Internal` says that it may change in any release, and puts it in teiten's own schema.
 - `Materialized` has the builder store its rows. A `table` is rebuilt whole. An `incremental` model is rebuilt by
-  disease and week, and its SQL may name those that are wanted: `diseases` (NULL for all), `from_date` and `to_date`.
+  disease and week. Its SQL may read those in the variables `diseases` (NULL for all), `from_date` and `to_date`.
 - `Carries` lets an incremental model read these columns of its own rows before `from_date`, as `earlier_weeks`.
 """
 

@@ -78,8 +78,13 @@ class Original:
     _handle: IO[bytes]
 
     def copy_to(self, path: Path) -> None:
-        self._handle.seek(0)
         with path.open("wb") as copy:
+            done = 0
+            with suppress(AttributeError, OSError):  # Linux copies within the kernel, or only shares the blocks.
+                while more := os.copy_file_range(self._handle.fileno(), copy.fileno(), 1 << 30, done, done):
+                    done += more
+            self._handle.seek(done)
+            copy.seek(done)
             shutil.copyfileobj(self._handle, copy, 1 << 22)
 
     def make_way(self) -> None:

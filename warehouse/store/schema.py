@@ -5,6 +5,7 @@ Every model is read by its own name. For a materialized one that is a view, whic
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from warehouse.errors import TeitenError
 from warehouse.store import builder
@@ -35,7 +36,7 @@ def recreate(connection: Connection, tables: Collection[str]) -> None:
                 f'This release needs the name "{name}", which a table or view of yours has.'
                 " Rename yours with any DuckDB client, then try again. Nothing was changed."
             )
-        _create(connection, model, _qualified(model.text, tables))
+        _create(connection, replace(model, text=_qualified(model.text, tables)))
         if is_wanted := model.internal and model.arguments is None and name in wanted:
             connection.execute(f"create view main.{name} as from {INTERNAL}.{name}")
         in_main += [name] * (is_wanted or not model.internal)
@@ -82,31 +83,25 @@ def _qualified(text: str, tables: Collection[str]) -> str:
     return READ.sub(lambda match: f"{match[1]} {names.get(match[2], match[2])}", text)
 
 
-def _create(connection: Connection, model: Model, text: str) -> None:
+def _create(connection: Connection, model: Model) -> None:
     name = _full_name(model)
     if model.arguments is not None:
-        connection.execute(f"create macro {name}({model.arguments}) as table\n{text}")
+        connection.execute(f"create macro {name}({model.arguments}) as table\n{model.text}")
         connection.execute(f"comment on macro table {name} is {literal(model.description)}")
         return
     # As text, since a view that is stored parsed forgets which of its steps are `not materialized`.
-    query = _create_stored(connection, model, text) if model.materialized else literal(text)
+    query = _create_stored(connection, model) if model.materialized else literal(model.text)
     connection.execute(f"create view {name} as from query({query})")
     connection.execute(f"comment on view {name} is {literal(model.description)}")
 
 
-def _create_stored(connection: Connection, model: Model, text: str) -> str:
+def _create_stored(connection: Connection, model: Model) -> str:
     """Returns an expression for the query of the model's view.
 
     The stored rows are not wanted in the midst of a load, nor by a client that sets `as_of` for itself.
     """
-    if model.materialized == "incremental":
-        text = f"""select * from (\n{text})
-            where (diseases is null or list_contains(diseases, disease)) and start_date between from_date and to_date"""
-        arguments, rows = "diseases, from_date, to_date", builder.rows_in(model, ALL_TIME, earlier=None)
-    else:
-        arguments, rows = "", builder.rows_of(model)
-    connection.execute(f"create macro {INTERNAL}.fresh_{model.name}({arguments}) as table\n{text}")
-    connection.execute(f"create table {INTERNAL}.stored_{model.name} as from ({rows}) limit 0")
+    rows = builder.rows_in(model, ALL_TIME, earlier=None) if model.materialized == "incremental" else model.text
+    connection.execute(f"create table {INTERNAL}.stored_{model.name} as from (\n{rows}) limit 0")
     return f"""case
         when getvariable('stand_ins') = coalesce(getvariable('as_of')::date::varchar, 'today')
             then 'from temp.stored_{model.name}'

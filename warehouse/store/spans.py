@@ -10,7 +10,8 @@ from warehouse.store.sqltext import literal, within
 MOST_REPORTS = 400_000
 # Weeks this close are rebuilt together with those between them, which is quicker than a query for each.
 _NEAR = timedelta(weeks=8)
-_REPORT_TABLES = ("loaded_report_totals", "loaded_area_reports", "loaded_area_rates")
+# By table, how many rows count as one report. Sentinels' reports are added up at once, and so take less memory.
+_ROWS_PER_REPORT = {"loaded_report_totals": 4, "loaded_area_reports": 1, "loaded_area_rates": 1}
 
 
 @dataclass(frozen=True)
@@ -62,5 +63,8 @@ def _spans(connection: Connection, weeks: str) -> list[Span]:
 
 
 def _reports_by_week(connection: Connection, span: Span) -> dict[date, int]:
-    rows = " union all ".join(f"select start_date from {table} where {span.condition}" for table in _REPORT_TABLES)
-    return dict(connection.execute(f"select start_date, count(*) from ({rows}) group by all").fetchall())
+    counts = " union all ".join(
+        f"select start_date, count(*) // {rows} as reports from {table} where {span.condition} group by start_date"
+        for table, rows in _ROWS_PER_REPORT.items()
+    )
+    return dict(connection.execute(f"select start_date, sum(reports) from ({counts}) group by all").fetchall())

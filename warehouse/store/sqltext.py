@@ -59,13 +59,12 @@ def rows_query(columns: Mapping[str, str], rows: Iterable[Sequence[Any]]) -> str
 
 
 def query(file: Path, **values: object) -> str:
-    """The text of an SQL file, with each `getvariable('key')` that is named here replaced by its value."""
-    parts = _query_text(file).split("getvariable('")
-    filled = parts[:1]
-    for part in parts[1:]:
-        key, rest = part.split("')", 1)
-        filled.append(literal(values[key]) + rest)
-    return "".join(filled)
+    return filled(_query_text(file), **values)
+
+
+def filled(text: str, **values: object) -> str:
+    """SQL with each `getvariable('key')` replaced by its value."""
+    return re.sub(r"getvariable\('(\w+)'\)", lambda match: literal(values[match[1]]), text)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Temporary tables that stand in for the derived ones of the same names: as of a day, or for a few years alone."""
+"""Temporary tables that stand in for the derived ones of the same names: as of a day, or for a few seasons alone."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,11 +53,12 @@ def view_as_of(connection: Connection, day: date | None, only: str | None = None
 
 
 @contextmanager
-def narrowed(connection: Connection, weeks: Span) -> Iterator[None]:
+def narrowed(connection: Connection, weeks: Span, of_sentinels: Span) -> Iterator[None]:
     """Let the incremental models have only these weeks. DuckDB cannot carry such a filter down through every view."""
     stand_ins = _StandIns(connection, _stored(), None)
     for name in _stored():
         if definitions()[name].materialized == "incremental":
-            stand_ins.show(name, f"from {INTERNAL}.stored_{name} where {weeks.condition}")
+            span = of_sentinels if name == "sentinel_weeks" else weeks
+            stand_ins.show(name, f"from {INTERNAL}.stored_{name} where {span.condition}")
     yield
     connection.execute("reset variable stand_ins")

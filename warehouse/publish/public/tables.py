@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from warehouse.messages import log
+from warehouse.publish import bases
 from warehouse.publish.marks import Limits
 from warehouse.publish.public.withholding import Cell, Week, Withholder
 from warehouse.publish.relations import BI, DIMENSIONS, FIGURES
+from warehouse.publish.seasons import read_seasons
 from warehouse.publish.source import Table, describe, stream
 from warehouse.store.database import Connection, scalar
 from warehouse.store.sqltext import identifier, query, rows_query
@@ -39,8 +41,9 @@ _SAFE_NOTES = r"(?:Cases from only|The frame covers only|The period''s surveys c
 
 def public_tables(cursor: Connection, limits: Limits) -> list[Table]:
     tables = list(describe(cursor, [*BI, *DIMENSIONS]))
-    for name in FIGURES:
-        cursor.execute(f"create temp table full_{name} as from {name}")
+    seasons = list(bases.of_seasons(cursor))
+    for table in tables[: len(FIGURES)]:
+        read_seasons(cursor, table, seasons, f"full_{table.name}")
     withheld = rows_query({"kind": "varchar", "row_number": "bigint"}, _withheld_rows(cursor, limits))
     cursor.execute(f"create temp table withheld as {withheld}")
     cursor.execute(f"create temp table steps as {query(_HERE / 'rounding.sql', min_cases=limits.min_cases)}")

@@ -67,8 +67,8 @@ levelled as (
             and area_weekly.region = levels.region
             and area_weekly.start_date between levels.first_week and levels.last_week
     where
-        (diseases is null or list_contains(diseases, area_weekly.disease))  -- noqa: RF02
-        and area_weekly.start_date between from_date and to_date  -- noqa: RF02
+        (getvariable('diseases') is null or list_contains(getvariable('diseases'), area_weekly.disease))
+        and area_weekly.start_date between getvariable('from_date') and getvariable('to_date')
     -- A warning lapses after five weeks, so those before from_date say all that matters of the past.
     union all by name
     select
@@ -78,7 +78,7 @@ levelled as (
         rate,
         alert = 'warning' as was_warning
     from earlier_weeks
-    where start_date between from_date - 35 and from_date - 1 and alert is not null
+    where start_date between getvariable('from_date') - 35 and getvariable('from_date') - 1 and alert is not null
 ),
 
 switched as (

@@ -7,7 +7,7 @@ with figures as (
     select
         *,
         source = 'area_reports' and distance = 0 and cases is not null as stands_alone
-    from standing_figures(diseases, from_date, to_date)
+    from standing_figures(getvariable('diseases'), getvariable('from_date'), getvariable('to_date'))
 ),
 
 -- A denominator is added up only if every count has one. Published rates stay behind.
@@ -61,8 +61,8 @@ lone as (
     from rates_alone
     where
         sex = 'all' and age_group = 'all'
-        and (diseases is null or list_contains(diseases, disease))
-        and start_date between from_date and to_date
+        and (getvariable('diseases') is null or list_contains(getvariable('diseases'), disease))
+        and start_date between getvariable('from_date') and getvariable('to_date')
 ),
 
 together as (

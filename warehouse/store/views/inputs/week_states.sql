@@ -5,10 +5,7 @@
 select
     active_weeks.disease,
     active_weeks.start_date,
-    md5(string_agg(
-        concat_ws(' ', active_weeks.precedence, loads.has_pieces, unfinished.layout), ','
-        order by active_weeks.precedence
-    )) as digest
+    sum(hash(hash(active_weeks.precedence, loads.has_pieces, unfinished.layout))) as digest
 from active_weeks
 inner join loads on active_weeks.load_id = loads.load_id
 left join weeks_in_progress as unfinished
