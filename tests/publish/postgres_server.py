@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 
-def find_initdb():
+def find_initdb() -> str | Path | None:
     installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
     return shutil.which("initdb") or (installed[-1] if installed else None)
 

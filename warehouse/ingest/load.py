@@ -77,21 +77,24 @@ class Loader:
 
     def load(self, paths: Iterable[Path], new_regions: Mapping[str, str] | None = None) -> list[Outcome]:
         with self._at_work():
-            found = in_order([pieces for path in paths if (pieces := self._find(path))])
-            self._check_command(found)
-            self._new_days = {
-                piece.content.digest
-                for pieces in found
-                for piece in pieces
-                if piece.options.days and not self._loads.find(piece.content, piece.layout, piece.options, None)
-            }
-            if found and new_regions:
-                found[0][:0] = self._region_pieces(new_regions)
-            self._intake = Intake(self.connection, self._folder, self._replaces, self.dry_run)
-            self._load_all(found)
+            self._find_and_load(paths, new_regions)
             builder.build(self.connection)
             self._sum_up()
         return self.outcomes
+
+    def _find_and_load(self, paths: Iterable[Path], new_regions: Mapping[str, str] | None) -> None:
+        found = in_order([pieces for path in paths if (pieces := self._find(path))])
+        self._check_command(found)
+        self._new_days = {
+            piece.content.digest
+            for pieces in found
+            for piece in pieces
+            if piece.options.days and not self._loads.find(piece.content, piece.layout, piece.options, None)
+        }
+        if found and new_regions:
+            found[0][:0] = self._region_pieces(new_regions)
+        self._intake = Intake(self.connection, self._folder, self._replaces, self.dry_run)
+        self._load_all(found)
 
     def _check_command(self, found: list[list[Piece]]) -> None:
         if found and is_demo(self.connection) and not found[0][0].content.name.startswith(DEMO_PREFIX):
@@ -244,7 +247,7 @@ class Loader:
 def _seldom_collecting() -> Iterator[None]:
     """The rows of small files wait in memory, and Python would search them all for garbage again and again."""
     usual = gc.get_threshold()
-    gc.set_threshold(1_000_000, *usual[1:])
+    gc.set_threshold(10_000_000, *usual[1:])
     try:
         yield
     finally:

@@ -6,6 +6,7 @@ Small tables are parsed in Python and stored together, so that each costs no que
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from datetime import date
 from itertools import chain, compress, islice
 from pathlib import Path
@@ -35,11 +36,19 @@ def stage(
 ) -> tuple[list[Part], str]:
     """A part for each table of one layout, and a query for `position` and the staged columns of all sound rows."""
     types = {"position": "bigint"} | staged_columns(tables[0].layout)
-    store = _Store(scratch, f"{database}.small_tables", types, folder / "small-tables.json")
+    with ThreadPoolExecutor(1) as writer:
+        store = _Store(scratch, f"{database}.small_tables", types, folder / "small-tables.json", writer)
+        return _stage(store, database, tables, options, parsers, folder)
+
+
+def _stage(
+    store: "_Store", database: str, tables: Sequence[Table], options: Options, parsers: Parsers, folder: Path
+) -> tuple[list[Part], str]:
     parts, queries = [], []
     for index, table in enumerate(tables):
         if bodies.is_large(table):
-            part = Stager(scratch, f"{database}.part_{index}", table, options, parsers).stage(folder)
+            store.wait()
+            part = Stager(store.scratch, f"{database}.part_{index}", table, options, parsers).stage(folder)
             queries.append(
                 f"select * exclude (sound) replace (position + {index * PART} as position)"
                 f" from ({part.query}) where sound"
@@ -51,6 +60,7 @@ def stage(
         parts.append(part)
     if len(queries) < len(parts):
         store.write()
+        store.wait()
         queries.append(f"select * from {store.name}")
     return parts, " union all ".join(queries)
 
@@ -128,9 +138,11 @@ def _report(part: Part, read: dict[str, tuple[Sequence[str], dict[str, Cell]]], 
 
 
 class _Store:
-    """A table that takes the rows of many small ones in few statements."""
+    """A table that takes the rows of many small ones in few statements, on another core while the next are parsed."""
 
-    def __init__(self, scratch: Connection, name: str, types: dict[str, str], path: Path) -> None:
+    def __init__(self, scratch: Connection, name: str, types: dict[str, str], path: Path, writer: Executor) -> None:
+        self._writer = writer
+        self._writing: Future[Connection] | None = None
         self.scratch, self.name, self.types, self.path = scratch, name, types, path
         self.waiting: Columns = {"position": []}
         columns = ", ".join(f'"{column}" {kind}' for column, kind in types.items())
@@ -150,9 +162,17 @@ class _Store:
         types = literal(json.dumps({name: [self.types[name]] for name in self.waiting}))
         for start in range(0, len(self.waiting["position"]), 2 * _ROWS_AT_ONCE):
             columns = {name: values[start : start + 2 * _ROWS_AT_ONCE] for name, values in self.waiting.items()}
-            self.path.write_text(json.dumps(columns, separators=(",", ":")), encoding="ascii")
-            self.scratch.execute(
+            text = json.dumps(columns, separators=(",", ":"))
+            self.wait()
+            self.path.write_text(text, encoding="ascii")
+            self._writing = self._writer.submit(
+                self.scratch.execute,
                 f"""insert into {self.name} by name select unnest(columns(*))
-                from (select unnest(from_json(content, {types})) from read_text({file_literal(self.path)}))"""
+                from (select unnest(from_json(content, {types})) from read_text({file_literal(self.path)}))""",
             )
         self.waiting = {"position": []}
+
+    def wait(self) -> None:
+        """Until the rows so far are in the table, and the connection is free."""
+        if self._writing:
+            self._writing.result()

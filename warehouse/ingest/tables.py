@@ -1,8 +1,7 @@
 """From one file to the tables in it: by the user's recipe, else by a built-in one, else by its header."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path, PurePosixPath
@@ -35,18 +34,6 @@ def built_in_for(head: Head, options: Options) -> Recipe | None:
     return head.which([each for each in language.built_in() if options.layout in (None, each.options.get("layout"))])
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A recipe makes many small lists and no cycles, and looking for cycles among them would double its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 class Finder:
     """Finds the tables of all files of one command."""
 
@@ -73,8 +60,7 @@ class Finder:
         readings, strangers = [], []
         for head in heads:
             try:
-                with _without_collection():
-                    found, options = self._tables(head, own, given)
+                found, options = self._tables(head, own, given)
             except InputError as error:
                 problems += error.problems
                 continue

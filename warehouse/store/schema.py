@@ -68,8 +68,12 @@ def _names_in_main(connection: Connection) -> set[str]:
 
 
 def _read_by_users(connection: Connection) -> set[str]:
-    """Releases before 1.2.0 kept internal views in `main`. One that a user's view reads there keeps that name."""
-    texts = column(connection, f"select lower(sql) from duckdb_views() where {_HERE} and not internal")
+    """Releases before 1.2.0 kept internal views in `main`. One that a user's view or macro reads keeps that name."""
+    texts = column(
+        connection,
+        f"""select lower(sql) from duckdb_views() where {_HERE} and not internal
+        union all select lower(macro_definition) from duckdb_functions() where {_HERE} and not internal""",
+    )
     return {word for text in texts for word in re.findall(rf"(?<!{INTERNAL}\.)\b\w+", text)}
 
 
