@@ -195,14 +195,13 @@ class Warehouse:
         return run_id
 
     def _publish_to_all(self, targets: PathLike | Sequence[PathLike], public: bool) -> None:
-        """From one snapshot. A target that fails does not hold back the others."""
+        """A target that fails does not hold back the others."""
         failures = []
-        with self._session.open():
-            for target in [targets] if isinstance(targets, str | os.PathLike) else targets:
-                try:
-                    self.publish(target, public=public or None)
-                except TeitenError as error:
-                    failures.append(str(error))
+        for target in [targets] if isinstance(targets, str | os.PathLike) else targets:
+            try:
+                self.publish(target, public=public or None)
+            except TeitenError as error:
+                failures.append(str(error))
         if failures:
             raise TeitenError("\n".join(failures))
 
@@ -253,17 +252,9 @@ class Warehouse:
         from warehouse.publish.results import publish_results
 
         claim = Claim(take_over=take_over, public=public, min_cases=min_cases, min_sentinels=min_sentinels)
-        with self._session.open() as connection:
-            publish_results(
-                connection,
-                target,
-                claim,
-                file_format=file_format,
-                schema=schema,
-                tables=to_list(tables),
-                start=start,
-                wait=self._session.location.wait,
-            )
+        publish_results(
+            self._session, target, claim, file_format=file_format, schema=schema, tables=to_list(tables), start=start
+        )
 
     def dashboard(self, target: str, path: PathLike = "dashboard.zip", *, schema: str = "teiten") -> Path:
         """Write a Superset dashboard, as a bundle to import, for the copy at postgresql://... It holds no password."""

@@ -175,7 +175,7 @@ def step(request, new_db, tmp_path_factory):
     if request.param == "retract":
         return Step(db.path.parent, "retract", (3,))
     if request.param == "sql":
-        statements = "create or replace table mine as from reports; update loaded_populations set population = 5"
+        statements = "create or replace table mine as from reports; create or replace view my_view as from mine"
         return Step(db.path.parent, "sql", (statements,), {"write": True})
     if request.param == "refresh":
         db.refresh()

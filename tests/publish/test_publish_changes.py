@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import shutil
 import signal
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import duckdb
 import histories
 import pytest
 from publishing import Target, fill
-from support import cli, load, rows, start
+from support import cli, load, start
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 import warehouse
@@ -142,6 +143,43 @@ def test_rows_that_someone_changed_at_the_target_are_put_right(db, place, reques
     assert [row["cases"] for row in target.read("area_weekly")[0]] == [50, 50]
 
 
+@pytest.mark.parametrize("kind", ["duckdb", "parquet"])
+def test_target_follows_a_restored_backup_whose_loads_have_the_same_numbers(db, place, tmp_path, kind):
+    target, rates = place(kind), "disease,week,region,cases_per_sentinel\ninfluenza,"
+    load(db, rates + "2016-W01,13,1")
+    backup = db.backup(tmp_path / "backup.duckdb")
+    for rate in (300, 3):
+        shutil.copy(backup, db.path)
+        load(db, f"{rates}2016-W03,13,{rate}")
+        db.refresh(publish=target.location)
+    assert max(row["rate"] for row in target.read("area_weekly")[0]) == 3
+
+
+def test_edit_that_is_committed_during_a_publish_is_put_right_by_the_next(db, place, server, monkeypatch):
+    target, change_of = place("postgresql"), changes.change_of
+    load(db, AREAS + "13,influenza,2015-W05,50,5")
+    db.publish(target.location, tables="area_weekly")
+    load(db, AREAS + "13,influenza,2015-W06,60,5")
+
+    def meddle(source, table, known):
+        if table.name == "area_weekly":
+            server.execute("update teiten.area_weekly set cases = 0")
+        return change_of(source, table, known)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("warehouse.publish.postgres_rows.change_of", meddle)
+        db.publish(target.location)
+    db.publish(target.location)
+    assert {row["cases"] for row in target.read("area_weekly")[0]} == {50, 60}
+
+
+def test_lost_descriptions_of_a_folder_come_back(db, place):
+    db.publish(folder := place("parquet").location, tables="bi")
+    (folder / "current" / "descriptions.csv").unlink()
+    db.publish(folder)
+    assert (folder / "current" / "descriptions.csv").exists()
+
+
 def tables_in(path):
     with duckdb.connect(path, read_only=True) as plain:
         return {name for (name,) in plain.execute("show tables").fetchall()} - {"_teiten_published"}
@@ -191,7 +229,7 @@ def test_large_workbook_names_the_flags_for_a_smaller_one(db, place, monkeypatch
     assert "--tables bi and --from WEEK" in cli(db, "publish", place("xlsx").location, "--tables", "bi").stderr
 
 
-def test_publish_that_is_waiting_does_not_hold_up_a_load(db, place):
+def test_publish_that_is_waiting_does_not_hold_up_a_load_and_then_sends_the_newest(db, place):
     target = place("duckdb")
     load(db, AREAS + "13,influenza,2015-W05,50,5")
     db.refresh(publish=target.location)
@@ -201,8 +239,7 @@ def test_publish_that_is_waiting_does_not_hold_up_a_load(db, place):
         assert any("Waiting" in line for line in run.stderr)
         load(warehouse.connect(db.path, wait=0), AREAS + "13,influenza,2015-W07,70,5")
     assert run.wait() == 0
-    assert {row["cases"] for row in target.read("area_weekly")[0]} == {50, 60}
-    assert rows(db, "select max(cases) from area_weekly") == [(70,)]
+    assert {row["cases"] for row in target.read("area_weekly")[0]} == {50, 60, 70}
 
 
 @pytest.mark.skipif(not Path("/proc").is_dir(), reason="stops a process of the server")
@@ -218,7 +255,7 @@ def test_server_that_stops_answering_ends_the_publish(place, server, source, mon
             os.kill(frozen[0], signal.SIGSTOP)
         return change_of(*arguments)
 
-    monkeypatch.setattr("warehouse.publish.postgres.change_of", freeze)
+    monkeypatch.setattr("warehouse.publish.postgres_rows.change_of", freeze)
     try:
         with pytest.raises(warehouse.TeitenError, match="did not answer for 1 second"):
             target.publish(fill(source, 2))

@@ -110,47 +110,43 @@ def test_views_work_in_a_warehouse_that_is_attached_under_another_name(db):
             assert plain.execute(f"select max(cases) > 0 from other.{view}").fetchall() == [(True,)]
 
 
-def test_edit_by_hand_reaches_the_views_and_makes_the_results_stale(db):
-    load(db, AREAS + "2,influenza,2015-W05,3,1")
-    db.refresh()
-    result = cli(db, "sql", "--write", "update loaded_area_reports set cases = 300")
-    assert "changed teiten's own loaded_area_reports" in result.stderr
-    assert rows(db, "select distinct cases, is_stale from area_weekly, bi_info") == [(300, True)]
-    assert "edited since the last refresh" in cli(db, "status", "--format", "csv").stdout
-    db.refresh()
-    assert rows(db, "select distinct cases, is_stale from signals, bi_info") == [(300, False)]
-
-
 @pytest.mark.parametrize(
     "edit",
     [
-        "delete from signals",
+        "update loaded_area_reports set cases = 300",
+        "update loaded_area_reports set disease = 'mumps'; from nowhere",
         "update teiten_internal.stored_area_weeks set cases = 0",
-        'TRUNCATE "Signals"; from x',
-    ],
-)
-def test_edit_of_computed_rows_is_made_good(db, edit):
-    load(db, AREAS + "2,influenza,2015-W05,3,1")
-    db.refresh()
-    cli(db, "sql", "--write", edit)
-    db.refresh()
-    assert rows(db, "select distinct own.cases, signals.cases from area_weekly own, signals") == [(3, 3)]
-
-
-@pytest.mark.parametrize(
-    "edit",
-    [
+        'TRUNCATE "Signals"',
+        "insert into loads from loads",
         "drop table loaded_cases",
         "create or replace view alerts as select 1",
         "alter table loads rename column issued to sent",
         "drop schema teiten_internal cascade",
     ],
 )
-def test_redefining_what_teiten_needs_is_refused(db, edit):
+def test_edit_of_what_is_teitens_is_refused_whole(db, edit):
+    load(db, AREAS + "2,influenza,2015-W05,3,1")
+    db.refresh()
     before = db.path.read_bytes()
-    with pytest.raises(warehouse.TeitenError, match="Nothing was changed"):
+    with pytest.raises(warehouse.TeitenError, match=r"teiten's own .* Nothing was changed"):
         db.sql(f"create table mine as select 1; {edit}", write=True)
     assert db.path.read_bytes() == before
+
+
+def test_full_refresh_takes_up_an_edit_by_another_program(db):
+    load(db, AREAS + "2,influenza,2015-W05,3,1")
+    with duckdb.connect(db.path) as plain:
+        plain.execute("update loaded_area_reports set cases = 300, disease = 'mumps', start_date = start_date + 70")
+    db.refresh(full=True)
+    assert rows(db, "select distinct disease, period, cases from area_weekly") == [("mumps", "2015-W15", 300)]
+
+
+@pytest.mark.parametrize(
+    "setting", ["default_order = 'desc'", "lock_configuration = true", "search_path = 'temp.main'"]
+)
+def test_users_settings_do_not_reach_the_saving(db, setting):
+    db.sql(f"create table mine as select 7; set {setting}; begin; delete from teiten.main.mine", write=True)
+    assert rows(db, "from mine") == [(7,)]
 
 
 def test_own_table_made_from_teitens_is_no_edit(db):

@@ -86,9 +86,10 @@ def test_users_views_keep_their_rows_even_on_a_view_that_was_internal(stored, tm
     edit(
         old,
         """create view my_cases as select disease, sum(cases) from sentinel_weeks, mine group by all;
-        create schema own; create view own.loaded as select load_id from main.active_loads""",
+        create schema own; create view own.loaded as select load_id from main.active_loads;
+        create macro my_types() as table select disease from disease_types""",
     )
-    queries = ["from my_cases order by all", "from own.loaded order by all"]
+    queries = ["from my_cases order by all", "from own.loaded order by all", "from my_types() where disease = 'dengue'"]
     before = [rows(old, query) for query in queries]
     for _ in range(2):
         old.init()

@@ -5,6 +5,7 @@ import gc
 import inspect
 import io
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -33,22 +34,22 @@ class _Commands(TyperGroup):
 
     def make_context(self, info_name: str | None, args: list[str], *more: Any, **options: Any) -> Any:
         self._arguments = list(args)
-        with self._usage_errors(is_update=lambda: False):
+        with self._usage_errors():
             return super().make_context(info_name, args, *more, **options)
 
     def invoke(self, ctx: Any) -> Any:
-        with self._usage_errors(is_update=lambda: ctx.invoked_subcommand == "update"):
+        with self._usage_errors():
             return super().invoke(ctx)
 
     @contextmanager
-    def _usage_errors(self, is_update: Callable[[], bool]) -> Iterator[None]:
+    def _usage_errors(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:
             usage: Any = error  # Its class is not public in every release of Typer.
             if getattr(usage, "exit_code", None) == USAGE and hasattr(usage, "format_message"):
                 usage.message = redact(usage.message)
-                if is_update() and not {"text", "--log-format=text"} & set(self._arguments):
+                if "update" in self._arguments and not re.search("--log-format[ =]text", " ".join(self._arguments)):
                     with console.attached(machine=True):
                         _fail(usage.format_message(), USAGE)
             raise

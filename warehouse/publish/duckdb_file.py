@@ -2,7 +2,9 @@
 
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -12,7 +14,7 @@ from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
 from warehouse.publish.source import Done, Offer, Source
 from warehouse.store.database import ROW_HASH, Connection, column, configured, file_of, scalar
-from warehouse.store.database_file import SETTINGS, Original, has_log, held, open_to_read
+from warehouse.store.database_file import NOT_A_DATABASE, SETTINGS, Original, has_log, held, open_to_read
 from warehouse.store.locks import Patience
 from warehouse.store.sqltext import file_literal, identifier, literal
 from warehouse.store.staging import put_in_place, staging_area
@@ -32,9 +34,7 @@ def refuse_warehouse(connection: Connection, path: Path) -> None:
 def write(offer: Offer, path: Path, wait: float) -> Done:
     with staging_area(path) as area:
         settings = {**SETTINGS, "memory_limit": _MEMORY_LIMIT, "temp_directory": str(area / "spill")}
-        _refuse_other_files(path)
-        reading = held(path, lambda: open_to_read(path, Patience(path, wait), settings))
-        with reading if path.exists() else nullcontext() as original:
+        with held(path, partial(_open, path, wait, settings)) if path.exists() else nullcontext() as original:
             _refuse_pending_changes(path)
             mark, memories = _remembered(original.connection) if original else (None, {})
             source = offer(mark)
@@ -47,13 +47,15 @@ def write(offer: Offer, path: Path, wait: float) -> Done:
     return Done(str(path))
 
 
-def _refuse_other_files(path: Path) -> None:
-    if path.exists() and not path.is_file():
+def _open(path: Path, wait: float, settings: dict[str, Any]) -> Connection:
+    if not path.is_file():
         raise TeitenError("it exists and is not a file. Choose another name.")
-    if path.exists():
-        with path.open("rb") as file:
-            if file.read(12)[8:] != b"DUCK":
-                raise TeitenError(_NOT_OURS)
+    try:
+        return open_to_read(path, Patience(path, wait), settings)
+    except duckdb.Error as error:
+        if NOT_A_DATABASE in str(error):
+            raise TeitenError(_NOT_OURS) from None
+        raise
 
 
 def _refuse_pending_changes(path: Path) -> None:

@@ -27,6 +27,7 @@ from warehouse.store.spreadsheet import as_text
 from warehouse.store.staging import rename, settle, share, staging_area
 
 MANIFEST = "_teiten.json"
+_DESCRIPTIONS = "descriptions.csv"
 _VERSION = re.compile(r"versions/\d{8}T\d{6}Z-[0-9a-f]{8}")
 # A file manager leaves these wherever someone has looked.
 _THUMBNAIL_CACHES = {".DS_Store", "Thumbs.db"}
@@ -93,9 +94,12 @@ def _remembered(version: Path, file_format: str) -> dict[str, Memory]:
 
 
 def _is_settled(folder: Path, in_use: list[str], mark: Mark) -> bool:
-    """Whether the last publish got to its end."""
+    """Whether the last publish got to its end, and its descriptions are as it wrote them."""
     pointers = [folder / "current", folder / "current.txt"]
     if not all(path.exists() for path in pointers) or len(set(in_use)) != 1:
+        return False
+    manifest = json.loads((folder / "current" / MANIFEST).read_bytes())
+    if manifest.get("descriptions") != _seal(folder / "current" / _DESCRIPTIONS):
         return False
     return _mark_of(folder / in_use[0]) == mark and not any(_shows_more(path, mark) for path in _versions(folder))
 
@@ -147,12 +151,13 @@ def _write_version(source: Source, version: Path, file_format: str, previous: Pa
         (version / table.name).mkdir()
         path, old = (_file_of(each, table.name, file_format) for each in (version, previous))
         memories[table.name] = _write_table(source, table, path, old, known.get(table.name, Memory())).text
-    with (version / "descriptions.csv").open("w", encoding="utf-8-sig", newline="") as file:
+    with (version / _DESCRIPTIONS).open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(DESCRIPTION_HEADER)
         writer.writerows([as_text(cell or "") for cell in row] for t in source.tables for row in t.descriptions())
     paths = sorted(path.relative_to(version).as_posix() for path in version.rglob("*"))
     manifest = {"mark": source.mark.text, "paths": paths, "memories": memories}
+    manifest["descriptions"] = _seal(version / _DESCRIPTIONS) or ""
     (version / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
 
 

@@ -7,21 +7,18 @@ older snapshot.
 
 import hashlib
 import time
-from dataclasses import replace
 
 import psycopg
 from psycopg.sql import SQL, Composed, Identifier, Literal
 
 from warehouse.errors import TeitenError
 from warehouse.passwords import redact
-from warehouse.publish.bases import digest
-from warehouse.publish.changes import Change, Memory, change_of, is_current
+from warehouse.publish.changes import is_current
 from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
 from warehouse.publish.postgres_connection import Connection, connect
-from warehouse.publish.source import Column, Done, Offer, Source, Table
-from warehouse.store.scratch import scratch_folder
-from warehouse.store.sqltext import literal
+from warehouse.publish.postgres_rows import Rows
+from warehouse.publish.source import Column, Done, Offer, Table
 
 LOCK_WAIT_SECONDS = 120
 # Under the server's default deadlock_timeout of 1 s, so that teiten gives way before a reader is cancelled.
@@ -48,13 +45,13 @@ def write(offer: Offer, url: str, schema: str) -> Done:
             present = _read_catalogue(server, schema)
             owned = _read_register(server, schema, present)
             source = offer(_read_mark(server, schema) if REGISTER in present else None)
-            memories = _read_memories(server, schema, present, owned)
-            if has_work := not is_current(source, memories.values()):
+            rows = Rows(server, schema, _intact(present, owned))
+            if has_work := not is_current(source, rows.memories.values()):
                 _refuse_harm(server, schema, source.tables, present, owned)
                 _reshape(server, schema, source.tables, present, owned, wait_seconds)
                 _allow_replicated_deletes(server, schema, source.tables, wait_seconds)
                 _describe(server, schema, source.tables)
-                _update_rows(server, schema, source, memories)
+                rows.update(source)
             at = server.info
             return Done(f"PostgreSQL database {at.dbname} at {at.host}:{at.port}, schema {schema}", has_work)
     except psycopg.errors.LockNotAvailable:
@@ -132,27 +129,9 @@ def _read_mark(server: Connection, schema: str) -> Mark:
     return Mark.read(text)
 
 
-def _read_memories(
-    server: Connection, schema: str, present: dict[str, Table], owned: dict[str, list[str]]
-) -> dict[str, Memory]:
-    """A table that someone has changed since is forgotten, and so written anew."""
-    memories = {}
-    for name, text in server.execute(SQL("select table_name, memory from {}").format(Identifier(schema, REGISTER))):
-        known = Memory.read(text)
-        has_columns = name in owned and sorted(owned[name]) == sorted(present[name].column_names)
-        memories[name] = known if has_columns and known.seal == _seal(server, schema, name) else Memory()
-    return memories
-
-
-def _seal(server: Connection, schema: str, name: str) -> str:
-    """Any change of rows changes how many each transaction has written, and a column made anew has another number."""
-    table = Identifier(schema, name)
-    rows = server.execute(SQL("select xmin::text, count(*) from only {} group by xmin").format(table)).fetchall()
-    columns = server.execute(
-        "select attnum, attname, atttypid from pg_attribute where attrelid = %s::regclass and attnum > 0",
-        [table.as_string(server)],
-    ).fetchall()
-    return digest(sorted(rows), sorted(columns))
+def _intact(present: dict[str, Table], owned: dict[str, list[str]]) -> list[str]:
+    """teiten's tables that have the columns which it gave them."""
+    return [name for name, columns in owned.items() if sorted(columns) == sorted(present[name].column_names)]
 
 
 def _refuse_harm(
@@ -268,34 +247,3 @@ def _describe(server: Connection, schema: str, tables: tuple[Table, ...]) -> Non
                 server.execute(
                     SQL("comment on {} {} is {}").format(kind, Identifier(schema, *path), Literal(description))
                 )
-
-
-def _update_rows(server: Connection, schema: str, source: Source, memories: dict[str, Memory]) -> None:
-    register = Identifier(schema, REGISTER)
-    server.execute(SQL("delete from {}").format(register))
-    for table in source.tables:
-        known = memories.get(table.name, Memory())
-        change = change_of(source, table, known)
-        if not change.is_empty:
-            _replace_rows(server, schema, source, change)
-        memory = replace(change.memory, seal=known.seal if change.is_empty else _seal(server, schema, table.name))
-        relation = Identifier(schema, table.name).as_string(server)
-        row = (relation, table.name, table.column_names, source.mark.text, memory.text)
-        server.execute(SQL("insert into {} values ({}, {}, {}, {}, {})").format(register, *row))
-
-
-def _replace_rows(server: Connection, schema: str, source: Source, change: Change) -> None:
-    table, name = change.rows, Identifier(schema, change.rows.name)
-    if change.replaced is None or table.partition is None:
-        server.execute(SQL("delete from only {}").format(name))
-    else:
-        deletion = SQL("delete from only {} where coalesce({}, '') = any({})")
-        server.execute(deletion.format(name, Identifier(table.partition), change.replaced))
-    columns = SQL(", ").join(map(Identifier, table.column_names))
-    statement = SQL("copy {} ({}) from stdin (format csv)").format(name, columns)
-    with scratch_folder() as folder:
-        path = folder / "rows.csv"  # Through a file, the rows never become Python objects.
-        source.cursor.execute(f"copy ({table.query}) to {literal(path)} (format csv, header false, force_quote *)")
-        with path.open("rb") as rows, server.cursor() as cursor, cursor.copy(statement) as copy:
-            while block := rows.read(1 << 20):
-                copy.write(block)

@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from warehouse.dimensions.text import nearest
 from warehouse.dimensions.weeks import calendar_of
@@ -11,15 +13,16 @@ from warehouse.errors import TeitenError
 from warehouse.publish import bases
 from warehouse.publish.marks import ALL, Claim
 from warehouse.publish.relations import BI, RELATIONS
-from warehouse.publish.targets import publish
+from warehouse.publish.targets import OutdatedError, publish
 from warehouse.store.database import Connection, setting
+from warehouse.store.session import Session
 from warehouse.store.staleness import standing_loads, warn_if_stale
 
 _SETS = {"bi": BI, ALL: RELATIONS}
 
 
 def publish_results(
-    connection: Connection,
+    session: Session,
     target: str | os.PathLike[str],
     claim: Claim,
     *,
@@ -27,18 +30,33 @@ def publish_results(
     schema: str | None,
     tables: Sequence[str],
     start: str | int | date | None,
-    wait: float,
 ) -> None:
-    claim = replace(
-        claim,
-        warehouse_id=setting(connection, "warehouse_id"),
-        is_empty=not standing_loads(connection),
-        basis=bases.of_warehouse(connection),
-        tables=_named(tables),
-        first_week=None if start is None else _week(connection, start),
-    )
-    warn_if_stale(connection)
-    publish(connection, RELATIONS, target, file_format=file_format, schema=schema, claim=claim, wait=wait)
+    """From the newest warehouse at the time that it has the turn at the target."""
+    location, names = session.location, _named(tables)
+    location.require()
+    while True:
+        version = location.path.stat()
+        with session.open() as connection, suppress(OutdatedError):
+            own = replace(
+                claim,
+                warehouse_id=setting(connection, "warehouse_id"),
+                is_empty=not standing_loads(connection),
+                basis=bases.of_warehouse(connection),
+                tables=names,
+                first_week=None if start is None else _week(connection, start),
+            )
+            warn_if_stale(connection)
+            publish(
+                connection,
+                RELATIONS,
+                target,
+                file_format=file_format,
+                schema=schema,
+                claim=own,
+                wait=location.wait,
+                is_outdated=partial(location.is_newer_than, version),
+            )
+            return
 
 
 def _week(connection: Connection, start: str | int | date) -> str:

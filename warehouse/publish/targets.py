@@ -26,6 +26,10 @@ _SHARING = (
 _FILE_SUFFIXES = {".csv", ".tsv", ".parquet", ".json", ".xls", ".xlsm", ".ods", ".db", ".ddb", ".sqlite", ".zip"}
 
 
+class OutdatedError(Exception):
+    """The warehouse was replaced while the publish waited for its turn. A newer copy may be at the target by now."""
+
+
 def publish(
     connection: DuckDBPyConnection,
     relations: Sequence[str],
@@ -35,6 +39,7 @@ def publish(
     schema: str | None = None,
     claim: Claim | None = None,
     wait: float = 30,
+    is_outdated: Callable[[], bool] = lambda: False,
 ) -> str:
     """Bring the copy at `target` to the committed contents of `relations`, whole or not at all.
 
@@ -48,6 +53,8 @@ def publish(
     target = os.fspath(target)
 
     def offer(found: Mark | None) -> Source:
+        if is_outdated():
+            raise OutdatedError
         mark = (claim or Claim()).mark_after(found)
         return Source(cursor, found, mark, partial(contents, cursor, relations, mark))
 

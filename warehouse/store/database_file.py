@@ -17,7 +17,13 @@ from warehouse.store.database import Connection, configured, log_of
 from warehouse.store.locks import Patience, is_named
 from warehouse.store.sqltext import identifier, literal
 
-SETTINGS: Mapping[str, Any] = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
+SETTINGS: Mapping[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "python_enable_replacements": False,
+    # Reuse leaves pointers to freed blocks, which DuckDB 1.4.1 and earlier follow, and so cannot open the file.
+    "experimental_metadata_reuse": False,
+}
+NOT_A_DATABASE = "not a valid DuckDB database file"
 _LOCKED = re.compile(r"Could not set lock|used by another process|File is already open")
 _LOCKED_HERE = re.compile(r"different configuration|file handle conflict")
 

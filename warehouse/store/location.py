@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -16,8 +16,8 @@ from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.store import builder, resources
 from warehouse.store.damage import require_whole
-from warehouse.store.database import Connection, configured, interruptible, log_of, scalar, see_internals, setting
-from warehouse.store.database_file import SETTINGS, Original, has_log, held, open_to_read, open_to_write
+from warehouse.store.database import Connection, interruptible, log_of, scalar, see_internals, setting
+from warehouse.store.database_file import NOT_A_DATABASE, SETTINGS, Original, has_log, held, open_to_read, open_to_write
 from warehouse.store.locks import Patience
 from warehouse.store.scratch import spill_folder
 from warehouse.store.staging import put_in_place, staging_area
@@ -72,13 +72,14 @@ class Location:
             draft, spill = area / self.path.name, area / ".spill"
             original = self._copy(stack, draft, spill) if place.exists() else None
             connection = stack.enter_context(self._connect(open_to_write, draft, spill))
-            stack.enter_context(interruptible(connection))
             if not original or self._definition_in(original.connection) != definition():
-                _upgrade(connection, weeks)
+                with interruptible(connection):
+                    _upgrade(connection, weeks)
 
             def save() -> None:
                 if not dry_run:
-                    _finish(connection)
+                    connection.close()
+                    self._finish(draft, spill)
                     _save(draft, place, original)
 
             try:
@@ -93,6 +94,17 @@ class Location:
                     log.warning(f"Nothing that this command did was saved, and {self.path} is as it was.")
                 raise
             save()
+
+    def _finish(self, draft: Path, spill: Path) -> None:
+        """In a new DuckDB, whose settings a user's SQL cannot have changed."""
+        with self._connect(open_to_write, draft, spill) as connection, interruptible(connection):
+            builder.build(see_internals(connection))
+            connection.execute("checkpoint")  # Closing would do it too, but hides a failure.
+
+    def is_newer_than(self, earlier: os.stat_result) -> bool:
+        """Whether a writer has put another file in place since."""
+        found = self.path.stat()
+        return (found.st_ino, found.st_mtime_ns) != (earlier.st_ino, earlier.st_mtime_ns)
 
     def require(self) -> None:
         if not self.path.exists():
@@ -140,7 +152,7 @@ class Location:
         try:
             return opener(path, Patience(self.path, self.wait), {**SETTINGS, **own, "temp_directory": str(spill)})
         except duckdb.Error as error:
-            if "not a valid DuckDB database file" in str(error):
+            if NOT_A_DATABASE in str(error):
                 raise TeitenError(f"{self.path} is not a warehouse. Give --db a .duckdb file.") from None
             raise TeitenError(f"{self.path} cannot be opened as a warehouse. {error}") from None
 
@@ -162,16 +174,6 @@ def _upgrade(connection: Connection, week_system: str) -> None:
 
     upgrade(connection, definition(), week_system)
     builder.build(see_internals(connection))
-
-
-def _finish(connection: Connection) -> None:
-    """On a new cursor, which a user's SQL cannot have left in another state."""
-    with suppress(duckdb.TransactionException):
-        connection.execute("rollback")
-    with connection.cursor() as cursor, interruptible(cursor):
-        builder.build(see_internals(configured(cursor)))
-        cursor.execute("checkpoint")  # Closing would do it too, but hides a failure.
-    connection.close()
 
 
 def _save(draft: Path, place: Path, original: Original | None) -> None:

@@ -83,8 +83,24 @@ def _full_name(model: Model) -> str:
 
 def _qualified(text: str, tables: Collection[str]) -> str:
     """With each name's schema, so that a client needs no search path, and may attach the file under any name."""
-    names = {name: f"main.{name}" for name in tables} | {name: _full_name(each) for name, each in definitions().items()}
-    return READ.sub(lambda match: f"{match[1]} {names.get(match[2], match[2])}", text)
+    models = definitions()
+
+    def in_full(read: re.Match[str]) -> str:
+        word, name = read.groups()
+        if name not in models:
+            return f"{word} main.{name}" if name in tables else read[0]
+        alias = "" if text.startswith(" as ", read.end()) else f" as {name}"
+        return f"{word} {_full_name(models[name])}" + f"(){alias}" * _has_twin(models[name])
+
+    return READ.sub(in_full, text)
+
+
+def _has_twin(model: Model) -> bool:
+    """Other models read an internal view as a macro of the same name.
+
+    In a file that is attached to DuckDB 1.4 or earlier, a view outside `main` cannot see the tables there.
+    """
+    return model.internal and model.arguments is None and not model.materialized
 
 
 def _create(connection: Connection, model: Model) -> None:
@@ -95,6 +111,8 @@ def _create(connection: Connection, model: Model) -> None:
         return
     # As text, since a view that is stored parsed forgets which of its steps are `not materialized`.
     query = _create_stored(connection, model) if model.materialized else literal(model.text)
+    if _has_twin(model):
+        connection.execute(f"create macro {name}() as table from query({query})")
     connection.execute(f"create view {name} as from query({query})")
     connection.execute(f"comment on view {name} is {literal(model.description)}")
 

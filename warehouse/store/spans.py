@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import pairwise
 
 from warehouse.store.database import INTERNAL, Connection
 from warehouse.store.sqltext import literal, within
@@ -10,6 +11,7 @@ from warehouse.store.sqltext import literal, within
 MOST_REPORTS = 400_000
 # Weeks this close are rebuilt together with those between them, which is quicker than a query for each.
 _NEAR = timedelta(weeks=8)
+_DAY = timedelta(days=1)
 # By table, how many rows count as one report. Sentinels' reports are added up at once, and so take less memory.
 _ROWS_PER_REPORT = {"loaded_report_totals": 4, "loaded_area_reports": 1, "loaded_area_rates": 1}
 
@@ -41,7 +43,10 @@ def changed(connection: Connection, inside: Span, *, and_later: bool) -> list[Sp
 
 
 def every(connection: Connection, inside: Span) -> list[Span]:
-    return _spans(connection, f"select disease, start_date from {INTERNAL}.active_weeks where {inside.condition}")
+    """Spans that leave out no disease and no week."""
+    known = _spans(connection, f"select disease, start_date from {INTERNAL}.active_weeks where {inside.condition}")
+    edges = [inside.first, *(span.first for span in known[1:]), inside.last + _DAY]
+    return [Span(first, after - _DAY) for first, after in pairwise(edges)] if known else []
 
 
 def _spans(connection: Connection, weeks: str) -> list[Span]:

@@ -5,8 +5,6 @@ from warehouse.store.database import INTERNAL, Connection, column, put_setting, 
 from warehouse.store.loads import STANDS
 from warehouse.version import __version__
 
-_BY_HAND = "edited"
-
 
 def standing_loads(connection: Connection) -> list[int]:
     return column(connection, f"select load_id from loads where {STANDS} order by load_id")
@@ -14,12 +12,6 @@ def standing_loads(connection: Connection) -> list[int]:
 
 def mark_refreshed(connection: Connection) -> None:
     put_setting(connection, "refreshed_from", scalar(connection, f"select digest from {INTERNAL}.input_state"))
-
-
-def mark_edited(connection: Connection) -> None:
-    """There is no telling which results a change by hand bears on, so the next refresh recomputes them all."""
-    put_setting(connection, "refreshed_from", _BY_HAND)
-    connection.execute("update result_inputs set fingerprint = ''")
 
 
 def staleness(connection: Connection) -> str | None:
@@ -41,7 +33,6 @@ def staleness(connection: Connection) -> str | None:
         if changed
     ]
     reasons += ["teiten has changed"] * (computed_by != release)
-    reasons += ["teiten's tables were edited"] * (setting(connection, "refreshed_from") == _BY_HAND)
     return "; ".join(f"{reason} since the last refresh" for reason in reasons or ["the history of issues has changed"])
 
 

@@ -5,7 +5,10 @@
 select
     active_weeks.disease,
     active_weeks.start_date,
-    sum(hash(hash(active_weeks.precedence, loads.has_pieces, unfinished.layout))) as digest
+    -- A load's number alone would not do: after a backup is restored, other files get the same numbers.
+    sum(hash(hash(
+        active_weeks.precedence, loads.content_hash, loads.options, loads.loaded_at, loads.has_pieces, unfinished.layout
+    ))) as digest
 from active_weeks
 inner join loads on active_weeks.load_id = loads.load_id
 left join weeks_in_progress as unfinished
