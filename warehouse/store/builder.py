@@ -23,33 +23,35 @@ BY_WEEK = {
     *("loaded_reports", "loaded_report_totals", "loaded_area_reports", "loaded_area_rates"),
     *("load_weeks", "known_issues", "later_weeks", "weeks_in_progress"),
 }
+_OF_NO_ROWS = "None"
 
 
 class Shelf(Protocol):
     """Where the rows of a build go."""
 
-    def put(self, name: str, query: str) -> str:
-        """Store a model's rows. Returns their table."""
+    def put(self, name: str, query: str) -> None:
+        """Store all of a model's rows."""
 
-    def clear(self, name: str, condition: str) -> tuple[str, str]:
-        """Take out some of a model's rows. Returns the table for new ones, and the relation that has them all."""
+    def replace(self, name: str, span: Span, query: str) -> None:
+        """Store these rows of a model in the place of those in the span."""
+
+    def relation(self, name: str) -> str:
+        """Where all of a model's rows are read."""
 
 
 class _InFile:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def put(self, name: str, query: str) -> str:
-        self._connection.execute(f"create or replace table {INTERNAL}.stored_{name} as {query}")
-        return f"{INTERNAL}.stored_{name}"
+    def put(self, name: str, query: str) -> None:
+        self._connection.execute(f"create or replace table {self.relation(name)} as {query}")
 
-    def clear(self, name: str, condition: str) -> tuple[str, str]:
-        table = f"{INTERNAL}.stored_{name}"
-        if condition == "true":  # Deleted rows would keep their place in the file.
-            self.put(name, f"from {table} limit 0")
-        else:
-            self._connection.execute(f"delete from {table} where {condition}")
-        return table, table
+    def replace(self, name: str, span: Span, query: str) -> None:
+        table = self.relation(name)
+        self._connection.execute(f"delete from {table} where {span.condition}; insert into {table} {query}")
+
+    def relation(self, name: str) -> str:
+        return f"{INTERNAL}.stored_{name}"
 
 
 def start(connection: Connection) -> None:
@@ -126,22 +128,32 @@ def rebuild(
     for model in (definitions()[name] for name in names):
         name, inputs = model.name, stored_inputs(model.name) | {model.name}
         if model.materialized == "table" and inputs & (changed | changed_by_week):
-            found[name] = fingerprint(connection, shelf.put(name, f"from (\n{model.text}) order by all"))
-            changed = changed - {name} if found[name] == known.get(name) else changed | {name}
+            shelf.put(name, f"from (\n{model.text}) order by all")
+            found[name] = fingerprint(connection, shelf.relation(name))
         elif model.materialized == "incremental" and (inputs - BY_WEEK) & changed:
-            _replace(connection, shelf, model, "true", every_week())
-            found[name] = uuid.uuid4().hex  # It stands for all but the changes by week.
-            changed.add(name)
-        elif model.materialized == "incremental" and (weeks := changed_weeks(and_later=bool(model.carries))):
-            _replace(connection, shelf, model, " or ".join(span.condition for span in weeks), weeks)
-            changed_by_week.add(name)
+            is_same = _correct(connection, shelf, model, every_week()) and name in known
+            # Its fingerprint stands for all but the changes by week.
+            found[name] = known[name] if is_same else uuid.uuid4().hex
+        elif model.materialized == "incremental":
+            for span in changed_weeks(and_later=bool(model.carries)):
+                shelf.replace(name, span, rows_in(model, span, earlier=shelf.relation(name)))
+                changed_by_week.add(name)
+        if name in found:
+            changed = changed - {name} if found[name] == known.get(name) else changed | {name}
     return found
 
 
-def _replace(connection: Connection, shelf: Shelf, model: Model, condition: str, weeks: list[Span]) -> None:
-    table, whole = shelf.clear(model.name, condition)
+def _correct(connection: Connection, shelf: Shelf, model: Model, weeks: list[Span]) -> bool:
+    """Replace the spans whose rows differ, which are quicker to work out than to write. Returns whether none did."""
+    is_same, relation = True, shelf.relation(model.name)
     for span in weeks:
-        connection.execute(f"insert into {table} {rows_in(model, span, earlier=whole)}")
+        rows = rows_in(model, span, earlier=relation)
+        stored = f"(from {relation} where {span.condition})"
+        before = fingerprint(connection, stored)
+        if before == _OF_NO_ROWS or before != fingerprint(connection, f"({rows})"):
+            shelf.replace(model.name, span, rows)
+            is_same = is_same and before == fingerprint(connection, stored)
+    return is_same
 
 
 def rows_in(model: Model, span: Span, *, earlier: str | None) -> str:

@@ -46,7 +46,7 @@ def every(connection: Connection, inside: Span) -> list[Span]:
     """Spans that leave out no disease and no week."""
     known = _spans(connection, f"select disease, start_date from {INTERNAL}.active_weeks where {inside.condition}")
     edges = [inside.first, *(span.first for span in known[1:]), inside.last + _DAY]
-    return [Span(first, after - _DAY) for first, after in pairwise(edges)] if known else []
+    return [Span(first, after - _DAY) for first, after in pairwise(edges)]
 
 
 def _spans(connection: Connection, weeks: str) -> list[Span]:

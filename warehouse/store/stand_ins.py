@@ -16,6 +16,7 @@ class _StandIns:
 
     def __init__(self, connection: Connection, names: list[str], day: date | None) -> None:
         self._connection = connection
+        self._replaced: dict[str, list[str]] = {name: [] for name in names}
         connection.execute(f"set variable stand_ins = {literal(str(day or 'today'))}")
         for name in names:
             self.show(name, f"from {INTERNAL}.stored_{name}")
@@ -23,15 +24,20 @@ class _StandIns:
     def show(self, name: str, query: str) -> None:
         self._connection.execute(f"create or replace temp view stored_{name} as {query}")
 
-    def put(self, name: str, query: str) -> str:
+    def put(self, name: str, query: str) -> None:
         self._connection.execute(f"create or replace temp table past_{name} as {query}")
         self.show(name, f"from temp.past_{name}")
-        return f"temp.past_{name}"
 
-    def clear(self, name: str, condition: str) -> tuple[str, str]:
-        table = self.put(name, f"from {INTERNAL}.stored_{name} limit 0")
-        self.show(name, f"from {table} union all from {INTERNAL}.stored_{name} where not ({condition})")
-        return table, f"temp.stored_{name}"
+    def replace(self, name: str, span: Span, query: str) -> None:
+        if not self._replaced[name]:
+            self._connection.execute(f"create or replace temp table past_{name} as from {self.relation(name)} limit 0")
+        self._connection.execute(f"insert into temp.past_{name} {query}")
+        self._replaced[name].append(span.condition)
+        others = f"from {INTERNAL}.stored_{name} where not ({' or '.join(self._replaced[name])})"
+        self.show(name, f"from temp.past_{name} union all {others}")
+
+    def relation(self, name: str) -> str:
+        return f"temp.stored_{name}"
 
 
 def _stored(only: str | None = None) -> list[str]:
