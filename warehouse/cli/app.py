@@ -139,7 +139,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     parameters = [keyword("context", annotation=typer.Context), *own[1:], *shared]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return app.command(short_help=function.__doc__)(run)
+    return app.command(function.__name__.replace("_", "-"), short_help=function.__doc__)(run)
 
 
 def main() -> None:
@@ -153,5 +153,11 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _stop)
-    # Typer would take [1] in a query for a wildcard, and $$ for a variable.
-    app(prog_name="teiten", windows_expand_args=False)
+    # Typer would prepare the options of every command.
+    if named := [each for each in app.registered_commands if [each.name] == sys.argv[1:2]]:
+        app.registered_commands = named
+    try:
+        # Typer would take [1] in a query for a wildcard, and $$ for a variable.
+        app(prog_name="teiten", windows_expand_args=False)
+    finally:
+        gc.freeze()  # Or Python would search the libraries' objects once more on its way out.
