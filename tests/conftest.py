@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import REAL
+from support import EXHAUSTIVE, REAL
 
 import warehouse
 
@@ -21,6 +21,12 @@ def pytest_itemcollected(item):
     name = item.path.stem
     if name in THROUGH_A_WAREHOUSE or (item.path.parent.name == "analytics" and name not in SIMULATIONS):
         item.add_marker("quick")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not EXHAUSTIVE:
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("exhaustive")])
+        items[:] = [item for item in items if not item.get_closest_marker("exhaustive")]
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,8 @@ from warehouse.cli import app
 
 ROOT = Path(__file__).resolve().parents[1]
 REAL = Path(os.environ.get("REAL_DATA", ROOT.parent / "shared" / "real"))
+# CI runs extra seeds and crash scenarios. Each kind of check also runs at least once without it.
+EXHAUSTIVE = bool(os.environ.get("CI"))
 _serial = itertools.count(1)
 
 
