@@ -121,9 +121,9 @@ class Warehouse:
         reading: Mapping[str, Any],
         save_recipe: PathLike | None = None,
     ) -> list[Outcome]:
-        from warehouse.ingest import request
-        from warehouse.ingest.files import Unpacker, expand
-        from warehouse.ingest.load import Loader
+        from warehouse.ingest.pipeline import request
+        from warehouse.ingest.pipeline.loader import Loader
+        from warehouse.ingest.read.files import Unpacker, expand
 
         options = request.options(
             issued=to_date(issued, "--issued"), mapping=to_texts(mapping), constants=to_texts(constants), **reading

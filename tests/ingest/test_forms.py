@@ -17,7 +17,7 @@ from xlsxwriter import Workbook
 
 from warehouse import RefusedError
 from warehouse.dimensions.text import tidy
-from warehouse.ingest import body
+from warehouse.ingest.stage import row_source
 from warehouse.ingest.values.ages import age_group
 from warehouse.store.sqltext import literal, rows_query
 
@@ -104,7 +104,7 @@ def test_saved_form_never_changes_the_result(new_db, reports, data):
     packing = either(None, "gz", "zip")
     with pytest.MonkeyPatch.context() as patch:
         if form == "large csv":
-            patch.setattr(body, "DIRECT_FROM", 0)
+            patch.setattr(row_source, "DIRECT_FROM", 0)
         db.load(pack(path, packing) if packing else path)
     assert rows(db, STORED) == sorted((*key, cases) for key, cases in reports.items())
 
@@ -112,7 +112,7 @@ def test_saved_form_never_changes_the_result(new_db, reports, data):
 def test_clean_large_file_is_not_copied_row_by_row(db, monkeypatch):
     lines = (f"{number},influenza,2015,{week},1\n" for number in range(1000) for week in range(1, 53))
     path = write(db, "sentinel_id,disease,year,week,cases\n" + "".join(lines))
-    monkeypatch.delattr(body, "tidied")
+    monkeypatch.delattr(row_source, "tidied")
     assert db.load(path)["row_count"].tolist() == [52_000]
 
 
@@ -341,7 +341,7 @@ def test_extra_columns_do_not_turn_a_file_into_a_survey(db, text, layout):
 
 
 def test_notes_in_a_large_file_are_passed_over_as_in_a_small_one(db, monkeypatch):
-    monkeypatch.setattr(body, "DIRECT_FROM", 0)
+    monkeypatch.setattr(row_source, "DIRECT_FROM", 0)
     lines = [f"{number},ili,2015-W05,1" for number in range(40)]
     load(db, "\n".join(["sentinel_id,disease,week,cases", *lines[:20], "(単位:人),,,", *lines[20:]]))
     assert rows(db, "select sum(cases) from reports") == [(40,)]

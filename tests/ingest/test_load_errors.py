@@ -6,7 +6,8 @@ from support import cli, load, rows, write
 from xlsxwriter import Workbook
 
 from warehouse import RefusedError
-from warehouse.ingest import body, limits
+from warehouse.ingest import limits
+from warehouse.ingest.stage import row_source
 
 HEADER = "sentinel_id,disease,year,week,cases\n"
 GOOD = "001,influenza,2015,5,12\n"
@@ -25,7 +26,7 @@ def refusal(db, path, **options):
 def size(request, monkeypatch):
     """Large files take another path, straight to DuckDB's reader."""
     if request.param == "large":
-        monkeypatch.setattr(body, "DIRECT_FROM", 0)
+        monkeypatch.setattr(row_source, "DIRECT_FROM", 0)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from support import load, rows
 
 from warehouse import RefusedError
-from warehouse.ingest.settling import settled
+from warehouse.ingest.validate.count_bounds import settled
 
 
 def cells(db, *lines, sender="sentinel_id"):

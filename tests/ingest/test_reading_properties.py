@@ -11,7 +11,7 @@ from reading import REPORTS
 from support import rows
 
 from warehouse import RefusedError
-from warehouse.ingest import body
+from warehouse.ingest.stage import row_source
 
 KEYS = ["sentinel_id", "disease", "week"]
 FIGURES = {
@@ -75,7 +75,7 @@ def outcome(db, text, *, large):
     path = db.path.with_name("file.csv")
     path.write_bytes(text.encode())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(body, "DIRECT_FROM", 0 if large else body.DIRECT_FROM)
+        patch.setattr(row_source, "DIRECT_FROM", 0 if large else row_source.DIRECT_FROM)
         try:
             db.load(path)
         except RefusedError as error:

@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 
 import warehouse
 from warehouse import RefusedError, TeitenError
-from warehouse.ingest.recipes import language
+from warehouse.ingest.detect.recipes import parsing
 from warehouse.operations import inbox
 
 TOP = 'layout = "area_reports"\n'
@@ -40,7 +40,7 @@ def test_the_recipes_of_the_manual_read_their_files(db):
         ("h3n2", 200, 15),
         ("rsv", 160, 20),
     ]
-    assert language.read(write(db, parts[5], "like.toml")).constants == {"source": "public_health"}
+    assert parsing.read(write(db, parts[5], "like.toml")).constants == {"source": "public_health"}
 
 
 @pytest.mark.parametrize(
@@ -195,7 +195,7 @@ def test_update_applies_each_recipe_to_the_files_that_fit_it(db, tmp_path, monke
 def test_a_recipe_for_an_inbox_must_say_which_files_are_its_own(tmp_path):
     (path := tmp_path / "all.toml").write_text('[set]\ndisease = "mumps"')
     with pytest.raises(TeitenError, match="would apply to every file"):
-        language.read_for_inbox(path)
+        parsing.read_for_inbox(path)
 
 
 def test_weeks_flag_must_be_the_warehouses_calendar(db):

@@ -7,7 +7,7 @@ from support import ROOT, load, rows, write
 
 import warehouse
 from warehouse import RefusedError
-from warehouse.ingest.recipes import language
+from warehouse.ingest.detect.recipes import parsing
 
 ILINET = """
     PERCENTAGE OF VISITS FOR INFLUENZA-LIKE-ILLNESS REPORTED BY SENTINEL PROVIDERS
@@ -337,5 +337,5 @@ def test_a_built_in_recipe_leaves_the_record_of_options_as_the_first_release_wro
 
 def test_every_built_in_recipe_and_every_key_is_documented():
     sources, keys = ((ROOT / "docs" / "reference" / name).read_text("utf-8") for name in ("sources.md", "recipes.md"))
-    assert [recipe.name for recipe in language.built_in() if f"`{recipe.name}`" not in sources] == []
-    assert [key for key in language.KEYS if not any(f"{mark}{key}" in keys for mark in ("`", "`[", "`[["))] == []
+    assert [recipe.name for recipe in parsing.built_in() if f"`{recipe.name}`" not in sources] == []
+    assert [key for key in parsing.KEYS if not any(f"{mark}{key}" in keys for mark in ("`", "`[", "`[["))] == []

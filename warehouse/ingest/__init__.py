@@ -1,1 +1,5 @@
-"""The reading pipeline that every layout goes through: bytes, grid, header, typed columns, checks, store."""
+"""Loads input files into the warehouse, in five stages: read, detect, stage, validate and write.
+
+Each stage is a folder and imports only the stages before it. `pipeline` runs them in order. `layouts` and `values`
+describe the input, and serve all stages.
+"""

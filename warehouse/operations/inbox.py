@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from warehouse.errors import TeitenError
-from warehouse.ingest.files import Unpacker, expand
-from warehouse.ingest.load import Loader
+from warehouse.ingest.detect.recipes.parsing import read_for_inbox
 from warehouse.ingest.options import Options
 from warehouse.ingest.outcome import LOADED, REFUSED, Outcome
-from warehouse.ingest.recipes.language import read_for_inbox
+from warehouse.ingest.pipeline.loader import Loader
+from warehouse.ingest.read.files import Unpacker, expand
 from warehouse.messages import log
 from warehouse.store.database import Connection
 

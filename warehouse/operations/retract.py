@@ -2,7 +2,7 @@
 
 from warehouse.dimensions.vocabulary import LAYOUT_OF
 from warehouse.errors import TeitenError
-from warehouse.ingest.replacing import loads_with_unknown_codes
+from warehouse.ingest.write.replacing import loads_with_unknown_codes
 from warehouse.messages import log, some
 from warehouse.store import builder
 from warehouse.store.database import Connection, column, now, transaction

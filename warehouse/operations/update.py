@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from warehouse.ingest.files import Unpacker
 from warehouse.ingest.outcome import LOADED, Outcome
-from warehouse.ingest.request import inbox_calendar
+from warehouse.ingest.pipeline.request import inbox_calendar
+from warehouse.ingest.read.files import Unpacker
 from warehouse.operations import checks
 from warehouse.operations.inbox import load_inbox, nothing_new, settled
 from warehouse.operations.refresh import is_needed, refresh

@@ -1,0 +1,103 @@
+"""From what a recipe made of a grid to the tables that are loaded, with a word on all that was left out."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+
+from warehouse.dimensions.text import tidy
+from warehouse.ingest.detect.recipes.gather import Gathered
+from warehouse.ingest.detect.recipes.recipe import Recipe
+from warehouse.ingest.detect.recipes.redundant_rows import Gaps, is_nothing
+from warehouse.ingest.detect.recipes.reshape import Reshaped
+from warehouse.ingest.detect.table import Table
+from warehouse.ingest.layouts import LAYOUTS, Layout
+from warehouse.ingest.problems import quoted, refusal
+from warehouse.ingest.read.grids import Grid, Row
+from warehouse.messages import count, some
+
+
+def tables(
+    recipe: Recipe, grid: Grid, found: Reshaped, issued: date | None, knows: Callable[[str], bool]
+) -> list[Table]:
+    """The table of the recipe's layout, after one of the diseases that it adds. `knows` tells a known disease."""
+    names, form = found.rows.names, f"{grid.form}, by the recipe {recipe.name}"
+    if lacking := recipe.layout.lacking({*names, *found.constants}):
+        raise refusal(
+            grid.name, f"the recipe {recipe.name} gives no {lacking[0]}. Name its column in [columns], or [set] it."
+        )
+    gaps = Gaps(found.rows, recipe.needs)
+    rows = gaps.remaining() if len(names) > found.rows.first_figure else found.rows.rows
+    if recipe.ages_above_total == "omit":
+        rows, lines = gaps.without_excess(rows)
+        found.omitted["they add up to more than their total"] = {f"the age groups of line {at}": None for at in lines}
+    unknown = _unknown_diseases(recipe, found, rows, knows)
+    if unknown and recipe.unknown_diseases == "omit":
+        place = names.index("disease")
+        rows = [row for row in rows if row.cells[place] not in unknown]
+        advice = "no such disease is known. To keep it, load a file of diseases, retract this load and repeat it"
+        found.omitted[advice] = dict.fromkeys(map(quoted, unknown))
+    _check_figures(recipe, grid, found, rows)
+    table = _table(grid, form, recipe.layout, names, rows)
+    table.constants, table.translations, table.issued = found.constants, found.translations, issued
+    table.scale, table.remarks = _scale(grid, found), _remarks(recipe, found, gaps.unreported)
+    if not unknown or recipe.unknown_diseases != "add":
+        return [table]
+    codes = {re.sub(r"\W+", "_", tidy(name).casefold()).strip("_"): (name, line) for name, line in unknown.items()}
+    added = [Gathered(line, [code, name], {}, False) for code, (name, line) in codes.items()]
+    diseases = _table(grid, form, LAYOUTS["diseases"], ["disease", "name"], added)
+    diseases.remarks = [f"added {count(len(codes), 'disease')}: {some(list(codes), 50)}."]
+    return [diseases, table]
+
+
+def _table(source: Grid, form: str, layout: Layout, names: list[str], gathered: list[Gathered]) -> Table:
+    rows: list[Row] = [(0, names), *[(row.line, row.cells) for row in gathered]]
+    grid = Grid(source.name, form, lambda: iter(rows), origins=[row.origins for row in gathered])
+    grid.hidden, grid.from_1904 = source.hidden, source.from_1904
+    return Table(grid, layout, names, 0, 0, {name: index for index, name in enumerate(names)}, exact=True)
+
+
+def _unknown_diseases(
+    recipe: Recipe, found: Reshaped, rows: list[Gathered], knows: Callable[[str], bool]
+) -> dict[str, int]:
+    """Each with a line that has it. Where they are refused, that is left to the loader."""
+    if recipe.unknown_diseases == "refuse" or "disease" not in found.rows.names:
+        return {}
+    place = found.rows.names.index("disease")
+    lines = {row.cells[place]: row.line for row in rows}
+    return {name: line for name, line in lines.items() if name and not knows(tidy(name))}
+
+
+def _check_figures(recipe: Recipe, grid: Grid, found: Reshaped, rows: list[Gathered]) -> None:
+    first = found.rows.first_figure
+    counts = [place for place, name in enumerate(found.rows.names) if place >= first and name != "sentinels"]
+    if recipe.refuse_zeros and all(is_nothing(row.cells[place]) for row in rows for place in counts):
+        raise refusal(
+            grid.name, "it has no figure above 0, which is how a week looks before it is published. Get it again later."
+        )
+    if not rows:
+        left = [*found.filtered, *(what for omitted in found.omitted.values() for what in omitted)]
+        reason = f"all its rows were left out ({some(left, 3)})" if left else "it has a header, and no figure below it"
+        raise refusal(grid.name, f"{reason}, so there is nothing to load.")
+
+
+def _scale(grid: Grid, found: Reshaped) -> int:
+    for number, (unit, line) in enumerate(found.units.items()):
+        if number or not re.fullmatch(r"10{0,6}", unit):
+            what = "a second unit" if unit.isdigit() else "not a population with its unit"
+            raise refusal(grid.name, f"{quoted(unit)} is {what}. Export populations alone, all in one unit.", line)
+    return int(next(iter(found.units), 1))
+
+
+def _remarks(recipe: Recipe, found: Reshaped, unreported: list[int]) -> list[str]:
+    remarks = [f"ignored {count(len(found.ignored), 'column')}: {some(list(found.ignored), 30)}."] * bool(found.ignored)
+    if found.filtered:
+        remarks.append(f"left out {count(found.filtered.total(), 'row')} where {some(list(found.filtered), 3)}.")
+    remarks += [
+        f"left out {some(list(omitted), 12)}{f': {reason}' if reason else ''}."
+        for reason, omitted in found.omitted.items()
+        if omitted
+    ]
+    if lines := sorted(set(unreported)):
+        remarks.append(f'left out as no report, having only zeros or blanks, "{recipe.needs}" too: line {some(lines)}.')
+    remarks += [f"passed over a note in line {line}: {quoted(cells[0])}." for line, cells in found.notes[:3]]
+    return remarks

@@ -1,0 +1,62 @@
+"""A grid whose header is understood: its layout, and what each column holds."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from warehouse.dimensions.text import tidy
+from warehouse.ingest.layouts import Layout
+from warehouse.ingest.read.grids import Grid
+
+
+@dataclass
+class Table:
+    grid: Grid
+    layout: Layout
+    names: list[str]
+    # The header's first line, and the line on which its last row starts.
+    line: int
+    last_line: int
+    columns: dict[str, int] = field(default_factory=dict)
+    constants: dict[str, str] = field(default_factory=dict)
+    # In a wide table, the sex and age group of each column that holds the layout's measure.
+    across: dict[int, dict[str, str]] = field(default_factory=dict)
+    # From our column to their folded value to ours.
+    translations: dict[str, dict[str, str]] = field(default_factory=dict)
+    scale: int = 1
+    issued: date | None = None
+    # Whether every row below the header is data, as in a table that a recipe made.
+    exact: bool = False
+    # Only the rows that have one of these values, tidied and in lower case, in each of these columns.
+    where: dict[int, set[str]] = field(default_factory=dict)
+    # A second column that says the same as one of ours, such as a region's name beside its code. It must agree.
+    seconds: dict[str, int] = field(default_factory=dict)
+    # The names that --map gave to columns; "" ignores one.
+    renamed: dict[int, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def found(self) -> set[str]:
+        melted = {name for cell in self.across.values() for name in (*cell, self.layout.measure or "")}
+        return {*self.columns, *self.constants, *melted}
+
+    @property
+    def used(self) -> set[int]:
+        return {*self.columns.values(), *self.across, *self.seconds.values()}
+
+    @property
+    def ignored(self) -> list[int]:
+        return sorted(set(range(len(self.names))) - self.used - self.where.keys())
+
+    @property
+    def unexplained(self) -> list[int]:
+        """The ignored columns that the user has not asked to ignore."""
+        return [index for index in self.ignored if index not in self.renamed]
+
+    def name(self, index: int) -> str:
+        """A column's name, or the one that --map gave it."""
+        return self.renamed.get(index, self.names[index])
+
+    def sample(self, index: int) -> list[str]:
+        """A column's first cells."""
+        return [tidy("".join(row[index : index + 1])) for line, row in self.grid.head if line > self.last_line]

@@ -1,0 +1,128 @@
+"""Columns that a layout has no use for, but that could change what its figures mean. None is ignored unasked."""
+
+import re
+from collections.abc import Iterator
+
+from analytics.ages import ALL
+from warehouse.dimensions.text import TOTALS, fold, is_missing, tidy
+from warehouse.ingest.detect import titles, wide
+from warehouse.ingest.detect.table import Table
+from warehouse.ingest.layouts import LAYOUTS
+from warehouse.ingest.options import Options
+from warehouse.ingest.problems import quoted
+from warehouse.ingest.values.words import FLAG, SEX
+
+# These match a whole name, folded.
+_OF = "(id|code|no|number|name|名|名称|コード|番号)?"
+_REPORTER = re.compile(
+    "(reporting|health|sentinel|報告)?(clinic|hospital|facility|site|institution|practice|gp|provider|reporter|doctor"
+    f"|physician|sentinel|school|centre|center|org(anisation|anization)?unit|医療機関|施設|病院|診療所|医院|定点){_OF}|id"
+)
+_SMALLER_PLACE = re.compile(
+    f"(city|town|village|county|district|municipality|ward|borough|subregion|postcode|zip|市区?町村|保健所|二次医療圏){_OF}"
+)
+_SUBSET = re.compile(f"(virus)?(subtype|strain|serotype|lineage|variant|nationality|birthyear|亜型|型|国籍){_OF}")
+_MEASURE = re.compile("units?|measure|indicator|metric|statistic|variable|(value|data|count)?type|単位|指標|項目|区分")
+_WITHDRAWN = re.compile("(is)?(deleted|cancell?ed|void|withdrawn|duplicate|excluded?)|(削除|取消|無効)(フラグ)?")
+_FREQUENCY = re.compile("frequency|periodicity|periodtype|timeunit|interval|resolution")
+_AGES = re.compile(r"\d{1,2} ?[-~] ?\d{1,2}(歳| ?y\w*)?|\d\d(\+|歳以上)")
+
+
+def of_columns(table: Table, options: Options) -> Iterator[str]:
+    yield from _of_wide_columns(table)
+    for index in table.unexplained:
+        theirs = table.names[index].strip()
+        values = [text for text in table.sample(index) if not is_missing(text) and fold(text) not in TOTALS]
+        if values and theirs and (doubt := _doubt(table, index, values, options)):
+            yield f'the column {quoted(theirs)} {doubt} If it changes nothing, ignore it with --map "{theirs}=".'
+
+
+def _doubt(table: Table, index: int, values: list[str], options: Options) -> str | None:
+    layout, theirs = table.layout, table.names[index].strip()
+    name, shown = fold(theirs), quoted(values[0])
+    keep = f'Keep the rows that you want with --where "{theirs}=VALUE".'
+    if _WITHDRAWN.fullmatch(name) and any(FLAG.find(text) != "no" for text in values):
+        return f"may mark rows that do not count. {keep}"
+    if name in ("country", "countrycode", "countryname", "国", "国名") and _is_foreign(table, values, options):
+        return (
+            f"says {shown}, but the regions are numbers, which are read as Japan's. Give their country with --country."
+        )
+    if not (layout.weekly or layout.measure or layout.name in ("strata", "circulation")):
+        return None
+    if layout.name != "reports" and not options.layout:
+        if layout.weekly and _REPORTER.fullmatch(name) and not _numbers_the_rows(table, index):
+            return (
+                "may name single reporters, whose cases are not their whole region's. If it does, add"
+                f' --map "{theirs}=sentinel_id".'
+            )
+        if _SMALLER_PLACE.fullmatch(name):
+            return (
+                f"names places such as {shown}, whose figures are not their whole region's. Load them as regions,"
+                f' and add --map "{theirs}=region".'
+            )
+    if _SUBSET.fullmatch(name):
+        return f"says {shown}, so these figures may be only a part of the whole. Load the totals."
+    if layout.weekly and (word := _other_measure(name, values)):
+        return f"says {quoted(word)}, so these may not be counts of single weeks. {keep}"
+    if layout.measure and "sex" not in table.found and all(SEX.find(text) in ("male", "female") for text in values):
+        return f'holds sexes. Name it with --map "{theirs}=sex".'
+    if layout.measure and "age_group" not in table.found and all(map(_AGES.fullmatch, values)):
+        return f'may hold age groups. If it does, add --map "{theirs}=age_group".'
+    return None
+
+
+def _is_foreign(table: Table, countries: list[str], options: Options) -> bool:
+    if options.country or "region" not in table.columns or "region" in table.seconds:
+        return False
+    is_numbered = any(text.isdigit() for text in table.sample(table.columns["region"]))
+    return is_numbered and any(fold(text) not in ("jp", "jpn", "japan", "日本", "392") for text in countries)
+
+
+def _numbers_the_rows(table: Table, index: int) -> bool:
+    """An `id` of 1, 2, 3, ... that goes on while one region does."""
+    values = table.sample(index)
+    regions = table.sample(table.columns["region"]) if "region" in table.columns else [""]
+    is_serial = values == [str(number) for number in range(1, len(values) + 1)]
+    return fold(table.names[index]) == "id" and is_serial and len(set(regions)) < len(values)
+
+
+def _other_measure(name: str, values: list[str]) -> str | None:
+    if _FREQUENCY.fullmatch(name):
+        return next((text for text in values if not re.match("(?i)w|週|7", text)), None)
+    if _MEASURE.fullmatch(name):
+        doubtful = (text for text in values if titles.CUMULATIVE.search(text) or titles.RATE.search(text))
+        return next(doubtful, None)
+    return None
+
+
+def _of_wide_columns(table: Table) -> Iterator[str]:
+    if not table.across:
+        return
+    indexes = list(table.across)
+    for place, doubt in wide.doubts([table.name(index) for index in indexes]).items():
+        theirs = table.names[indexes[place]].strip()
+        yield f'the column {quoted(theirs)} {doubt} Say which with --map "{theirs}=GROUP".'
+    has_total = any(set(cell.values()) == {ALL} for cell in table.across.values())
+    for index in table.unexplained:
+        theirs = table.names[index]
+        if wide.looks_like_a_part(theirs):
+            doubt = "looks like a sex or age group but cannot be read as one (Excel turns 10-14 into a date)"
+        elif table.layout.weekly and not has_total and _may_hold_cases(table, index):
+            doubt = "has counts beside those by sex and age, and may hold cases too"
+        else:
+            continue
+        yield (
+            f'the column {quoted(theirs)} {doubt}. Give it its sex or group, as in --map "{theirs}=male 10-14",'
+            f' or ignore it with --map "{theirs}=".'
+        )
+
+
+def _may_hold_cases(table: Table, index: int) -> bool:
+    """Counts beside the parts, where no total would show that they were left out."""
+    if not {index - 1, index + 1} & table.across.keys():
+        return False
+    name = fold(tidy(table.names[index]))
+    is_known = re.search(r"code|id$|no$|number|コード|番号|^$", name) or any(
+        name in each.names for each in LAYOUTS.values()
+    )
+    return not is_known and "".join(table.sample(index)).isdigit()

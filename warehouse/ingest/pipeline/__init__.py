@@ -1,0 +1,1 @@
+"""Runs the five stages over the files of one command."""

@@ -1,0 +1,1 @@
+"""Stage 1: reads files, archives and workbooks into grids of text cells."""

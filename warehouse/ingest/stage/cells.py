@@ -1,0 +1,184 @@
+"""From the distinct texts of a table's columns to their values, by the conventions that the table shows."""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from warehouse.dimensions import places
+from warehouse.dimensions.text import MARK, TOTALS, fold, is_missing, tidy
+from warehouse.ingest import limits
+from warehouse.ingest.detect.table import Table
+from warehouse.ingest.layouts import Layout
+from warehouse.ingest.options import Options
+from warehouse.ingest.problems import quoted, refusal
+from warehouse.ingest.read.workbooks import UNCALCULATED
+from warehouse.ingest.values.column import Both, ColumnError, Conventions, OtherCalendarError, Source
+from warehouse.ingest.values.numbers import decimal_mark
+from warehouse.ingest.values.parsers import NUMERIC, Parser, Parsers
+from warehouse.messages import some
+
+# Between a cell and the one of its second column, which are read as one text.
+BESIDE = "\x1f"
+_ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|N/A|SPILL!|CALC!|#+)|Err:\d{3}")
+_COMPANIONS = {"date": ("day", "date"), "week": ("week_day", "date")}
+
+
+class Cell(NamedTuple):
+    value: object = None
+    # The value of the column's companion: the day by which a week was given.
+    extra: object = None
+    problem: str | None = None
+    blank: bool = False
+
+
+def companions(layout: Layout) -> dict[str, tuple[str, str]]:
+    """By our column, the name and SQL type of the further column that its texts fill."""
+    return {item.name: _COMPANIONS[item.name] for item in layout.columns if layout.weekly and item.name in _COMPANIONS}
+
+
+def _names_a_place(text: str) -> bool:
+    return bool(fold(text)) and not is_missing(text) and fold(text) not in TOTALS
+
+
+def _agree(name: str, one: object, other: object) -> bool:
+    if name == "week" and isinstance(one, int) and isinstance(other, int) and min(one, other) < 100:
+        return one % 100 == other % 100
+    return one == other or one is None or other is None
+
+
+class CellReader:
+    def __init__(self, table: Table, options: Options, parsers: Parsers) -> None:
+        self.table, self.options, self.parsers = table, options, parsers
+        self.remarks: list[tuple[int, str]] = []
+        self.of_whole_columns: set[str] = set()
+        self.conventions = Conventions()
+
+    def read(self, written: Mapping[str, Sequence[str]]) -> dict[str, list[Cell]]:
+        """The cell for each text of each column."""
+        table = self.table
+        texts = {name: self._tidied(name, column) for name, column in written.items()}
+        numeric = [name for name in texts if table.layout[name].kind in NUMERIC]
+        self.conventions = Conventions(
+            decimal=self.options.decimal
+            or decimal_mark(text for name in numeric for text in texts[name] if not text.isdigit()),
+            date_order=self.options.dates,
+            semicolons=table.grid.separator == ";",
+            scale=table.scale,
+            new_regions=texts.get("region", []) if table.layout.name == "regions" else (),
+            has_parents="parent" in table.found,
+            from_1904=table.grid.from_1904,
+            titles=" ".join(cell for line, row in table.grid.head if line < table.line for cell in row),
+            country=self.options.country,
+            is_weekly=table.layout.weekly,
+            is_exact=table.exact,
+        )
+        cells = {name: self._column(name, column) for name, column in texts.items()}
+        for name in table.seconds.keys() - {"region"}:
+            cells[name] = self._compared(name, written[name], texts[name], cells[name])
+        return cells
+
+    def constants(self) -> dict[str, Cell]:
+        cells = {name: self._column(name, [tidy(text)])[0] for name, text in self.table.constants.items()}
+        for name, cell in cells.items():
+            if cell.problem:
+                raise refusal(self.table.grid.name, f"in --set {name}, {cell.problem}")
+        return cells
+
+    def _tidied(self, name: str, texts: Sequence[str]) -> list[str]:
+        table = self.table
+        is_plain = name not in table.seconds and name not in table.translations and table.layout[name].kind != "text"
+        if is_plain and max(map(len, texts), default=0) <= limits.CELL_CHARACTERS:
+            return list(map(tidy, texts))
+        return [self._tidy(name, text) for text in texts]
+
+    def _tidy(self, name: str, text: str) -> str:
+        if len(text) > limits.CELL_CHARACTERS:
+            return text
+        if name in self.table.seconds:
+            text, _, other = text.partition(BESIDE)
+            is_told = tidy(text).casefold() in self.table.translations.get(name, ())
+            if name == "region" and not is_told and all(map(_names_a_place, (tidy(text), tidy(other)))):
+                return tidy(text) + places.BESIDE + tidy(other)
+        if name in self.table.translations:
+            return tidy(self.table.translations[name].get(tidy(text).casefold(), text))
+        if not text.isascii() and self.table.layout[name].kind == "text":  # Names keep their full-width letters.
+            return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\0", "").strip()
+        return text.replace("\0", "").strip() if self.table.layout[name].kind == "text" else tidy(text)
+
+    def _parser(self, name: str, index: int | None, texts: Sequence[str]) -> tuple[Parser, Source]:
+        table = self.table
+        heading = name if index is None else table.names[index].strip()
+        is_stated = table.exact or index is None or index in table.renamed
+        source = Source(name, table.layout[name].kind, heading, [text for text in texts if text], is_stated)
+        return self.parsers.for_column(source, self.conventions), source
+
+    def _column(self, name: str, texts: Sequence[str]) -> list[Cell]:
+        item, conventions = self.table.layout[name], self.conventions
+        parse, source = self._parser(name, self.table.columns.get(name), texts)
+        # Figures recur from file to file, and how they are read depends on nothing but these.
+        known: dict[str, Cell] = {}
+        if item.kind in NUMERIC and item.kind != "share":
+            key = (item, conventions.decimal, conventions.semicolons, conventions.scale, conventions.is_weekly)
+            known = self.parsers.remembered.setdefault(key, {})
+        elif item.kind in ("region", "disease"):
+            known = self.parsers.remembered.setdefault((item, conventions.country, tuple(texts)), {})
+        is_witness = self.table.layout.is_witness(name, self.table.found)
+        is_lenient = is_witness or (item.lenient and not source.is_stated)
+        unread = []
+        for text in texts:
+            if text in known:
+                continue
+            try:
+                known[text] = self._cell(item.kind, name, text, parse, needed=item.filled and not is_witness)
+            except ValueError as error:
+                known[text] = Cell(problem=str(error) if isinstance(error, ColumnError) else f"{quoted(text)} {error}")
+                self.of_whole_columns |= {str(error)} if isinstance(error, ColumnError) else set()
+                if is_lenient and not isinstance(error, OtherCalendarError):
+                    known[text] = Cell()
+                    unread.append(quoted(text))
+        if unread and item.filled:
+            source.remarks.append((logging.WARNING, f"the week could not be checked against {some(unread, 3)}."))
+        elif unread and item.lenient:
+            said = f'{some(unread, 3)} was taken as unknown. To see why, add --map "{source.heading}={name}".'
+            source.remarks.append((logging.WARNING, said))
+        self.remarks += [(level, f"in the column {quoted(source.heading)}, {said}") for level, said in source.remarks]
+        return [known[text] for text in texts]
+
+    def _cell(self, kind: str, name: str, text: str, parse: Parser, *, needed: bool) -> Cell:
+        if len(text) > limits.CELL_CHARACTERS:
+            raise ValueError(f"is longer than the limit of {limits.CELL_CHARACTERS:,} characters.")
+        if text == UNCALCULATED:
+            raise ValueError("stands for a formula that was never calculated. Open the workbook, and save it again.")
+        if kind != "text" and _ERROR.fullmatch(text):
+            raise ValueError("is a spreadsheet's error. Correct the cell, or leave it blank if it is not known.")
+        if kind != "text" and MARK.search(text) and not (kind == "identifier" and len(text) == 1):
+            raise ValueError("has a footnote mark. Read the note, and remove the mark if the value stands.")
+        value = parse(text)
+        if isinstance(value, Both):
+            return Cell(*value)
+        if value is None and needed:
+            blank = f"{quoted(text)} leaves it" if text else "the cell is"
+            return Cell(problem=f"{blank} blank, and every row needs its {name}.", blank=not text)
+        return Cell(value, blank=not text)
+
+    def _compared(self, name: str, written: Sequence[str], texts: Sequence[str], cells: list[Cell]) -> list[Cell]:
+        """The cells, with a problem wherever the second column says something else."""
+        table, index = self.table, self.table.seconds[name]
+        told = table.translations.get(name, {})
+        others = [tidy(text.partition(BESIDE)[2]) for text in written]
+        others = [told.get(text.casefold(), text) for text in others]
+        parse, source = self._parser(name, index, others)
+        first = table.names[table.columns[name]].strip()
+        remedy = f'Correct one, or ignore the wrong column with --map "{source.heading}=" or --map "{first}=".'
+        values: dict[str, object] = {}
+        for other in source.texts:
+            with suppress(ValueError):
+                values[other] = value.value if isinstance(value := parse(other), Both) else value
+        compared = []
+        for text, other, cell in zip(texts, others, cells, strict=True):
+            problem = f"{quoted(text)} is not the {quoted(other)} of the column {quoted(source.heading)}. {remedy}"
+            compared.append(cell if _agree(name, cell.value, values.get(other)) else Cell(problem=problem))
+        return compared

@@ -1,0 +1,167 @@
+"""Staging a large table.
+
+Python parses each distinct text of a column once. DuckDB reads the rows twice: for those texts, and then into small
+codes that are joined to the parsed values. So the work in Python does not grow with the number of rows.
+"""
+
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+
+from warehouse.ingest import limits
+from warehouse.ingest.detect.table import Table
+from warehouse.ingest.options import Options
+from warehouse.ingest.stage import non_data_rows, row_source
+from warehouse.ingest.stage.cells import BESIDE, Cell, CellReader, companions
+from warehouse.ingest.stage.row_filter import Body
+from warehouse.ingest.stage.staged_table import CELLS_SHOWN, Part, staged_columns
+from warehouse.ingest.values.parsers import Parsers, sql_type
+from warehouse.store.database import Connection, scalar
+from warehouse.store.sqltext import literal, rows_query
+
+# Identifiers and names are as many as the rows, so the ordinary ones never leave SQL: which they are, and their value.
+_UNMARKED = f"not regexp_matches({{0}}, '{non_data_rows.MARKS_IN_SQL}')"
+_IN_SQL = {
+    "identifier": (
+        "regexp_full_match({0}, '[A-Za-z0-9_/-]{{0,99}}[0-9][A-Za-z0-9_:/-]{{0,99}}') and " + _UNMARKED,
+        "{0}",
+    ),
+    "text": (
+        rf"regexp_matches({{0}}, '[^\s\pZ]') and length({{0}}) <= {limits.CELL_CHARACTERS} and {_UNMARKED}",
+        r"regexp_replace(replace(nfc_normalize({0}), chr(160), ' '), '^[\s\pZ]+|[\s\pZ]+$|\x00', '', 'g')",
+    ),
+}
+
+
+class Stager:
+    """Stages one table as objects whose names start with `prefix`."""
+
+    def __init__(self, scratch: Connection, prefix: str, table: Table, options: Options, parsers: Parsers) -> None:
+        self.scratch, self.prefix, self.table = scratch, prefix, table
+        self.reader = CellReader(table, options, parsers)
+        self.sources = {name: f"c{index}" for name, index in table.columns.items()}
+        for name, index in table.seconds.items():
+            self.sources[name] = f"concat({self.sources[name]}, {literal(BESIDE)}, c{index})"
+        if table.across:
+            self.sources[table.layout.measure or ""] = f"unnest([{', '.join(f'c{index}' for index in table.across)}])"
+        self.in_sql = {
+            name: [template.format(name) for template in _IN_SQL[table.layout[name].kind]]
+            for name in self.sources
+            if table.layout[name].kind in _IN_SQL and name not in table.translations
+        }
+
+    def stage(self, folder: Path) -> Part:
+        body, written = self._read(folder)
+        part = Part(self.table, body, problems=list(body.problems), reader=self.reader)
+        self._encode(body, written)
+        cells = self.reader.read(written)
+        constants = self.reader.constants()
+        part.keep_values(cells | {name: [cell] for name, cell in constants.items()})
+        rows = f"from {self.prefix}_raw raw"
+        for name, column in cells.items():
+            lookup = self._lookup(name, column)
+            part.value_queries[name] = f"select value from {lookup}"
+            rows += f" join {lookup} l_{name} on raw.{name} = l_{name}.code"
+        part.value_queries |= {name: f"select {literal(cell.value)} as value" for name, cell in constants.items()}
+        has_blank_rows = all(any(cell.blank for cell in column) for column in cells.values())
+        if has_blank_rows:
+            rows += f" where not ({' and '.join(f'l_{name}.blank' for name in self.sources)})"
+        flawed = [name for name, column in cells.items() if any(cell.problem for cell in column)]
+        self._report(part, flawed, rows)
+        sound = " and ".join(f"l_{name}.problem is null" for name in flawed) or "true"
+        fields = self._fields(cells, constants)
+        columns = ", ".join(
+            f'{fields.get(name, "null")}::{kind} as "{name}"'
+            for name, kind in staged_columns(self.table.layout).items()
+        )
+        part.query = f"select raw.rowid as position, {sound} as sound, {columns} {rows}"
+        part.rows = scalar(self.scratch, f"select count(*) {rows if has_blank_rows else f'from {self.prefix}_raw'}")
+        return part
+
+    def _read(self, folder: Path) -> tuple[Body, dict[str, list[str]]]:
+        if body := row_source.direct(self.table):
+            with suppress(duckdb.InvalidInputException):  # Reading it row by row will find the fault, if it is one.
+                texts = self._distinct(body)
+                firsts = {name: [text.partition(BESIDE)[0] for text in column] for name, column in texts.items()}
+                if not non_data_rows.Asides(self.table).may_be_among(firsts):
+                    return body, texts
+        body = row_source.tidied(self.table, folder)
+        return body, self._distinct(body)
+
+    def _cells(self, body: Body) -> str:
+        """The text of our columns, in the file's order, with a wide row turned into one row for each figure."""
+        named = ", ".join(f"{source} as {name}" for name, source in self.sources.items())
+        return f"(select coalesce(columns(*), '') from (select {named} from ({body.query})))"
+
+    def _distinct(self, body: Body) -> dict[str, list[str]]:
+        """The distinct texts that Python must parse, by column."""
+        sets = ", ".join(f"({name})" for name in self.sources)
+        lists = ", ".join(
+            f"list({name} order by {name}) filter ({name} is not null and not ({self.in_sql.get(name, ['false'])[0]}))"
+            for name in self.sources
+        )
+        [found] = self.scratch.execute(
+            f"create or replace table {self.prefix}_texts as from {self._cells(body)} group by grouping sets ({sets});"
+            f" select {lists} from {self.prefix}_texts"
+        ).fetchall()
+        return {name: texts or [] for name, texts in zip(self.sources, found, strict=True)}
+
+    def _encode(self, body: Body, written: dict[str, list[str]]) -> None:
+        """An enum gives each text its place in `written` as its code; those that stay in SQL follow."""
+        for name, texts in written.items():
+            if name in self.in_sql or any("\0" in text for text in texts) or not 0 < len(texts) < 1000:
+                ordinary = self.in_sql.get(name, ["false"])[0]
+                values = (
+                    f"select {name} from (select {name} from {self.prefix}_texts where {name} is not null union"
+                    " select '')"
+                    f" order by {ordinary} or ({name} = '' and {'' not in texts}), {name}"
+                )
+            else:
+                values = ", ".join(map(literal, texts))
+            self.scratch.execute(f"create type {self.prefix}_{name}_text as enum ({values})")
+        codes = ", ".join(f"enum_code({name}::{self.prefix}_{name}_text) as {name}" for name in written)
+        self.scratch.execute(f"create table {self.prefix}_raw as select {codes} from {self._cells(body)}")
+
+    def _lookup(self, name: str, cells: list[Cell]) -> str:
+        """The column's table from code to value."""
+        layout = self.table.layout
+        columns = {
+            "code": "bigint",
+            "value": sql_type(layout[name].kind),
+            "extra": companions(layout).get(name, ("", "boolean"))[1],
+            "problem": "varchar",
+            "blank": "boolean",
+        }
+        query = rows_query(columns, ((code, *cell) for code, cell in enumerate(cells)))
+        if name in self.in_sql:
+            ordinary, value = self.in_sql[name]
+            code = f"enum_code({name}::{self.prefix}_{name}_text)"
+            query += f" union all select {code}, {value}, null, null, false from {self.prefix}_texts where {ordinary}"
+        self.scratch.execute(f"create table {self.prefix}_{name} as {query}")
+        return f"{self.prefix}_{name}"
+
+    def _fields(self, cells: dict[str, list[Cell]], constants: dict[str, Cell]) -> dict[str, str]:
+        """The SQL for each staged column that the table fills."""
+        fields = {name: f"l_{name}.value" for name in cells}
+        fields |= {name: literal(cell.value) for name, cell in constants.items()}
+        for name, (companion, _) in companions(self.table.layout).items():
+            if name in constants:
+                fields[companion] = literal(constants[name].extra)
+            elif any(cell.extra is not None for cell in cells.get(name, ())):
+                fields[companion] = f"l_{name}.extra"
+        for name in next(iter(self.table.across.values()), {}):
+            values = [cell[name] for cell in self.table.across.values()]
+            fields[name] = f"({literal(values)})[raw.rowid % {len(values)} + 1]"
+        return fields
+
+    def _report(self, part: Part, flawed: list[str], rows: str) -> None:
+        part.report(
+            (name, problem, cells, firsts)
+            for name in flawed
+            for problem, cells, firsts in self.scratch.execute(
+                f"select l_{name}.problem, count(*), min(raw.rowid, {CELLS_SHOWN * part.repeats(name)}) as firsts"
+                f" {rows} group by all having l_{name}.problem is not null"
+                f" order by firsts limit {limits.PROBLEMS_SHOWN + 1}"
+            ).fetchall()
+        )

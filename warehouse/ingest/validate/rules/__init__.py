@@ -1,0 +1,1 @@
+"""The validation rules of particular layouts, and those for weeks and report dates."""

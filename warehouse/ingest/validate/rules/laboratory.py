@@ -1,0 +1,130 @@
+"""The rules for laboratory results. Subtypes are stored as leaves, so that they add up."""
+
+from analytics import ages
+from warehouse.dimensions.text import fold
+from warehouse.ingest.validate.batch import Batch
+from warehouse.ingest.values.subtypes import INFLUENZA, TYPE_A, TYPE_B, subtype_of
+from warehouse.messages import count, log
+from warehouse.store.database import Connection, column, scalar
+from warehouse.store.sqltext import literal, rows_query
+
+# Each total, the leaf that takes its remainder, and the leaves under it. Narrowest first.
+_TOTALS = (
+    ("influenza_a", "a_untyped", [*TYPE_A]),
+    ("influenza_b", "b_untyped", [*TYPE_B]),
+    ("influenza", "influenza_untyped", [*TYPE_A, *TYPE_B, "influenza_untyped"]),
+)
+
+
+def resolve(batch: Batch, _connection: Connection) -> None:
+    _name(batch)
+    report = ", ".join([*batch.layout.unit, "period"])
+    if not batch.problems:
+        _check(batch, f"{report}, age_group")
+    if not batch.problems:
+        _to_leaves(batch, f"{report}, age_group")
+        _add_all_ages(batch, report)
+
+
+def _name(batch: Batch) -> None:
+    written = column(batch.scratch, f"select distinct subtype from {batch.rows}")
+    named = rows_query(
+        {"written": "varchar", "subtype": "varchar", "is_letter": "boolean"},
+        [(text, subtype_of(text), fold(text) in ("a", "b", "a型", "b型")) for text in written],
+    )
+    if None in batch.values("age_group") and len(batch.values("age_group")) > 1:
+        advice = """'the cell is blank. Say what it is: --map "age_group:=all" or --map "age_group:=unknown".'"""
+        batch.check(
+            "age_group", f"select min(position) as position, {advice} from {batch.rows} where age_group is null"
+        )
+    batch.rows = batch.define(
+        f"""select given.* exclude (subtype) replace (coalesce(source, 'unknown') as source,
+            coalesce(age_group, 'all') as age_group), named.*,
+            if(named.subtype in {literal([*INFLUENZA])}, 'influenza', named.subtype) as pathogen
+        from {batch.rows} given join ({named}) named on given.subtype = written""",
+        kind="table",
+    )
+    batch.check(
+        "subtype",
+        f"""select min(position) as position, '"' || written || '" is not a subtype. Use one of'
+            || ' {", ".join(TYPE_A | TYPE_B)}, or influenza for the total of all. To translate it: --map "subtype:'
+            || written || '=OURS".' from {batch.rows} where subtype is null group by written""",
+    )
+
+
+def _check(batch: Batch, cell: str) -> None:
+    same = f"over (partition by {cell})"
+    batch.check(
+        "tested",
+        f"""select position, tested || ' differs from the ' || max(tested) {same} || ' of another row of ' || pathogen
+            || ' in this region and week. Give all its subtypes one number of specimens tested.'
+        from {batch.rows} qualify tested != max(tested) {same}""",
+    )
+    batch.check(
+        None,
+        f"""select position, 'this row is a duplicate: {{line}} has ' || subtype || ' for the same source, region and'
+            || ' week. Remove one, or add them up.', min(position) over (partition by {cell}, subtype) as earlier
+        from {batch.rows} where positive is not null qualify position > earlier""",
+    )
+    for total, rest, leaves in _TOTALS[:2]:
+        batch.check(
+            "subtype",
+            f"""select min(position) as position, '"' || written || '" stands beside its subtypes. Say whether it is'
+                || ' their total, with --map "subtype:' || written || '={total}", or the rest, with --map "subtype:'
+                || written || '={rest}".'
+            from (from {batch.rows} qualify is_letter and subtype = '{total}'
+                and bool_or(subtype in {literal(leaves)}) {same}) group by written""",
+        )
+    groups = ages.known(str(group) for group in batch.values("age_group") if group)
+    if ages.common(groups) != groups:
+        pairs = [(one, other) for one in groups for other in groups if one != other and ages.overlap(one, other)]
+        overlaps = rows_query({"age_group": "varchar", "other": "varchar"}, pairs)
+        report = f"over (partition by {', '.join(batch.layout.unit)})"
+        batch.check(
+            "age_group",
+            f"""select position, age_group || ' overlaps ' || other || '. Remove one, or add a row for all ages.'
+            from (select *, list(distinct age_group) {report} as given from {batch.rows})
+            join ({overlaps}) using (age_group) where other in given and 'all' not in given""",
+        )
+
+
+def _to_leaves(batch: Batch, cell: str) -> None:
+    """What a total has beyond its subtypes is untyped."""
+    same = f"over (partition by {cell})"
+
+    def merged(rows: str) -> str:
+        return f"""select {cell}, subtype, min(position) as position, max(tested) as tested,
+            sum(positive)::bigint as positive from {rows} group by {cell}, subtype"""
+
+    rows = batch.define(f"select * replace (max(tested) {same} as tested) from ({merged(batch.rows)})")
+    excesses = 0
+    for total, rest, leaves in _TOTALS:
+        typed = f"sum(positive) filter (subtype in {literal(leaves)}) {same}"
+        rows = batch.define(f"select *, if(subtype = '{total}', {typed}, null) as typed from {rows}", kind="table")
+        excesses += scalar(batch.scratch, f"select count(*) from {rows} where typed > positive")
+        rows = batch.define(
+            f"""select * exclude (typed) replace (if(subtype = '{total}', '{rest}', subtype) as subtype,
+                positive - coalesce(typed, 0) as positive) from {rows} where typed is null or positive > typed"""
+        )
+    batch.rows = batch.define(merged(rows), kind="table")
+    if excesses:
+        name = batch.parts[0].table.grid.name
+        log.warning(f"{name}: the subtypes add up to more than {count(excesses, 'total')}, and stand in its place.")
+
+
+def _add_all_ages(batch: Batch, report: str) -> None:
+    """A report that is only by age gets rows for all ages. A blank in any age group leaves the sum blank."""
+    if not batch.has("age_group"):
+        return
+    by_age = f"(from {batch.rows} qualify not bool_or(age_group = 'all') over (partition by {report}))"
+    batch.rows = batch.define(
+        f"""from {batch.rows} union all by name
+        select *, 'all' as age_group from (
+            select {report}, subtype, min(position) as position,
+                if(count(positive) = count(*), sum(positive), null)::bigint as positive from {by_age} group by all
+        ) join (
+            select {report}, if(count(tested) = count(*), sum(tested), null)::bigint as tested
+            from (select distinct {report}, age_group, tested from {by_age}) group by all
+        ) using ({report})""",
+        kind="table",
+    )

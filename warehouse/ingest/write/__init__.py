@@ -1,0 +1,1 @@
+"""Stage 5: writes validated rows to the warehouse, and compares them with earlier loads."""

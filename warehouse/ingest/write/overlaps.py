@@ -1,0 +1,284 @@
+"""Where new reports meet others for the same sender, disease and week: as parts, as revisions, or in conflict."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import product
+
+from analytics import ages
+from analytics.ages import ALL, UNKNOWN
+from warehouse.ingest.layouts.columns import CELL
+from warehouse.ingest.problems import Problem
+from warehouse.ingest.validate.batch import Batch
+from warehouse.ingest.write.insert import table_of
+from warehouse.messages import count, log, some
+from warehouse.store.database import Connection, column, scalar
+from warehouse.store.sqltext import literal, rows_query
+
+_PAIRS_TOLD = 10
+Cell = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Command:
+    """What else came in the same command: the loads so far, new or known, and the content that is new as days."""
+
+    load_ids: Collection[int]
+    days: Collection[str]
+
+
+def _among(name: str, load_ids: Collection[int]) -> str:
+    """The range lets DuckDB skip the rows of other loads unread."""
+    if not load_ids:
+        return "false"
+    return f"({name} between {min(load_ids)} and {max(load_ids)} and {name} in (select unnest({sorted(load_ids)})))"
+
+
+class Meetings:
+    """The temporary table `met` pairs each new report with every other load's that counts."""
+
+    def __init__(self, connection: Connection, batch: Batch, first: int, command: Command) -> None:
+        self.connection, self.batch, self.first, self.command = connection, batch, first, command
+        self.layout = batch.layout.name
+        self.is_sentinels = self.layout == "reports"
+        self.sender = "reporter_key" if self.is_sentinels else "region"
+
+    def settle(self) -> None:
+        """Join parts and tell of revisions, or give the batch a problem."""
+        if not self._find():
+            return
+        self.names = dict(self.connection.execute("select load_id, file_name from loads").fetchall())
+        self._check_dates()
+        if not self.batch.problems:
+            self._compare_cells()
+            self._join_parts()
+            self._tell()
+        self.connection.execute("drop table met")
+
+    def _find(self) -> bool:
+        shared = self.connection.execute(
+            f"""select distinct new.load_id, other.load_id from active_weeks new
+            join active_weeks other using (layout, disease, start_date)
+            where new.load_id >= {self.first} and other.load_id < new.load_id"""
+        ).fetchall()
+        if not shared:
+            return False
+        own, view = ("reporter_key", "report_pieces") if self.is_sentinels else ("sender", "area_pieces")
+        self.connection.execute(
+            f"""create or replace temp table met as with pieces as (
+                select sender, {own} as own, disease, start_date, day, dated, issued, precedence, load_id,
+                    sum(cases) as cases, count(*) as cells
+                from {view} semi join (from load_weeks where load_id >= {self.first}) using (disease, start_date)
+                where {_among("load_id", {load_id for pair in shared for load_id in pair})} group by all
+            )
+            select new.*, other.own as other_own, other.day as other_day, other.dated as other_dated,
+                other.issued as other_issued, other.precedence as other_precedence, other.load_id as other,
+                other.cases as other_cases,
+                coalesce(new.cases = other.cases and new.cells > other.cells, false) as is_finer,
+                false as is_fellow, false as is_apart
+            from pieces new join pieces other using (sender, disease, start_date)
+            where new.load_id >= {self.first} and other.load_id < new.load_id"""
+        )
+        return True
+
+    def _check_dates(self) -> None:
+        """A day must not pass for a correction of another day, nor of a whole week."""
+        if self.batch.options.days:
+            digests = f"select unnest({literal([*self.command.days])}::varchar[])"
+            again = f"select load_id from loads where content_hash in ({digests})"
+            conflict = f"other_day is null and other_precedence < precedence and other not in ({again})"
+        elif self.batch.dated:
+            conflict = "dated != coalesce(other_day, other_dated)"
+        else:
+            return
+        found = self.connection.execute(
+            f"""select load_id, own, disease, start_date, coalesce(day, dated), other, coalesce(other_day, other_dated),
+                other_day is not null
+            from met qualify {conflict} and other_precedence >= coalesce(max(other_precedence)
+                filter (other_day is null) over (partition by precedence, sender, disease, start_date, day), 0)
+            order by all limit 1"""
+        ).fetchall()
+        for load_id, own, disease, start_date, day, other, other_day, has_days in found:
+            if self.is_sentinels:
+                own = scalar(
+                    self.connection,
+                    f"select coalesce(sentinel_id, institution_id) from reporters where reporter_key = {own}",
+                )
+            earlier = f"load {other} ({self.names[other]})"
+            if self.batch.options.days:
+                message = (
+                    f"this day would replace {own}'s whole week of {disease} in {earlier}. If that file holds days too,"
+                    f" load it with --days in this command. If the days are to take its place, add --replaces {other}."
+                )
+            elif has_days:
+                message = (
+                    f"{earlier} holds {own}'s {disease} of this week by the day, and this file is not loaded as days."
+                    " If its rows are days, add --days (in a recipe, days = true). If they are whole weeks, give the"
+                    " week in place of a date."
+                )
+            else:
+                message = (
+                    f"{own}'s report of {disease} is dated {day}, and the one for the same week in {earlier}"
+                    f" {other_day}. If the rows are days, load all the files with --days (in a recipe, days = true)."
+                    f" If this is a correction, give it the same date, or add --replaces {other}."
+                )
+            self.batch.check(
+                "date",
+                f"""select position, {literal(message)} from {self.batch.rows}
+                where {self.batch.file} = {load_id - self.first} and {self.batch.layout.unit[0]} = {literal(own)}
+                    and disease = {literal(disease)} and start_date = {literal(start_date)}
+                order by position limit 1""",
+            )
+            if not self.batch.problems:  # The report is a zero that the file only implies.
+                self.batch.problems.append(Problem(self.names[load_id], message))
+
+    def _compare_cells(self) -> None:
+        """Mark the pairs that may be parts of one report, and those with no cell in common."""
+        connection = self.connection
+        connection.execute("delete from met where day != other_day")
+        in_command = f"(other >= {self.first} or {_among('other', self.command.load_ids)}) and issued = other_issued"
+        connection.execute(
+            f"""update met set is_fellow = true
+            where day is not distinct from other_day and ({in_command} or {_among("other", self._other_parts())})"""
+        )
+        pairs = connection.execute("select load_id, other, bool_or(is_fellow) from met group by all").fetchall()
+        split = dict(connection.execute("select load_id, split_by from loads where len(split_by) > 0").fetchall())
+        # A file that has its own totals, or no breakdown at all, has a cell in common with any other.
+        if not (pairs := [pair for pair in pairs if {*split.get(pair[0], ())} & {*split.get(pair[1], ())}]):
+            return
+        cells = self._cells({load_id for pair in pairs for load_id in pair[:2]})
+        held = defaultdict(list)
+        for load_id, *cell in connection.execute(f"select distinct load_id, sex, age_group from {cells}").fetchall():
+            held[load_id].append(tuple(cell))
+        apart, common = [], []
+        for one, other, is_fellow in pairs:
+            found = (
+                (one, other, *cell, *other_cell)
+                for cell, other_cell in product(held[one], held[other])
+                if _overlap(_meant(cell, split[one]), _meant(other_cell, split[other]))
+            )
+            if not (first := next(found, None)):
+                apart.append((one, other, True))
+            elif is_fellow:
+                apart.append((one, other, False))
+                common += [first, *found]
+        self._mark_apart(apart, common, cells)
+
+    def _mark_apart(self, pairs: list[tuple[int, int, bool]], common: list[tuple[object, ...]], cells: str) -> None:
+        """Two loads' reports are apart `always`, or else wherever they are fellows and lack the `common` cells."""
+        loads = {"load_id": "int", "other": "int"}
+        self.connection.execute(
+            f"""update met set is_apart = true from ({rows_query(loads | {"always": "boolean"}, pairs)}) pairs
+            where met.load_id = pairs.load_id and met.other = pairs.other and (always or is_fellow)"""
+        )
+        if not common:
+            return
+        names = dict.fromkeys(("sex", "age_group", "other_sex", "other_age_group"), "varchar")
+        same = "{0}.disease = met.disease and {0}.start_date = met.start_date and {0}.day is not distinct from met.day"
+        self.connection.execute(
+            f"""update met set is_apart = false where rowid in (
+                select met.rowid from met
+                join {cells} new on new.load_id = met.load_id and new.own = met.own and new.issued = met.issued
+                    and {same.format("new")}
+                join ({rows_query(loads | names, common)}) common on common.load_id = met.load_id
+                    and common.other = met.other and common.sex = new.sex and common.age_group = new.age_group
+                join {cells} old on old.load_id = met.other and old.own = met.other_own
+                    and old.issued = met.other_issued and {same.format("old")}
+                    and old.sex = other_sex and old.age_group = other_age_group
+            )"""
+        )
+
+    def _cells(self, load_ids: Collection[int]) -> str:
+        table = "loaded_reports loaded join cells using (cell)" if self.is_sentinels else "loaded_area_reports loaded"
+        return f"""(select load_id, {self.sender} as own, disease, start_date, day, sex, age_group,
+                coalesce(loaded.issued, loads.issued) as issued
+            from {table} join loads using (load_id) where {_among("loaded.load_id", load_ids)})"""
+
+    def _other_parts(self) -> list[int]:
+        """The loads that share reports with those that the batch replaces. It takes their place among them."""
+        if not (replaced := scalar(self.connection, f"select replaces from loads where load_id = {self.first}")):
+            return []
+        return column(
+            self.connection,
+            f"""select distinct unnest(list_append(beside, load_id)) from {table_of(self.layout)}
+            where beside is not null and list_has_any(list_append(beside, load_id), {replaced})""",
+        )
+
+    def _join_parts(self) -> None:
+        """The part of higher rank names those that it leaves standing."""
+        joined = "from met where is_fellow and is_apart"
+        if not (load_ids := column(self.connection, f"select distinct unnest([load_id, other]) {joined}")):
+            return
+        self.connection.execute(f"update loads set has_pieces = true where {_among('load_id', load_ids)}")
+        self.connection.execute(
+            f"""update {table_of(self.layout)} stored set beside = list_sort(list_concat(stored.beside, parts.beside))
+            from (
+                select upper.load_id, upper.own, upper.issued, disease, start_date, day, list(lower) as beside,
+                    any_value(loads.issued) as load_issued
+                from (
+                    select load_id, own, issued, disease, start_date, day, other as lower
+                    {joined} and precedence > other_precedence
+                    union select other, other_own, other_issued, disease, start_date, day, load_id
+                    {joined} and precedence < other_precedence
+                ) upper join loads using (load_id) group by all
+            ) parts
+            where stored.load_id = parts.load_id and stored.{self.sender} = parts.own and stored.disease = parts.disease
+                and stored.start_date = parts.start_date and stored.day is not distinct from parts.day
+                and coalesce(stored.issued, parts.load_issued) = parts.issued"""
+        )
+
+    def _tell(self) -> None:
+        reports = "count(distinct (sender, disease, start_date))"
+        pairs = self.connection.execute(
+            f"""select load_id, other, is_fellow, is_apart, {reports} from met
+            where is_fellow or (is_apart and other_precedence < precedence)
+            group by all
+            having is_apart or not bool_or(is_finer) or bool_or(cases is distinct from other_cases) order by all"""
+        ).fetchall()
+        said = defaultdict(list)
+        for load_id, other, is_fellow, is_apart, number in pairs:
+            said[is_fellow, is_apart].append((self.names[load_id], f"{self.names[other]} (load {other})", number))
+        for (is_fellow, is_apart), found in said.items():
+            for name, other_name, number in found[:_PAIRS_TOLD]:
+                _tell_of_pair(name, other_name, count(number, "report"), is_fellow=is_fellow, is_apart=is_apart)
+            if (is_fellow, is_apart) != (True, True) and (rest := [name for name, _, _ in found[_PAIRS_TOLD:]]):
+                log.warning(f"The same goes for {some([*dict.fromkeys(rest)])}.")
+        for load_id, revised, outdated in self.connection.execute(
+            """select load_id, count(*) filter (not is_outdated), count(*) filter (is_outdated) from (
+                select load_id, max(other_precedence) > max(precedence) as is_outdated from met
+                where not (is_fellow and is_apart) group by load_id, sender, disease, start_date
+            ) group by all order by all"""
+        ).fetchall():
+            if revised:
+                log.info(f"{self.names[load_id]}: revises {count(revised, 'report')}.")
+            if outdated:
+                log.info(f"{self.names[load_id]}: a later issue stands for {count(outdated, 'report')} in it.")
+
+
+def _tell_of_pair(name: str, other: str, reports: str, *, is_fellow: bool, is_apart: bool) -> None:
+    if is_fellow and is_apart:
+        log.info(f"{name}: adds other sexes or ages to {reports} of {other}.")
+    elif is_fellow:
+        log.warning(
+            f"{name} and {other} both give {reports}, with cells in common, and {name} stands. If both should count,"
+            " as two wards would, add them up in one file."
+        )
+    else:
+        log.warning(
+            f"{name}: replaces {reports} of {other}, with which it has no sex and age group in common. If they are"
+            " parts of the same reports, retract this load, and give both files in one command with one issue date."
+        )
+
+
+def _meant(cell: Cell, split_by: Collection[str]) -> Cell:
+    """A total, or the remainder of one, is stored as unknown."""
+    sex, age_group = (
+        ALL if value == UNKNOWN and name not in split_by else value for name, value in zip(CELL, cell, strict=True)
+    )
+    return sex, age_group
+
+
+def _overlap(one: Cell, other: Cell) -> bool:
+    sexes, groups = ({one[index], other[index]} for index in (0, 1))
+    by_age = ALL in groups or len(groups) == 1 or (UNKNOWN not in groups and ages.overlap(*groups))
+    return by_age and (ALL in sexes or len(sexes) == 1)
