@@ -16,7 +16,7 @@ _COUNTS = ("cases", "tested", "positive")
 
 
 @dataclass(frozen=True)
-class Weeks:
+class WeeklyCounts:
     """One age group's counts by week. The last place of each array is for an unknown week."""
 
     labels: Sequence[str]
@@ -70,7 +70,9 @@ def read_populations(populations: Mapping[str, float]) -> dict[str, float]:
     return people
 
 
-def read_weeks(weeks: pd.DataFrame, notified: pd.DataFrame | None, groups: list[str]) -> tuple[dict[str, Weeks], Weeks]:
+def read_weeks(
+    weeks: pd.DataFrame, notified: pd.DataFrame | None, groups: list[str]
+) -> tuple[dict[str, WeeklyCounts], WeeklyCounts]:
     """The weeks of each group, with `unknown` last if it has anyone, and the weeks of all ages together."""
     require(weeks, "weeks", ("age_group", "week", *_COUNTS))
     cases, tested, positive = counts = np.array([amounts(weeks, column, whole=True) for column in _COUNTS])
@@ -107,8 +109,8 @@ def read_weeks(weeks: pd.DataFrame, notified: pd.DataFrame | None, groups: list[
     labels = [*map(str, places), "an unknown week"]
     unreported = np.append(~reported[:, :-1].any(axis=0), False)
 
-    def series(values: Floats, has_notifications: bool) -> Weeks:
-        return Weeks(labels, values[0], values[1], values[2], values[3], unreported, has_notifications)
+    def series(values: Floats, has_notifications: bool) -> WeeklyCounts:
+        return WeeklyCounts(labels, values[0], values[1], values[2], values[3], unreported, has_notifications)
 
     by_group = {name: series(table[:, row], bool(reported[row].any())) for row, name in enumerate(names)}
     if not table[:, -1].any():

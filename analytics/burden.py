@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from analytics._burden_input import Survey, Weeks, read_populations, read_surveys, read_weeks
+from analytics._burden_input import Survey, WeeklyCounts, read_populations, read_surveys, read_weeks
 from analytics._columns import Floats
 from analytics._exact import binomial_limits
 from analytics.ages import ALL, UNKNOWN
@@ -76,7 +76,7 @@ class _Estimate:
         return self.variance + sum(error**2 for error in self.survey_errors.values())
 
 
-def _severe(group: str, own: Weeks, everyone: Weeks, level: float) -> _Estimate:
+def _severe(group: str, own: WeeklyCounts, everyone: WeeklyCounts, level: float) -> _Estimate:
     """Deaths or SARI: the line list holds every case, and those not tested are positive as often as those tested."""
     if not own.cases.any():
         return _Estimate(0.0, 0.0, 1.0, (0.0, 0.0))
@@ -99,7 +99,7 @@ def _severe(group: str, own: Weeks, everyone: Weeks, level: float) -> _Estimate:
     return _Estimate(value, variance, positives.step, (lower, upper), {}, borrowed, [*notes, *positives.notes()])
 
 
-def _mild(group: str, own: Weeks, everyone: Weeks, survey: Survey | None, level: float) -> _Estimate:
+def _mild(group: str, own: WeeklyCounts, everyone: WeeklyCounts, survey: Survey | None, level: float) -> _Estimate:
     """ILI: notifications count tested patients; the line list and the survey scale them up to all illnesses."""
     borrowed = group == UNKNOWN
     # With nobody tested and nobody notified the estimate is 0, and the fractions serve only its upper limit.
@@ -144,7 +144,7 @@ def _mild(group: str, own: Weeks, everyone: Weeks, survey: Survey | None, level:
 class _Positives:
     """How many of `load` patients a week are positive, going by that week's tests or else by the pooled ones."""
 
-    def __init__(self, load: Floats, tests: Weeks) -> None:
+    def __init__(self, load: Floats, tests: WeeklyCounts) -> None:
         self._load = load
         self._pooled = (tests.tested == 0) | ~tests.dated
         self._tested = np.where(self._pooled, tests.tested.sum(), tests.tested)
@@ -226,7 +226,7 @@ def _gamma_limits(estimate: _Estimate, level: float) -> tuple[float, float]:
 
 
 def _row(
-    group: str, weeks: Weeks, estimate: _Estimate, population: float, interval: str, level: float
+    group: str, weeks: WeeklyCounts, estimate: _Estimate, population: float, interval: str, level: float
 ) -> dict[str, object]:
     lower, upper = estimate.paper_limits if interval == "paper" else _gamma_limits(estimate, level)
     notes = list(estimate.notes)

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.design import Floats, Integers, add_up
-from analytics.incidence.frames import METHODS
+from analytics.incidence.arrays import Floats, Integers, add_up
+from analytics.incidence.dataframes import METHODS
 from benchmarks.coverage_sampling import Plan, UnavailableError
 from benchmarks.coverage_scores import Result, figures
 

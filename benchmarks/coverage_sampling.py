@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics.incidence.design import Design, Flags, Floats, Integers, Reports
-from analytics.incidence.fit import Estimates, Fit, Frame
-from analytics.incidence.frames import METHODS
+from analytics.incidence.arrays import Flags, Floats, Integers
+from analytics.incidence.dataframes import METHODS
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.fit import Estimates, Frame, IncidenceFit
 from analytics.incidence.power import Sizes
+from analytics.incidence.sums import Reports
 
 
 class UnavailableError(Exception):
@@ -33,15 +35,15 @@ class Plan:
         return Frame(institutions.astype(float), size.astype(float), Sizes(self.stratum, self.outpatients))
 
     @cached_property
-    def designs(self) -> dict[str, Design]:
+    def designs(self) -> dict[str, SampleDesign]:
         area, pool = np.divmod(np.arange(len(self.quota)), self.types)
         sampled = np.repeat(np.arange(len(self.quota)), self.quota)
-        return {method: Design(method, area, pool, sampled) for method in METHODS}
+        return {method: SampleDesign(method, area, pool, sampled) for method in METHODS}
 
     @cached_property
     def membership(self) -> Floats:
         """The nation, then each region."""
-        return np.vstack([np.ones(len(self.quota)), self.designs["ratio"].areas])
+        return np.vstack([np.ones(len(self.quota)), self.designs["ratio"].regions])
 
     @cached_property
     def _firsts(self) -> Integers:
@@ -59,6 +61,8 @@ class Plan:
         weeks, whole = self.fits(sentinels, cases, reported, method)
         return weeks.estimates(self.membership), whole.estimates(self.membership)
 
-    def fits(self, sentinels: Integers, cases: Floats, reported: Flags, method: str) -> tuple[Fit, Fit]:
+    def fits(
+        self, sentinels: Integers, cases: Floats, reported: Flags, method: str
+    ) -> tuple[IncidenceFit, IncidenceFit]:
         reports = Reports(self.stratum[sentinels], self.outpatients[sentinels, None] * reported, cases)
-        return Fit.of_reports(self.designs[method], self.frame, reports)
+        return IncidenceFit.of_reports(self.designs[method], self.frame, reports)

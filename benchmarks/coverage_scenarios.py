@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.design import Flags, Floats, Integers
+from analytics.incidence.arrays import Flags, Floats, Integers
 from benchmarks.coverage_sampling import Plan, UnavailableError
 from warehouse.demo import nation as nations
 

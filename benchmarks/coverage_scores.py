@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.incidence.design import Floats
+from analytics.incidence.arrays import Floats
 from analytics.incidence.fit import Estimates
 
 COLUMNS = (

@@ -12,12 +12,12 @@ Read `published` first: it is the paper, and nothing else. The other modules are
     terms     the terms that add up to one figure
     cautions  what a reader must know about a figure
     fit       the steps above, in order
-    frames    `incidence`, for callers who have frames
+    dataframes `incidence`, for callers who have frames
 
 Arrays run over time (weeks, or one period), strata and domains, in that order. A domain is a sex and an age group.
 The expansion method is the ratio method with every institution of size 1, and another small-sample factor.
 """
 
-from analytics.incidence.frames import incidence
+from analytics.incidence.dataframes import incidence
 
 __all__ = ["incidence"]

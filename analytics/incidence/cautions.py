@@ -4,7 +4,8 @@ from enum import IntFlag
 
 import numpy as np
 
-from analytics.incidence.design import Flags, Floats, Integers, Sample, divide, greatest
+from analytics.incidence.arrays import Flags, Floats, Integers, divide, greatest
+from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Fault
 
 # A figure is withheld if more of its frame than this had no reporting sentinel.
@@ -48,9 +49,11 @@ def codes(sample: Sample, errors: Errors, regions: Floats, domains: slice, se: F
     few_sentinels = (sample.n @ regions.T < FEW)[..., None]
     few_cases = (reported > 0) & (reported < FEW)
     outpatients = sample.outpatients @ regions.T
-    one_institution = (greatest(regions, sample.largest) > MOST * outpatients) & (outpatients > 0)
+    one_institution = (greatest(regions, sample.largest_institution) > MOST * outpatients) & (outpatients > 0)
     own_variance = errors.sampling[..., 0] - errors.lone[..., 0]
-    top_variance = greatest(regions, own_variance * divide(sample.top_residual, sample.residuals[..., 0]))
+    top_variance = greatest(
+        regions, own_variance * divide(sample.largest_squared_residual, sample.squared_residuals[..., 0])
+    )
     is_total = np.arange(sample.cases.shape[2])[domains] == 0
     # Among a few sentinels or cases one always stands out, so that says nothing more.
     one_residual = (top_variance[..., None] > (MOST + 1e-9) * se**2) & is_total & ~few_sentinels & ~few_cases

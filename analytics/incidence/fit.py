@@ -6,13 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from analytics.incidence import periods, pooled, power, regions, strata, terms
-from analytics.incidence.design import Design, Floats, Reports, Sample, Sentinels, Weeks, add_up
-from analytics.incidence.periods import Totals
+from analytics.incidence.arrays import Floats, add_up
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.periods import PeriodSums
 from analytics.incidence.regions import Estimates
+from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Fault
+from analytics.incidence.sums import Reports, SentinelSums, WeeklySums
 from analytics.incidence.terms import Terms
 
-__all__ = ["Estimates", "Fault", "Fit", "Frame", "Terms", "Totals"]
+__all__ = ["Estimates", "Fault", "Frame", "IncidenceFit", "PeriodSums", "Terms"]
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Frame:
             return None
         return add_up(self.sizes.stratum, self.sizes.outpatients, len(self.institutions), np.fmax)
 
-    def sums(self, method: str, reports: Reports) -> tuple[Weeks, Sentinels]:
+    def sums(self, method: str, reports: Reports) -> tuple[WeeklySums, SentinelSums]:
         if method == "expansion":
             weeks, sentinels = replace(reports, x=np.sign(reports.x)).sums(self.institutions, self.institutions)
         elif method == "ratio":
@@ -42,26 +45,26 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Fit:
-    design: Design
+class IncidenceFit:
+    design: SampleDesign
     sample: Sample
     errors: Errors
 
     @classmethod
-    def of_weeks(cls, design: Design, weeks: Weeks) -> "Fit":
+    def of_weeks(cls, design: SampleDesign, weeks: WeeklySums) -> "IncidenceFit":
         sample = strata.weekly(design, weeks)
         return cls(design, sample, strata.errors(design, sample))
 
-    def totals(self, sentinels: Sentinels) -> Totals:
+    def totals(self, sentinels: SentinelSums) -> PeriodSums:
         """What a period needs of these weeks. Add the totals of all its weeks, and pass them to `of_period`."""
         return periods.totals(self.design, self.sample, self.errors, sentinels)
 
     @classmethod
-    def of_period(cls, design: Design, totals: Totals) -> "Fit":
+    def of_period(cls, design: SampleDesign, totals: PeriodSums) -> "IncidenceFit":
         return cls(design, *periods.period(design, totals))
 
     @classmethod
-    def of_reports(cls, design: Design, frame: Frame, reports: Reports) -> tuple["Fit", "Fit"]:
+    def of_reports(cls, design: SampleDesign, frame: Frame, reports: Reports) -> tuple["IncidenceFit", "IncidenceFit"]:
         """The weeks one by one, and all of them together."""
         weeks, sentinels = frame.sums(design.method, reports)
         fit = cls.of_weeks(design, weeks)

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.incidence import strata
-from analytics.incidence.design import Design, Floats, Integers, Sample, Sentinels, add_up, divide
+from analytics.incidence.arrays import Floats, Integers, add_up, divide
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Variances
+from analytics.incidence.sums import SentinelSums
 
 
 @dataclass(frozen=True)
-class Totals:
+class PeriodSums:
     """All that a period needs from some of its weeks. Totals of different weeks can be added."""
 
     weeks: int
@@ -18,12 +21,14 @@ class Totals:
     fault: Integers
     sums: dict[str, Floats]
 
-    def __add__(self, other: "Totals") -> "Totals":
+    def __add__(self, other: "PeriodSums") -> "PeriodSums":
         sums = {name: values + other.sums[name] for name, values in self.sums.items()}
-        return Totals(self.weeks + other.weeks, np.maximum(self.v, other.v), np.maximum(self.fault, other.fault), sums)
+        return PeriodSums(
+            self.weeks + other.weeks, np.maximum(self.v, other.v), np.maximum(self.fault, other.fault), sums
+        )
 
 
-def totals(design: Design, sample: Sample, errors: Errors, sentinels: Sentinels) -> Totals:
+def totals(design: SampleDesign, sample: Sample, errors: Errors, sentinels: SentinelSums) -> PeriodSums:
     x = sentinels.reported * (sentinels.x if sentinels.x.ndim == 2 else sentinels.x[:, None])
     # A missed report matters as much as its week does: by the ratio of its type, which is never quite 0.
     season = errors.pool_ratio[:, design.pool, 0] + 1e-12
@@ -33,16 +38,16 @@ def totals(design: Design, sample: Sample, errors: Errors, sentinels: Sentinels)
         "season": season,
         "weight": weight,
         "share": share,
-        "contrast": weight * (1 - divide(sample.x2, sample.x**2)),
-        "size": sample.size,
-        "empty": sample.empty * sample.size,
-        "largest": sample.largest,
+        "contrast": weight * (1 - divide(sample.sum_x2, sample.sum_x**2)),
+        "size": sample.xi,
+        "empty": sample.borrowed_share * sample.xi,
+        "largest": sample.largest_institution,
         "outpatients": sample.outpatients,
         "cases": sample.cases,
         "estimate": sample.estimate,
         "borrowed": sample.borrowed,
-        "alone": sample.alone,
-        "shift": sample.shift,
+        "alone": sample.lone_level,
+        "shift": sample.k_shift,
         "sampling variance": errors.sampling,
         "lone variance": errors.lone,
         "borrowed variance": errors.borrowed,
@@ -53,19 +58,19 @@ def totals(design: Design, sample: Sample, errors: Errors, sentinels: Sentinels)
         "x": (x * share.T[design.stratum]).sum(axis=1),
         "reports": sentinels.reported.sum(axis=1),
     }
-    return Totals(len(sample.n), sample.v[:1], sample.fault.max(axis=0, keepdims=True), sums)
+    return PeriodSums(len(sample.n), sample.v[:1], sample.fault.max(axis=0, keepdims=True), sums)
 
 
-def _residuals(design: Design, sample: Sample, weighted_cases: Floats, x: Floats) -> Floats:
+def _residuals(design: SampleDesign, sample: Sample, weighted_cases: Floats, x: Floats) -> Floats:
     """By sentinel and domain: uᵢ = Σ (v / n)·(y − R·x), over the weeks in which sentinel i reported."""
     u = weighted_cases * sample.v[0, design.stratum, None]
     weights = divide(sample.v, sample.n)
     for stratum, members in enumerate(design.members):
-        u[members] -= (x[members] * weights[:, stratum]) @ sample.rate[:, stratum]
+        u[members] -= (x[members] * weights[:, stratum]) @ sample.ratio[:, stratum]
     return u
 
 
-def period(design: Design, whole: Totals) -> tuple[Sample, Errors]:
+def period(design: SampleDesign, whole: PeriodSums) -> tuple[Sample, Errors]:
     """The period as one sample of all the sentinels that reported in it, each with the residual uᵢ·n/v.
 
     Across a change of frame each week keeps its own weights, and the larger v gives the sampling fraction.
@@ -84,25 +89,26 @@ def period(design: Design, whole: Totals) -> tuple[Sample, Errors]:
     size, empty = sums["size"] / whole.weeks, divide(sums["empty"], sums["size"])
     sample = Sample(
         v=v,
-        size=size,
+        xi=size,
         n=n,
-        x=x1,
-        x2=x2,
-        x3=x3,
-        empty=empty,
+        sum_x=x1,
+        sum_x2=x2,
+        sum_x3=x3,
+        borrowed_share=empty,
         exposure=divide(sums["weight"], n * sums["share"]),
         contrast=divide(sums["contrast"], sums["season"] * (1 - divide(x2, x1**2)) * (n > 1)),
         fault=np.maximum(whole.fault, strata.lacks_spread(design, n, v, empty > 0)),
-        largest=sums["largest"] / whole.weeks,
+        largest_institution=sums["largest"] / whole.weeks,
         outpatients=sums["outpatients"] / whole.weeks,
-        top_residual=add_up(design.stratum, sums["u"][:, 0] ** 2, len(design.pool), np.maximum) * divide(n, v) ** 2,
+        largest_squared_residual=add_up(design.stratum, sums["u"][:, 0] ** 2, len(design.pool), np.maximum)
+        * divide(n, v) ** 2,
         cases=sums["cases"],
-        rate=divide(sums["estimate"], size[..., None]) * (n > 0)[..., None],
+        ratio=divide(sums["estimate"], size[..., None]) * (n > 0)[..., None],
         estimate=sums["estimate"],
-        residuals=residuals,
+        squared_residuals=residuals,
         borrowed=sums["borrowed"],
-        alone=sums["alone"],
-        shift=sums["shift"],
+        lone_level=sums["alone"],
+        k_shift=sums["shift"],
     )
     weekly_sum = Variances(sums["sampling variance"], sums["lone variance"], sums["borrowed variance"])
     return sample, strata.errors(design, sample, weekly_sum)

@@ -14,7 +14,9 @@ from functools import cache
 import numpy as np
 from scipy.special import stdtrit
 
-from analytics.incidence.design import Design, Floats, Sample, divide, total
+from analytics.incidence.arrays import Floats, divide, total
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.sample import Sample
 
 # Against a region's own residuals, the pooled dispersions weigh as much as this many sentinels.
 POOLED_WEIGHT = 5
@@ -37,9 +39,9 @@ class Model:
     shortfall: Floats  # By area: how many times larger its institutions are than its sentinels, 1 or more.
 
 
-def fit(design: Design, sample: Sample) -> Model:
+def fit(design: SampleDesign, sample: Sample) -> Model:
     """Each week is fitted alone. A few at a time stay in the processor's cache, which is faster."""
-    step = max(_CACHED // sample.rate[0].size, 1)
+    step = max(_CACHED // sample.ratio[0].size, 1)
     parts = [
         _fit(design, Sample(**{name: values[start : start + step] for name, values in vars(sample).items()}))
         for start in range(0, len(sample.n), step)
@@ -47,35 +49,35 @@ def fit(design: Design, sample: Sample) -> Model:
     return Model(*(np.concatenate(values) for values in zip(*(vars(part).values() for part in parts), strict=True)))
 
 
-def _fit(design: Design, sample: Sample) -> Model:
+def _fit(design: SampleDesign, sample: Sample) -> Model:
     pool_rate, rate = _smooth_rates(design, sample)
     dispersion, freedom, inflation = _dispersions(design, sample, rate)
     wary = _wary_dispersion(design, sample, pool_rate, dispersion, freedom)
     return Model(rate, dispersion, freedom, inflation, pool_rate, wary, _shortfall(design, sample, rate))
 
 
-def _smooth_rates(design: Design, sample: Sample) -> tuple[Floats, Floats]:
+def _smooth_rates(design: SampleDesign, sample: Sample) -> tuple[Floats, Floats]:
     """Step 1: the ratio of each pool, and that of each stratum."""
-    pools, areas, seen = design.pools, design.areas, sample.x * sample.exposure
+    pools, areas, seen = design.pools, design.regions, sample.sum_x * sample.exposure
     # Half a case for each pool, and one for each region, keep the model alive where nothing was seen.
-    pool_rate = divide(total(pools, sample.rate, seen) + 0.5, (seen @ pools.T)[..., None])
+    pool_rate = divide(total(pools, sample.ratio, seen) + 0.5, (seen @ pools.T)[..., None])
     expected = total(areas, pools.T, seen) @ pool_rate
-    intensity = (total(areas, sample.rate, seen) + 1) / (expected + 1)
-    return pool_rate, intensity.take(design.area, axis=1) * pool_rate.take(design.pool, axis=1)
+    intensity = (total(areas, sample.ratio, seen) + 1) / (expected + 1)
+    return pool_rate, intensity.take(design.region, axis=1) * pool_rate.take(design.pool, axis=1)
 
 
-def _dispersions(design: Design, sample: Sample, rate: Floats) -> tuple[Floats, Floats, Floats]:
+def _dispersions(design: SampleDesign, sample: Sample, rate: Floats) -> tuple[Floats, Floats, Floats]:
     """Steps 2 to 4: each pool's dispersion and its degrees of freedom, and each area's inflation."""
-    n, x, pools, areas = sample.n, sample.x, design.pools, design.areas
+    n, x, pools, areas = sample.n, sample.sum_x, design.pools, design.regions
     # The expected sum of squared residuals is (rate * poisson + dispersion * rate²) * scale.
-    concentration = divide(sample.x2, x**2)
-    scale = (sample.x2 * (1 + concentration) - 2 * divide(sample.x3, x)) * sample.contrast**2 * (n > 1)
+    concentration = divide(sample.sum_x2, x**2)
+    scale = (sample.sum_x2 * (1 + concentration) - 2 * divide(sample.sum_x3, x)) * sample.contrast**2 * (n > 1)
     poisson = divide(x * (1 - concentration) * sample.contrast, sample.exposure * scale)
     freedom = (n - 1) * np.minimum(sample.contrast, 1) * (scale > 0)
     # Strata weigh the same for each degree of freedom, unless their residuals are mostly Poisson noise.
     divisor = (rate + np.maximum(2 * poisson, 1e-30)[..., None]) ** 2
-    rates, excess = sample.rate / divisor, sample.residuals / divisor
-    squares = rates * sample.rate
+    rates, excess = sample.ratio / divisor, sample.squared_residuals / divisor
+    squares = rates * sample.ratio
     # So weighted, `excess` estimates dispersion * rate² without bias, and `squares` rate².
     excess *= divide(1.0, scale)[..., None]
     excess -= rates * poisson[..., None]
@@ -93,30 +95,32 @@ def _dispersions(design: Design, sample: Sample, rate: Floats) -> tuple[Floats, 
     return dispersion, freedom @ pools.T, np.maximum(inflation, 1)
 
 
-def _wary_dispersion(design: Design, sample: Sample, pool_rate: Floats, dispersion: Floats, freedom: Floats) -> Floats:
+def _wary_dispersion(
+    design: SampleDesign, sample: Sample, pool_rate: Floats, dispersion: Floats, freedom: Floats
+) -> Floats:
     """Step 7. Few sentinels can agree within their strata by luck. Then the scatter between strata has a say."""
-    pools, weight = design.pools, divide(sample.x**2, sample.x2)
+    pools, weight = design.pools, divide(sample.sum_x**2, sample.sum_x2)
     others = ((sample.n > 0) @ pools.T - 1)[..., None]
     # The weighted sum of (rate / pool_rate - 1)², less what Poisson noise explains of it.
-    poisson = (divide(weight, sample.x * sample.exposure) @ pools.T)[..., None]
+    poisson = (divide(weight, sample.sum_x * sample.exposure) @ pools.T)[..., None]
     scatter = (
-        divide(total(pools, sample.rate**2, weight), pool_rate**2)
-        - divide(2 * total(pools, sample.rate, weight) + poisson, pool_rate)
+        divide(total(pools, sample.ratio**2, weight), pool_rate**2)
+        - divide(2 * total(pools, sample.ratio, weight) + poisson, pool_rate)
         + (weight @ pools.T)[..., None]
     )
     say = np.clip(others, 0, SCATTER_WEIGHT)
     return dispersion + divide(say, say + freedom[..., None]) * np.maximum(divide(scatter, others) - dispersion, 0)
 
 
-def _shortfall(design: Design, sample: Sample, rate: Floats) -> Floats:
+def _shortfall(design: SampleDesign, sample: Sample, rate: Floats) -> Floats:
     """Step 7. Sentinels that are smaller than the frame's institutions say less about them."""
     level = rate[..., 0] * (sample.n > 0)
-    if_like_sentinels = sample.v * divide(sample.x, sample.n)
-    return np.maximum(divide((level * sample.size) @ design.areas.T, (level * if_like_sentinels) @ design.areas.T), 1)
+    if_like_sentinels = sample.v * divide(sample.sum_x, sample.n)
+    return np.maximum(divide((level * sample.xi) @ design.regions.T, (level * if_like_sentinels) @ design.regions.T), 1)
 
 
 def limits(
-    design: Design,
+    design: SampleDesign,
     sample: Sample,
     model: Model,
     regions: Floats,
@@ -126,18 +130,18 @@ def limits(
     level: float,
 ) -> tuple[Floats, Floats]:
     """Steps 5 to 8. `further` is the variance that strata without sentinels, and the power method's k, add."""
-    rate, seen = model.rate[..., domains], sample.x * sample.exposure
+    rate, seen = model.rate[..., domains], sample.sum_x * sample.exposure
     # In a census, only the reports that were missed are unknown. Rounding keeps a complete one exact.
-    sampled = np.where(sample.n < sample.v, divide(seen, sample.size), sample.exposure)
-    unknown = (sample.size * (1 - sample.empty)) ** 2 * np.maximum(1 - sampled, 0).round(9)
-    expected = total(regions, rate, sample.size)
+    sampled = np.where(sample.n < sample.v, divide(seen, sample.xi), sample.exposure)
+    unknown = (sample.xi * (1 - sample.borrowed_share)) ** 2 * np.maximum(1 - sampled, 0).round(9)
+    expected = total(regions, rate, sample.xi)
     linear = divide(total(regions, rate, divide(unknown, seen)), expected)
 
-    weights = unknown * divide(sample.x2, sample.x**2)
-    wary_weights = weights * model.shortfall[:, design.area]
+    weights = unknown * divide(sample.sum_x2, sample.sum_x**2)
+    wary_weights = weights * model.shortfall[:, design.region]
     lasting, wary, uncertainty = np.zeros((3, *estimate.shape))
     for pool, members in enumerate(design.pools > 0):
-        squares = rate[:, members] ** 2 * model.inflation[:, design.area[members], domains]
+        squares = rate[:, members] ** 2 * model.inflation[:, design.region[members], domains]
         inside, here = regions[:, members], (slice(None), [pool], domains)
         lasting += total(inside, squares, weights[:, members]) * model.dispersion[here]
         part = total(inside, squares, wary_weights[:, members]) * model.wary_dispersion[here]
@@ -151,7 +155,7 @@ def limits(
     freedom = np.where(uncertainty > 0, divide(variance**2, uncertainty), np.inf)
     t = _t_quantiles(level)[np.clip(freedom, 1, 1000).astype(int) - 1]
 
-    at_pool_rates = total(regions, model.pool_rate[..., domains].take(design.pool, axis=1), sample.size)
+    at_pool_rates = total(regions, model.pool_rate[..., domains].take(design.pool, axis=1), sample.xi)
     lower = np.minimum(_limit(estimate, linear, wary, -t), estimate)
     upper = np.maximum(_limit(estimate, linear, quadratic, t), _missed_cases(linear, level))
     upper = np.maximum(upper, estimate + t * _missed_clusters(expected, at_pool_rates, wary))

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from analytics.incidence.design import Flags, Floats, Integers, Reports, Sentinels, Weeks, add_up, divide
+from analytics.incidence.arrays import Flags, Floats, Integers, add_up, divide
+from analytics.incidence.sums import Reports, SentinelSums, WeeklySums
 
 # k is fitted on at least this many weeks with reports, and this many cases for each sentinel, if the year has them.
 LEAST_WEEKS, LEAST_CASES, LOOK_BACK = 4, 10, 51
@@ -66,7 +67,7 @@ def weekly_exponents(history: Reports, weeks: Iterable[int]) -> list[Exponent]:
 
 def sums(
     reports: Reports, institutions: Floats, sizes: Sizes, exponents: Sequence[Exponent], unknown: Flags | None = None
-) -> tuple[Weeks, Sentinels]:
+) -> tuple[WeeklySums, SentinelSums]:
     """The ratio method's sums with xᵏ for x, and a k for each week. Strata whose sizes are `unknown` get no figure."""
     strata, known = len(institutions), sizes.outpatients > 0
     stratum, outpatients = sizes.stratum[known], sizes.outpatients[known]

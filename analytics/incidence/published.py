@@ -6,7 +6,7 @@ xᵢ outpatients. Estimates and variances add over strata.
 
 import numpy as np
 
-from analytics.incidence.design import Floats, divide
+from analytics.incidence.arrays import Floats, divide
 
 
 def ratio(sum_y: Floats, sum_x: Floats) -> Floats:

@@ -6,8 +6,10 @@ import numpy as np
 
 from analytics.confidence import normal_quantile
 from analytics.incidence import cautions, pooled, published, thin
+from analytics.incidence.arrays import Flags, Floats, Integers, divide, total
 from analytics.incidence.cautions import MOST_BORROWED
-from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, divide, total
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Fault
 
 
@@ -33,7 +35,7 @@ class Estimates:
 
 
 def estimates(
-    design: Design,
+    design: SampleDesign,
     sample: Sample,
     errors: Errors,
     model: pooled.Model,
@@ -52,8 +54,8 @@ def estimates(
     low, high = pooled.limits(design, sample, model, regions, domains, estimate, further, level)
     low = np.maximum(low, np.minimum(reported, estimate))
 
-    size = sample.size @ regions.T
-    borrowed_share = divide((sample.empty * sample.size) @ regions.T, size)
+    size = sample.xi @ regions.T
+    borrowed_share = divide((sample.borrowed_share * sample.xi) @ regions.T, size)
     fault, faulty_stratum = _worst_faults(sample, regions)
     fault[(size == 0) & (fault == Fault.NONE)] = Fault.NO_OUTPATIENTS
     estimate[(fault >= Fault.NO_DONOR) | (borrowed_share > MOST_BORROWED + 1e-12)] = np.nan
@@ -71,7 +73,7 @@ def estimates(
         cautions.codes(sample, errors, regions, domains, se, reported) * (~np.isnan(estimate) & (high > low)),
         sample.n @ regions.T,
         borrowed_share,
-        (sample.alone[..., 0] > 0) @ regions.T,
+        (sample.lone_level[..., 0] > 0) @ regions.T,
         ((sample.n == sample.v) & (sample.n > 0)) @ regions.T,
         fault,
         faulty_stratum,
@@ -91,18 +93,18 @@ def _worst_faults(sample: Sample, regions: Floats) -> tuple[Integers, Integers]:
 
 def exponent_variance(sample: Sample, regions: Floats, domains: slice) -> Floats:
     """What the error of the power method's k adds. It moves all strata at once, and is taken to last for a period."""
-    return total(regions, sample.shift[..., domains]) ** 2
+    return total(regions, sample.k_shift[..., domains]) ** 2
 
 
 def shared_variances(
-    design: Design, sample: Sample, errors: Errors, regions: Floats, domains: slice
+    design: SampleDesign, sample: Sample, errors: Errors, regions: Floats, domains: slice
 ) -> dict[int, Floats]:
     """For each pool that lends its ratio, what the error of that adds to each region's variance."""
     variances = {}
-    for pool in np.unique(design.pool[sample.empty.any(axis=0)]).tolist():
+    for pool in np.unique(design.pool[sample.borrowed_share.any(axis=0)]).tolist():
         members = design.pool == pool
-        inside, x = regions[:, members], sample.x[:, members]
-        influence = divide(x, x.sum(axis=1, keepdims=True) * sample.size[:, members])
+        inside, x = regions[:, members], sample.sum_x[:, members]
+        influence = divide(x, x.sum(axis=1, keepdims=True) * sample.xi[:, members])
         variances[pool] = thin.shared_variance(
             borrowed=total(inside, sample.borrowed[:, members, domains]),
             pool_error=errors.pool_error[:, [pool], domains],

@@ -6,7 +6,10 @@ from enum import IntEnum
 import numpy as np
 
 from analytics.incidence import published, thin
-from analytics.incidence.design import Design, Flags, Floats, Integers, Sample, Weeks, divide, total
+from analytics.incidence.arrays import Flags, Floats, Integers, divide, total
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.sample import Sample
+from analytics.incidence.sums import WeeklySums
 
 
 class Fault(IntEnum):
@@ -37,7 +40,7 @@ class Errors(Variances):
     pool_error: Floats
 
 
-def weekly(design: Design, weeks: Weeks) -> Sample:
+def weekly(design: SampleDesign, weeks: WeeklySums) -> Sample:
     n = weeks.n
     v, size = _known(weeks.institutions, n.shape), _known(weeks.size, n.shape)
     rate = published.ratio(weeks.y, weeks.x[..., None])
@@ -55,55 +58,55 @@ def weekly(design: Design, weeks: Weeks) -> Sample:
 
     return Sample(
         v=v,
-        size=size,
+        xi=size,
         n=n,
-        x=weeks.x,
-        x2=weeks.x2,
-        x3=weeks.x3,
-        empty=empty.astype(float),
+        sum_x=weeks.x,
+        sum_x2=weeks.x2,
+        sum_x3=weeks.x3,
+        borrowed_share=empty.astype(float),
         exposure=np.ones(n.shape),
         contrast=np.ones(n.shape),
         fault=np.maximum(_faults(design, weeks, empty), lacks_spread(design, n, v, empty)),
-        largest=_known(weeks.largest, n.shape),
+        largest_institution=_known(weeks.largest, n.shape),
         outpatients=size if weeks.outpatients is None else _known(weeks.outpatients, n.shape),
-        top_residual=_known(weeks.top_residual, n.shape) ** 2,
+        largest_squared_residual=_known(weeks.top_residual, n.shape) ** 2,
         cases=weeks.y,
-        rate=rate,
+        ratio=rate,
         estimate=estimate,
-        residuals=residuals,
+        squared_residuals=residuals,
         borrowed=borrowed,
-        alone=alone,
-        shift=_shift(design, weeks, estimate),
+        lone_level=alone,
+        k_shift=_shift(design, weeks, estimate),
     )
 
 
-def errors(design: Design, sample: Sample, weekly_sum: Variances | None = None) -> Errors:
+def errors(design: SampleDesign, sample: Sample, weekly_sum: Variances | None = None) -> Errors:
     """For a period, `weekly_sum` adds up its weeks' variances. They are its own if weeks are unrelated, and a floor."""
     v, n = sample.v[..., None], sample.n[..., None]
     variance = published.expansion_variance if design.method == "expansion" else published.ratio_variance
-    sampling = variance(v, n, sample.residuals)
+    sampling = variance(v, n, sample.squared_residuals)
     if weekly_sum:
         # Where every institution is a sentinel, missed reports are the only source of error.
         sampling = np.where(n >= v, np.maximum(weekly_sum.sampling - weekly_sum.lone, 0), sampling)
 
     pools = thin.Pools.of(design, sample)
     lone, borrowed = np.zeros(sampling.shape), np.zeros(sampling.shape)
-    here, its_pool = _places(design, sample.alone[..., 0] != 0)
-    lone[here] = thin.lone_variance(sample.alone[here], pools.within[its_pool], v[here])
+    here, its_pool = _places(design, sample.lone_level[..., 0] != 0)
+    lone[here] = thin.lone_variance(sample.lone_level[here], pools.within[its_pool], v[here])
     if weekly_sum:
         lone = np.maximum(lone, weekly_sum.lone)
     # The lone sentinel is also one of the stratum's own in other weeks, so the two errors go together.
     sampling[here] = (np.sqrt(sampling[here]) + np.sqrt(lone[here])) ** 2
 
     between = pools.between(design, sample, sampling)
-    here, its_pool = _places(design, sample.empty > 0)
+    here, its_pool = _places(design, sample.borrowed_share > 0)
     borrowed[here] = thin.borrowed_variance(sample.borrowed[here], between[its_pool], pools.within[its_pool], v[here])
     if weekly_sum:
         borrowed = np.maximum(borrowed, weekly_sum.borrowed)
     return Errors(sampling, lone, borrowed, pools.ratio, pools.error(design, sample, sampling))
 
 
-def lacks_spread(design: Design, n: Floats, v: Floats, empty: Flags) -> Integers:
+def lacks_spread(design: SampleDesign, n: Floats, v: Floats, empty: Flags) -> Integers:
     """A thin stratum has no variance if its whole pool has just one sentinel."""
     is_thin = empty | ((n == 1) & (v > 1))
     return np.where(is_thin & (_in_pool(design, n) < 2), Fault.NO_SPREAD, Fault.NONE)
@@ -114,7 +117,7 @@ def _known(values: Floats | None, shape: tuple[int, ...]) -> Floats:
     return np.broadcast_to(0.0 if values is None else np.nan_to_num(values), shape)
 
 
-def _shift(design: Design, weeks: Weeks, estimate: Floats) -> Floats:
+def _shift(design: SampleDesign, weeks: WeeklySums, estimate: Floats) -> Floats:
     """An estimate is ξ·Σy / Σx, so it moves with ξ and against Σx: its own, or its pool's if it borrows."""
     if weeks.size_shift is None or weeks.x_shift is None:
         return np.zeros((*weeks.n.shape, 1))
@@ -124,7 +127,7 @@ def _shift(design: Design, weeks: Weeks, estimate: Floats) -> Floats:
     return estimate * (divide(weeks.size_shift, weeks.size) - of_x).round(12)[..., None]
 
 
-def _faults(design: Design, weeks: Weeks, empty: Flags) -> Integers:
+def _faults(design: SampleDesign, weeks: WeeklySums, empty: Flags) -> Integers:
     no_size = Fault.NO_SIZES if design.method == "power" else Fault.NO_OUTPATIENTS
     faults = {
         Fault.TOO_MANY_SENTINELS: weeks.n > weeks.institutions,
@@ -135,12 +138,12 @@ def _faults(design: Design, weeks: Weeks, empty: Flags) -> Integers:
     return np.select(list(faults.values()), list(faults))
 
 
-def _in_pool(design: Design, values: Floats) -> Floats:
+def _in_pool(design: SampleDesign, values: Floats) -> Floats:
     """For each stratum, the sum over its whole pool."""
     return (values @ design.pools.T)[:, design.pool]
 
 
-def _places(design: Design, chosen: Flags) -> tuple[tuple[Integers, Integers], tuple[Integers, Integers]]:
+def _places(design: SampleDesign, chosen: Flags) -> tuple[tuple[Integers, Integers], tuple[Integers, Integers]]:
     """Indexes of the chosen times and strata, and of the same times and those strata's pools."""
     time, stratum = np.nonzero(chosen)
     return (time, stratum), (time, design.pool[stratum])

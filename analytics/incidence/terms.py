@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.incidence.design import Design, Floats, Integers, Sample
+from analytics.incidence.arrays import Floats, Integers
+from analytics.incidence.design import SampleDesign
 from analytics.incidence.regions import exponent_variance, shared_variances
+from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Fault
 
 SHARED_RATIO = "shared: error of the borrowed ratio"
@@ -35,11 +37,11 @@ class Terms:
     variance: Floats
 
 
-def explain(design: Design, sample: Sample, errors: Errors, region: Floats, time: int, domain: int) -> Terms:
+def explain(design: SampleDesign, sample: Sample, errors: Errors, region: Floats, time: int, domain: int) -> Terms:
     """`region` has 1 for each of its strata."""
     strata = np.flatnonzero((region > 0) & (sample.v[time] + sample.n[time] > 0))
     by_pool = shared_variances(design, sample, errors, region[None], slice(domain, domain + 1))
-    borrowers = strata[sample.empty[time, strata] > 0]
+    borrowers = strata[sample.borrowed_share[time, strata] > 0]
     shared = [(pool, SHARED_RATIO, by_pool[pool][time, 0, 0]) for pool in np.unique(design.pool[borrowers]).tolist()]
     if design.method == "power":
         shared.append((-1, SHARED_EXPONENT, exponent_variance(sample, region[None], slice(None))[time, 0, domain]))
@@ -67,10 +69,10 @@ def _rule(sample: Sample, time: int, stratum: int) -> str:
     if sample.fault[here]:
         return _FAULTS[Fault(sample.fault[here])]
     if n == 0:
-        return "borrowed" if sample.empty[here] else "no outpatients"
+        return "borrowed" if sample.borrowed_share[here] else "no outpatients"
     rules = ["census" if n >= v else "lone sentinel" if n == 1 else "own sentinels"]
-    if n > 1 and sample.alone[time, stratum, 0] > 0:
+    if n > 1 and sample.lone_level[time, stratum, 0] > 0:
         rules.append("lone sentinel in some weeks")
-    if sample.empty[here]:
+    if sample.borrowed_share[here]:
         rules.append("borrowed in some weeks")
     return "; ".join(rules)

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.incidence.design import Design, Floats, Sample, divide, total
+from analytics.incidence.arrays import Floats, divide, total
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -21,27 +23,27 @@ class Pools:
     within: Floats  # W, the variance of one sentinel.
 
     @classmethod
-    def of(cls, design: Design, sample: Sample) -> "Pools":
-        pools, n, x, rate = design.pools, sample.n, sample.x, sample.rate
+    def of(cls, design: SampleDesign, sample: Sample) -> "Pools":
+        pools, n, x, rate = design.pools, sample.n, sample.sum_x, sample.ratio
         lenders = ((n > 0) @ pools.T)[..., None]
         ratio = divide(total(pools, rate, x), (x @ pools.T)[..., None])
         squares = rate**2
         deviations = total(pools, squares, n > 0) - 2 * ratio * total(pools, rate, n > 0) + lenders * ratio**2
         scatter = divide(np.maximum(deviations, 0), (lenders - 1) * ratio**2)
         squared_means = total(pools, squares, np.maximum(n - 1, 0) * divide(x, n) ** 2)
-        within = np.where(squared_means > 0, divide(total(pools, sample.residuals), squared_means), scatter)
+        within = np.where(squared_means > 0, divide(total(pools, sample.squared_residuals), squared_means), scatter)
         return cls(lenders, ratio, scatter, within)
 
-    def between(self, design: Design, sample: Sample, variance: Floats) -> Floats:
+    def between(self, design: SampleDesign, sample: Sample, variance: Floats) -> Floats:
         """S, the true variance between strata: their scatter, less what sampling explains of it."""
-        of_ratios = total(design.pools, variance, divide(np.minimum(sample.n, 1), sample.size**2))
+        of_ratios = total(design.pools, variance, divide(np.minimum(sample.n, 1), sample.xi**2))
         noise = divide(of_ratios, self.lenders * self.ratio**2)
         return np.where(self.lenders > 1, np.maximum(self.scatter - noise, 0), self.within)
 
-    def error(self, design: Design, sample: Sample, variance: Floats) -> Floats:
+    def error(self, design: SampleDesign, sample: Sample, variance: Floats) -> Floats:
         """c, the variance of the pool's own ratio."""
-        cases = (sample.x @ design.pools.T)[..., None] * self.ratio
-        return divide(total(design.pools, variance, divide(sample.x, sample.size) ** 2), cases**2)
+        cases = (sample.sum_x @ design.pools.T)[..., None] * self.ratio
+        return divide(total(design.pools, variance, divide(sample.sum_x, sample.xi) ** 2), cases**2)
 
 
 def lone_level(xi: Floats, own_ratio: Floats, pool_ratio: Floats) -> Floats:

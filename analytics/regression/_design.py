@@ -14,7 +14,7 @@ _VACCINATED = ("no", "yes", "unknown")
 
 
 @dataclass
-class Design:
+class DesignMatrix:
     """Named columns, in the order in which they keep their place when some are aliased."""
 
     columns: dict[str, Floats | Flags] = field(default_factory=dict)
@@ -35,11 +35,11 @@ class Design:
         return np.array([self.columns[term] for term in terms], dtype=float).T
 
 
-def build(sample: Sample, constrained: bool) -> Design:
+def build(sample: Sample, constrained: bool) -> DesignMatrix:
     rows, covariates = sample.rows, sample.covariates
     outcome = rows["outcome"].to_numpy(dtype=float)
     everyone = np.ones(len(rows), dtype=bool)
-    design = Design()
+    design = DesignMatrix()
     design.add("intercept", "intercept", everyone)
     if "country" in covariates:
         _add_factor(design, "country", _levels(rows["country"], "country[{}]"), outcome)
@@ -77,21 +77,21 @@ def _levels(values: "pd.Series[str]", pattern: str) -> dict[str, Flags]:
     return {pattern.format(level): codes == code for code, level in enumerate(levels)}
 
 
-def _add_factor(design: Design, covariate: str, levels: dict[str, Flags], outcome: Floats) -> None:
+def _add_factor(design: DesignMatrix, covariate: str, levels: dict[str, Flags], outcome: Floats) -> None:
     # Against a level whose outcome never varies, no other level would have a finite odds ratio.
     reference = next((term for term, members in levels.items() if np.ptp(outcome[members])), next(iter(levels)))
     design.notes.append(f"The reference level is {reference}.")
     _add_contrasts(design, covariate, levels, reference)
 
 
-def _add_contrasts(design: Design, covariate: str, levels: dict[str, Flags], reference: str) -> None:
+def _add_contrasts(design: DesignMatrix, covariate: str, levels: dict[str, Flags], reference: str) -> None:
     design.cells += levels.values()
     for term, members in levels.items():
         if term != reference:
             design.add(covariate, term, members)
 
 
-def _add_vaccination(design: Design, rows: pd.DataFrame, blocks: dict[str, Flags]) -> None:
+def _add_vaccination(design: DesignMatrix, rows: pd.DataFrame, blocks: dict[str, Flags]) -> None:
     """An effect of vaccination within each block of rows: all of them, or each subtype and season."""
     statuses = {status: (rows["vaccinated"] == status).to_numpy() for status in _VACCINATED}
     empty = []
@@ -107,7 +107,7 @@ def _add_vaccination(design: Design, rows: pd.DataFrame, blocks: dict[str, Flags
         design.notes.append(f"Empty cells have no term: {', '.join(empty)}.")
 
 
-def _add_age(design: Design, age: Floats) -> None:
+def _add_age(design: DesignMatrix, age: Floats) -> None:
     basis = design.age_basis = AgeBasis(float(age.min()), float(age.max()))
     for term, values in basis.columns(age).items():
         design.add("age", term, values)

@@ -8,8 +8,8 @@ from scipy.special import chdtrc
 
 from analytics._columns import Floats
 from analytics.confidence import normal_quantile
-from analytics.regression._design import Design, build
-from analytics.regression._report import Fit, Report
+from analytics.regression._design import DesignMatrix, build
+from analytics.regression._report import RegressionFit, Report
 from analytics.regression._rows import BINARY, Question, select
 from analytics.regression._solve import Solution, gaussian, logistic
 
@@ -27,7 +27,7 @@ def regress(
     without: Iterable[str] = (),
     seed: int = 0,
     level: float = 0.95,
-) -> Fit:
+) -> RegressionFit:
     """Fit `outcome` on a spline of age, imprinting protection and the other covariates that `cases` has.
 
     `cases` has one row for each case_id. Protection comes from its column protection_h1n1 or protection_h3n2, else
@@ -44,7 +44,7 @@ def regress(
     report = Report(design, full, binary, level)
     curve, curve_notes = report.age_curve(sample)
     statistic, p_value, test_notes = _interaction(solutions, binary) if constrained else (math.nan, math.nan, [])
-    return Fit(
+    return RegressionFit(
         terms=report.terms(),
         age_curve=curve,
         models=pd.DataFrame(
@@ -62,7 +62,7 @@ def regress(
     )
 
 
-def _solve_all(design: Design, outcome: Floats, binary: bool) -> dict[str, Solution]:
+def _solve_all(design: DesignMatrix, outcome: Floats, binary: bool) -> dict[str, Solution]:
     present = set(design.covariate.values())
     omitted = {"full": ["interaction"]}
     omitted |= {f"without_{name}": [name, "interaction"] for name in ("age", "protection") if name in present}

@@ -8,7 +8,7 @@ from scipy.special import expit, ndtr, stdtr, stdtrit
 
 from analytics._columns import Floats
 from analytics.confidence import normal_quantile
-from analytics.regression._design import Design
+from analytics.regression._design import DesignMatrix
 from analytics.regression._identify import NEGLIGIBLE
 from analytics.regression._rows import COVARIATES, Sample
 from analytics.regression._solve import Solution
@@ -18,7 +18,7 @@ _IMPLAUSIBLE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class RegressionFit:
     """The result of `regress`. `notes` and `left_out` belong with every figure that is quoted from it."""
 
     terms: pd.DataFrame  # term, estimate, se, lower, upper, p_value, odds_ratio with its limits, note
@@ -38,7 +38,7 @@ class Fit:
 class Report:
     """The tables of the full model."""
 
-    design: Design
+    design: DesignMatrix
     solution: Solution
     binary: bool
     level: float

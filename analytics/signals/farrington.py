@@ -49,7 +49,7 @@ def anchors(start: date, years: int) -> tuple[int, ...]:
 
 
 @cache
-def _design(steps_back: tuple[int, ...]) -> poisson.Design:
+def _design(steps_back: tuple[int, ...]) -> poisson.BaselineDesign:
     """Level 0 is the window around each anchor. The weeks between two windows are cut into the other levels."""
     levels: list[int] = []
     for earlier, later in pairwise(steps_back):
@@ -57,7 +57,7 @@ def _design(steps_back: tuple[int, ...]) -> poisson.Design:
         levels += [0] * (2 * HALF_WINDOW + 1)
         levels += [level for level in range(1, LEVELS) for _ in range(size + (level <= longer))]
     steps = np.arange(steps_back[0] - HALF_WINDOW, -RECENT_WEEKS)
-    return poisson.Design(steps, np.array(levels[: len(steps)]))
+    return poisson.BaselineDesign(steps, np.array(levels[: len(steps)]))
 
 
 def _assess(
@@ -92,7 +92,7 @@ def _assess(
     cells = np.ix_(rows, kept)
     y, used, relative = y[cells], used[cells], relative[cells]
     expected, dispersion, log_variance, trend = _baseline(
-        poisson.Design(design.steps[kept], design.level[kept]),
+        poisson.BaselineDesign(design.steps[kept], design.level[kept]),
         np.where(used, y, 0),
         np.log(np.where(used, relative, 1)),
         used,
@@ -121,7 +121,7 @@ def _assess(
     return answer, is_ample
 
 
-def _baseline(design: poisson.Design, y: Floats, offset: Floats, used: Flags, *, may_trend: Flags) -> Floats:
+def _baseline(design: poisson.BaselineDesign, y: Floats, offset: Floats, used: Flags, *, may_trend: Flags) -> Floats:
     """Four rows: the expected value, the dispersion, the variance of log(expected), and whether there is a trend.
 
     The trend stays unless it fails to converge, or predicts more than the baseline's largest count.
@@ -140,7 +140,7 @@ def _baseline(design: poisson.Design, y: Floats, offset: Floats, used: Flags, *,
     return found
 
 
-def _outbreak_weights(y: Floats, used: Flags, fit: poisson.Fit) -> Floats:
+def _outbreak_weights(y: Floats, used: Flags, fit: poisson.PoissonFit) -> Floats:
     """Past outbreaks count for less: a week whose Anscombe residual s is above the cut has the weight 1/s²."""
     root = np.cbrt(fit.fitted)
     variance = root * fit.dispersion[:, None] * np.maximum(1 - fit.leverage, 1e-9)

@@ -17,7 +17,7 @@ _LEAST_LOG = np.log(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
-class Design:
+class BaselineDesign:
     """Each baseline week's time t, in weeks from the tested one, and level. The tested week has level 0."""
 
     steps: Places
@@ -34,7 +34,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Fit:
+class PoissonFit:
     """`fitted` and `leverage` have a value for each series and baseline week, the others one for each series."""
 
     fitted: Floats
@@ -46,7 +46,7 @@ class Fit:
     log_variance: Floats
 
 
-def fit(design: Design, y: Floats, offset: Floats, prior: Floats, *, trend: bool) -> Fit:
+def fit(design: BaselineDesign, y: Floats, offset: Floats, prior: Floats, *, trend: bool) -> PoissonFit:
     """A week whose `prior` weight is 0 is left out. The offset of the tested week is 0."""
     mu = y + 0.1
     eta = np.log(mu)
@@ -75,7 +75,7 @@ def fit(design: Design, y: Floats, offset: Floats, prior: Floats, *, trend: bool
     pearson = np.einsum("ij,ij->i", weights, (y / mu - 1) ** 2)
     dispersion = np.maximum(1, pearson / np.where(freedom > 0, freedom, np.nan))
     centred = design.time - centre @ design.members.T
-    return Fit(
+    return PoissonFit(
         fitted=mu,
         leverage=weights * ((1 / total) @ design.members.T + centred**2 / spread[:, None]),
         dispersion=dispersion,
@@ -85,7 +85,7 @@ def fit(design: Design, y: Floats, offset: Floats, prior: Floats, *, trend: bool
     )
 
 
-def _moments(design: Design, weights: Floats, trend: bool) -> tuple[Floats, Floats, Floats]:
+def _moments(design: BaselineDesign, weights: Floats, trend: bool) -> tuple[Floats, Floats, Floats]:
     """Each level's weight and mean time, and the sum of squares of time within levels.
 
     The weight of a level without weeks is infinite, as is the sum of squares without a trend: dividing by them gives 0.
@@ -97,7 +97,7 @@ def _moments(design: Design, weights: Floats, trend: bool) -> tuple[Floats, Floa
     return total, timed / total, np.where(trend & (spread > 0), spread, np.inf)
 
 
-def _least_squares(design: Design, weights: Floats, working: Floats, trend: bool) -> tuple[Floats, Floats]:
+def _least_squares(design: BaselineDesign, weights: Floats, working: Floats, trend: bool) -> tuple[Floats, Floats]:
     total, centre, spread = _moments(design, weights, trend)
     weighted = weights * working
     by_level = weighted @ design.members

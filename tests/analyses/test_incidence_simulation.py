@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from analytics.incidence import cautions
-from analytics.incidence.frames import METHODS
+from analytics.incidence.dataframes import METHODS
 from benchmarks import coverage
 from benchmarks.coverage_censuses import Census
 from benchmarks.coverage_sampling import Plan

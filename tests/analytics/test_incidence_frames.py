@@ -7,8 +7,9 @@ from support import ROOT
 
 from analytics.errors import AnalysisError
 from analytics.incidence import incidence
-from analytics.incidence.design import Design, Reports
-from analytics.incidence.fit import Fit
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.fit import IncidenceFit
+from analytics.incidence.sums import Reports
 
 STRATUM = ["region", "institution_type"]
 STRATA = pd.DataFrame({"region": ["north"], "institution_type": "clinic", "institutions": 10, "outpatients": 5000})
@@ -100,10 +101,10 @@ def test_terms_add_up_to_the_figure(seed):
     x = rng.integers(50, 150, (len(stratum), 1)) * (rng.random((len(stratum), 4)) < 0.85)
     cases = rng.poisson(5, (*x.shape, 1)).astype(float)
     weeks, sentinels = Reports(stratum, x.astype(float), cases).sums(quota + 9.0, (quota + 9.0) * 150)
-    design = Design("ratio", area, pool, stratum)
-    weekly = Fit.of_weeks(design, weeks)
+    design = SampleDesign("ratio", area, pool, stratum)
+    weekly = IncidenceFit.of_weeks(design, weeks)
     regions = np.array([area >= 0, area < 4], dtype=float)
-    for fit, time in (weekly, 2), (Fit.of_period(design, weekly.totals(sentinels)), 0):
+    for fit, time in (weekly, 2), (IncidenceFit.of_period(design, weekly.totals(sentinels)), 0):
         figures = fit.estimates(regions)
         for index, region in enumerate(regions):
             terms = fit.explain(region, time)

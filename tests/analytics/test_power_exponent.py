@@ -9,11 +9,12 @@ import statsmodels.api as sm
 
 from analytics.errors import AnalysisError
 from analytics.incidence import incidence, power
-from analytics.incidence.design import Design, Reports
-from analytics.incidence.fit import Fault, Fit
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.fit import Fault, IncidenceFit
+from analytics.incidence.sums import Reports
 
 STRATA, EACH, SAMPLED = 6, 60, 10
-DESIGN = Design("power", np.arange(STRATA), np.zeros(STRATA, int), np.repeat(np.arange(STRATA), SAMPLED))
+DESIGN = SampleDesign("power", np.arange(STRATA), np.zeros(STRATA, int), np.repeat(np.arange(STRATA), SAMPLED))
 INSTITUTIONS, NATION = np.full(STRATA, float(EACH)), np.ones((1, STRATA))
 
 
@@ -30,7 +31,7 @@ def network(seed, k=0.6, weeks=6, mean=20.0, missed=0.1):
 
 def fit(reports, sizes, k, se):
     exponents = [Fixed(k, se, np.nan, np.nan, 1)] * reports.x.shape[1]
-    return Fit.of_weeks(DESIGN, power.sums(reports, INSTITUTIONS, sizes, exponents)[0])
+    return IncidenceFit.of_weeks(DESIGN, power.sums(reports, INSTITUTIONS, sizes, exponents)[0])
 
 
 class Fixed(power.Exponent):
@@ -148,7 +149,7 @@ def test_stratum_known_only_by_its_total_has_no_figure():
     reports, sizes = network(6)
     exponents = power.weekly_exponents(reports, range(6))
     weeks, _ = power.sums(reports, INSTITUTIONS, sizes, exponents, unknown=np.arange(STRATA) == 0)
-    found = Fit.of_weeks(DESIGN, weeks).estimates(DESIGN.areas)
+    found = IncidenceFit.of_weeks(DESIGN, weeks).estimates(DESIGN.regions)
     assert (found.fault[:, 0] == Fault.NO_SIZES).all()
     assert np.isnan(found.estimate[:, 0]).all()
     assert np.isfinite(found.pooled_upper[:, 1:]).all()

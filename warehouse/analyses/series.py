@@ -83,7 +83,7 @@ def nothing_reported(disease: str | None, region: str | None, when: str = "") ->
     return TeitenError(f'There are no weekly figures for {what}. "teiten status" shows what is loaded.')
 
 
-class Weeks:
+class WeekDigests:
     """A digest of each disease's figures in each week, and the loads behind them.
 
     A stored part depends on the digests of the weeks that it reads, so a load that changes none of them is no cause
@@ -129,11 +129,11 @@ class Weeks:
         return defaultdict(lambda: ([], []), {disease: (starts, load_ids) for disease, starts, load_ids in found})
 
 
-_bases: WeakKeyDictionary[Inputs, tuple[Weeks, Exclusions]] = WeakKeyDictionary()
+_bases: WeakKeyDictionary[Inputs, tuple[WeekDigests, Exclusions]] = WeakKeyDictionary()
 
 
-def basis_of(inputs: Inputs) -> tuple[Weeks, Exclusions]:
+def basis_of(inputs: Inputs) -> tuple[WeekDigests, Exclusions]:
     """Read once in each refresh."""
     if inputs not in _bases:
-        _bases[inputs] = Weeks(inputs.connection), Exclusions(inputs.connection)
+        _bases[inputs] = WeekDigests(inputs.connection), Exclusions(inputs.connection)
     return _bases[inputs]

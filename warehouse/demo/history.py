@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.design import Floats
+from analytics.incidence.arrays import Floats
 from warehouse.demo.nation import ADULT_SHARES, AGE_GROUPS, CHILD_SHARES, MALE_SHARES
 from warehouse.dimensions.weeks import Calendar, Period
 

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import softmax
 
-from analytics.incidence.design import Floats, Integers
+from analytics.incidence.arrays import Floats, Integers
 
 REGIONS = [f"JP-{number:02}" for number in range(1, 48)]
 # Roughly each prefecture's people, in units of 100,000.

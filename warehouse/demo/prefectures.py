@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.design import Floats, Integers
+from analytics.incidence.arrays import Floats, Integers
 from warehouse.demo.nation import REGIONS
 from warehouse.dimensions.weeks import Calendar
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.design import Integers
+from analytics.incidence.arrays import Integers
 from warehouse.demo import cities, cohort, history, nation, prefectures, roster
 from warehouse.dimensions.weeks import Calendar, calendar_of
 from warehouse.errors import TeitenError

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytics import ages
 from analytics.ages import ALL, UNKNOWN
-from analytics.incidence.design import Floats
+from analytics.incidence.arrays import Floats
 from warehouse.dimensions.age_groups import require_nesting
 
 SEXES = ("male", "female", UNKNOWN)

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from analytics.incidence.design import Floats
+from analytics.incidence.arrays import Floats
 from warehouse.analyses.incidence import notes
 from warehouse.analyses.incidence.network import Network
 from warehouse.dimensions.weeks import Period

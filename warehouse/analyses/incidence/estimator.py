@@ -8,12 +8,12 @@ from itertools import groupby
 from operator import add
 
 from analytics.incidence import power
-from analytics.incidence.fit import Fit, Totals
+from analytics.incidence.fit import IncidenceFit, PeriodSums
 from warehouse.analyses.incidence import exponents
+from warehouse.analyses.incidence.blocks import Block
 from warehouse.analyses.incidence.domains import Domains
 from warehouse.analyses.incidence.doubts import Doubts
 from warehouse.analyses.incidence.network import Era, Network
-from warehouse.analyses.incidence.sums import Block
 from warehouse.analyses.incidence.table import Axes, Columns, Tabulator
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
@@ -50,7 +50,7 @@ class Estimator:
         first, last = min(each.first for each in request.periods), max(each.last for each in request.periods)
         self._tabulator = Tabulator(network, populations, calendar, Doubts(connection, network, first, last))
         self._blocks: dict[tuple[date, date], Block] = {}
-        self._totals: dict[tuple[Block, Domains], dict[str, Totals]] = {}
+        self._totals: dict[tuple[Block, Domains], dict[str, PeriodSums]] = {}
         self._membership = {
             method: [network.methods[method].membership(list(names)) for names in (request.broken_down, request.totals)]
             for method in request.methods
@@ -122,7 +122,7 @@ class Estimator:
                 pieces += self._rows(axes, self.fit_period(blocks, domains, method))
         return pieces
 
-    def _fit_weeks(self, block: Block, domains: Domains) -> Iterator[tuple[str, Fit]]:
+    def _fit_weeks(self, block: Block, domains: Domains) -> Iterator[tuple[str, IncidenceFit]]:
         if "power" in self.request.methods:
             sums, members = exponents.power_sums(block, self.looked_back(block), domains)
             weeks, sentinels = {"power": sums}, {"power": members}
@@ -130,19 +130,19 @@ class Estimator:
             weeks = block.weeks(list(self.request.methods), domains)
             sentinels = block.sentinels(weeks, domains) if self.request.whole else {}
         for method, sums in weeks.items():
-            fit = Fit.of_weeks(self.network.methods[method].design, sums)
+            fit = IncidenceFit.of_weeks(self.network.methods[method].design, sums)
             if self.request.whole:
                 self._totals.setdefault((block, domains), {})[method] = fit.totals(sentinels[method])
             yield method, fit
 
-    def fit_period(self, blocks: list[Block], domains: Domains, method: str) -> Fit:
+    def fit_period(self, blocks: list[Block], domains: Domains, method: str) -> IncidenceFit:
         for block in blocks:
             if (block, domains) not in self._totals:
                 list(self._fit_weeks(block, domains))
         added = reduce(add, (self._totals[block, domains][method] for block in blocks))
-        return Fit.of_period(self.network.methods[method].design, added)
+        return IncidenceFit.of_period(self.network.methods[method].design, added)
 
-    def _rows(self, axes: Axes, fit: Fit) -> list[Columns]:
+    def _rows(self, axes: Axes, fit: IncidenceFit) -> list[Columns]:
         wanted = ((self.request.broken_down, slice(None)), (self.request.totals, slice(0, 1)))
         return [
             self._tabulator.columns(

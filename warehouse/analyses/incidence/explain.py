@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.design import Floats, divide
+from analytics.incidence.arrays import Floats, divide
 from analytics.incidence.fit import Terms
+from warehouse.analyses.incidence.blocks import Block
 from warehouse.analyses.incidence.domains import Domains
 from warehouse.analyses.incidence.estimator import ALL_METHODS, Estimator, Request
-from warehouse.analyses.incidence.network import Method, Network, Surveys, networks
+from warehouse.analyses.incidence.network import Network, Stratification, Surveys, networks
 from warehouse.analyses.incidence.query import why_nothing
-from warehouse.analyses.incidence.sums import Block
 from warehouse.analyses.incidence.table import to_frame
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Period, calendar_of
@@ -62,7 +62,7 @@ def _in_words(estimate: float, se: float) -> str:
     return f"estimate {estimate:,.1f}" + ("." if math.isnan(se) else f", variance {se**2:,.1f}, se {se:,.1f}.")
 
 
-def _rows(view: Method, terms: Terms, blocks: list[Block]) -> pd.DataFrame:
+def _rows(view: Stratification, terms: Terms, blocks: list[Block]) -> pd.DataFrame:
     def name(stratum: int, pool: int) -> tuple[str | None, str | None]:
         if stratum >= 0:
             return view.name(stratum)

@@ -7,9 +7,9 @@ from datetime import date
 import numpy as np
 
 from analytics.incidence import power
-from analytics.incidence.design import Reports, Sentinels, Weeks
+from analytics.incidence.sums import Reports, SentinelSums, WeeklySums
+from warehouse.analyses.incidence.blocks import Block
 from warehouse.analyses.incidence.domains import Domains
-from warehouse.analyses.incidence.sums import Block
 from warehouse.store.sqltext import literal
 from warehouse.store.week_table import WEEK
 
@@ -34,7 +34,7 @@ def caution(disease: str, region: str, label: str, exponent: power.Exponent) -> 
     )
 
 
-def power_sums(block: Block, earlier: Sequence[Block], domains: Domains) -> tuple[Weeks, Sentinels]:
+def power_sums(block: Block, earlier: Sequence[Block], domains: Domains) -> tuple[WeeklySums, SentinelSums]:
     """`earlier` holds the reports of the weeks that the block's first may look back on."""
     network, first = block.network, block.first - power.LOOK_BACK * WEEK
 

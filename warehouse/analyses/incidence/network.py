@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.design import Design, Floats, Integers
+from analytics.incidence.arrays import Floats, Integers
+from analytics.incidence.design import SampleDesign
 from warehouse.dimensions.regions import Boundaries, Regions
 from warehouse.dimensions.weeks import Period
 from warehouse.store.database import Connection
@@ -49,10 +50,10 @@ class Surveys:
 
 
 @dataclass(frozen=True)
-class Method:
+class Stratification:
     """One method's view of a network."""
 
-    design: Design
+    design: SampleDesign
     # Its strata, and which of them each stratum of the frame belongs to.
     strata: list[Stratum]
     merged: Integers
@@ -105,11 +106,11 @@ class Network:
         self._changes = sorted({day.date() for day in days} | set(surveys.boundaries.changes))
         self._eras: dict[date, Era] = {}
 
-    def _method(self, name: str, groups: dict[str, str]) -> Method:
+    def _method(self, name: str, groups: dict[str, str]) -> Stratification:
         strata, merged = _numbered([(lineage, groups.get(kind, kind)) for lineage, kind in self.strata])
         areas = _numbered([(lineage, "") for lineage, _ in strata])[1]
         pools = _numbered([(lineage[1:2] or lineage, kind) for lineage, kind in strata])[1]
-        return Method(Design(name, areas, pools, merged[self.member_strata]), strata, merged)
+        return Stratification(SampleDesign(name, areas, pools, merged[self.member_strata]), strata, merged)
 
     @cached_property
     def regions(self) -> list[str]:

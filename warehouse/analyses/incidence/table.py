@@ -10,7 +10,7 @@ import pandas as pd
 
 from analytics.ages import ALL, UNKNOWN
 from analytics.incidence import cautions
-from analytics.incidence.design import Floats, divide
+from analytics.incidence.arrays import Floats, divide
 from analytics.incidence.fit import Estimates, Fault
 from warehouse.analyses.incidence import notes
 from warehouse.analyses.incidence.cover import Cover

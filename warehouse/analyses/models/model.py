@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 import pandas as pd
 
-from analytics.regression import Fit, regress
+from analytics.regression import RegressionFit, regress
 from warehouse.analyses import studies
 from warehouse.analyses.imprinting import circulation
 from warehouse.messages import count
@@ -43,7 +43,7 @@ class Model:
         words += [*(f"without-{name}" for name in self.without), f"seed-{self.seed}" * bool(self.seed)]
         return " ".join(filter(None, words))
 
-    def fit(self, connection: Connection) -> Fit:
+    def fit(self, connection: Connection) -> RegressionFit:
         cases = studies.rows_of(connection, "model_cases", self.study).rename(columns={"influenza_season": "season"})
         numbered = cases["region"] + " row " + (cases["position"] + 1).astype(str)
         cases["case_id"] = cases["case_id"].astype(object).fillna(numbered)
@@ -60,7 +60,7 @@ class Model:
             seed=self.seed,
         )
 
-    def store(self, connection: Connection, fit: Fit | str) -> None:
+    def store(self, connection: Connection, fit: RegressionFit | str) -> None:
         """`fit` is the result, or the reason why there is none."""
         for table in TABLES:
             connection.execute(f"delete from {table} where fit = {literal(self.name)}")
@@ -72,7 +72,7 @@ class Model:
             "options": json.dumps(asdict(self)),
             "note": fit,
         }
-        if isinstance(fit, Fit):
+        if isinstance(fit, RegressionFit):
             row |= {
                 "link": fit.link,
                 "rows_used": fit.rows_used,
@@ -86,5 +86,5 @@ class Model:
         append(connection, "model_fits", pd.DataFrame([row]).assign(fit=self.name))
 
 
-def remarks(fit: Fit) -> list[str]:
+def remarks(fit: RegressionFit) -> list[str]:
     return [*(f"Left out {count(rows, 'case')}: {reason}." for reason, rows in fit.left_out.values), *fit.notes]

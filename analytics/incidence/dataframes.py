@@ -7,9 +7,11 @@ from analytics._columns import amounts, require
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
 from analytics.incidence import cautions
-from analytics.incidence.design import Design, Flags, Floats, Integers, Reports
-from analytics.incidence.fit import Estimates, Fit, Frame
+from analytics.incidence.arrays import Flags, Floats, Integers
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.fit import Estimates, Frame, IncidenceFit
 from analytics.incidence.power import Sizes
+from analytics.incidence.sums import Reports
 
 METHODS = ("ratio", "expansion", "power")
 ALL = "all"
@@ -47,14 +49,14 @@ def incidence(
     names = _names(strata)
     reports, weeks = _reports(sentinels, names, method)
     area, regions = pd.factorize(names.get_level_values("region"))
-    design = Design(method, area, pd.factorize(names.get_level_values("institution_type"))[0], reports.stratum)
+    design = SampleDesign(method, area, pd.factorize(names.get_level_values("institution_type"))[0], reports.stratum)
 
     _refuse_blanks(strata, "strata", ["institutions"])
     v = amounts(strata, "institutions", whole=True)
     sizes = None if institutions is None else _sizes(institutions, names, v)
     frame = Frame(v, amounts(strata, "outpatients"), sizes)
-    weekly, whole = Fit.of_reports(design, frame, reports)
-    found = (weekly if by_week else whole).estimates(np.vstack([design.areas, np.ones(len(names))]), level=level)
+    weekly, whole = IncidenceFit.of_reports(design, frame, reports)
+    found = (weekly if by_week else whole).estimates(np.vstack([design.regions, np.ones(len(names))]), level=level)
     table = _table(found, [*regions, ALL], names, method)
     if by_week:
         table.insert(0, "week", weeks.repeat(len(regions) + 1))

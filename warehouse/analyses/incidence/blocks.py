@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from analytics.ages import ALL
-from analytics.incidence.design import Flags, Floats, Integers, Reports, Sentinels, Weeks, add_up, divide
+from analytics.incidence.arrays import Flags, Floats, Integers, add_up, divide
+from analytics.incidence.sums import Reports, SentinelSums, WeeklySums
 from warehouse.analyses.incidence.domains import Domains
-from warehouse.analyses.incidence.network import Era, Method, Network
+from warehouse.analyses.incidence.network import Era, Network, Stratification
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal, within
 from warehouse.store.week_table import WEEK
@@ -103,7 +104,7 @@ class Block:
         reported, with_cases = set(self._cells[0]), set(np.flatnonzero(np.bincount(self._cells[1]["cell"])))
         return {(sex, group): cell in with_cases for cell, sex, group in self._cell_names if cell in reported}
 
-    def weeks(self, methods: list[str], domains: Domains) -> dict[str, Weeks]:
+    def weeks(self, methods: list[str], domains: Domains) -> dict[str, WeeklySums]:
         groups = self._stratum_groups(domains) if len(domains) > 1 else None
         return {method: self._weeks_for(method, groups, len(domains)) for method in methods}
 
@@ -123,12 +124,12 @@ class Block:
         rows = self._read(f"stratum_key, group_key, {_columns(OF_CASES)}", source)
         return _placed(rows | {"domain": numbers[rows["group_key"]]}, "stratum", self.era.strata[rows["stratum_key"]])
 
-    def sum_of(self, name: str, view: Method) -> Floats:
+    def sum_of(self, name: str, view: Stratification) -> Floats:
         """A column of stratum_weeks, by week and stratum."""
         rows, shape = self._stratum_weeks, (len(self.starts), len(view.strata))
         return _add_up(self._time(rows) * shape[1] + view.merged[rows["stratum"]], rows[name], shape)
 
-    def _weeks_for(self, method: str, groups: Arrays | None, domains: int) -> Weeks:
+    def _weeks_for(self, method: str, groups: Arrays | None, domains: int) -> WeeklySums:
         view = self.network.methods[method]
         sums = {name: self.sum_of(name, view) for name in {*OF_SENTINELS[method], *OF_CASES[method]}}
         n, x, x2, x3 = (sums[name] for name in OF_SENTINELS[method])
@@ -144,7 +145,7 @@ class Block:
         institutions, outpatients, largest = (
             self.network.frame_column(self.era, name) for name in ("institutions", "outpatients", "largest_outpatients")
         )
-        return Weeks(
+        return WeeklySums(
             view.by_stratum(institutions),
             view.by_stratum(institutions if method == "expansion" else outpatients),
             *(n, x, x2, x3, y, y2, xy),
@@ -193,7 +194,7 @@ class Block:
         found[self._reports["member"], self._reports["time"]] = values
         return found
 
-    def sentinels(self, weeks: dict[str, Weeks], domains: Domains) -> dict[str, Sentinels]:
+    def sentinels(self, weeks: dict[str, WeeklySums], domains: Domains) -> dict[str, SentinelSums]:
         """What a period's variance needs of each sentinel, beyond its stratum's sums."""
         cells, counts_in = self._by_cell(domains)
         shape, found = (len(self.network.member_strata), len(counts_in)), {}
@@ -201,7 +202,9 @@ class Block:
         for method, sums in weeks.items():
             x = self._by_sentinel(self._x(self._reports, method))
             shares = divide(1.0, sums.n).T[self.network.methods[method].design.stratum] * (x > 0)
-            found[method] = Sentinels(x, x > 0, _add_up(places, cells["cases"] * shares.take(when), shape) @ counts_in)
+            found[method] = SentinelSums(
+                x, x > 0, _add_up(places, cells["cases"] * shares.take(when), shape) @ counts_in
+            )
         return found
 
     @cached_property
