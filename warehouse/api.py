@@ -248,12 +248,12 @@ class Warehouse:
         stays so until `public` is False. `take_over` replaces a copy that came from another warehouse.
         `tables` (`bi`, or names) and the week to `start` from make a smaller copy, which stays so until given `all`.
         """
-        from warehouse.publish.marks import Claim
+        from warehouse.publish.marks import Request
         from warehouse.publish.results import publish_results
 
-        claim = Claim(take_over=take_over, public=public, min_cases=min_cases, min_sentinels=min_sentinels)
+        request = Request(take_over=take_over, public=public, min_cases=min_cases, min_sentinels=min_sentinels)
         publish_results(
-            self._session, target, claim, file_format=file_format, schema=schema, tables=to_list(tables), start=start
+            self._session, target, request, file_format=file_format, schema=schema, tables=to_list(tables), start=start
         )
 
     def dashboard(self, target: str, path: PathLike = "dashboard.zip", *, schema: str = "teiten") -> Path:

@@ -80,7 +80,7 @@ def test_places_join_with_their_file_and_stay_through_retractions_and_upgrades(d
     assert rows(db, "select cases, is_partial from area_weekly where region = 'DE'") == [(3, True)]
     db.retract(1)
     with duckdb.connect(db.path) as connection:
-        seeds.plant(connection)
+        seeds.install(connection)
     assert rows(db, german) == [(17,)]
 
 

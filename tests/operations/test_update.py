@@ -75,7 +75,7 @@ def test_file_is_loaded_once_even_if_retracted_since(db, inbox):
     assert rows(db, ESTIMATES) == []
 
 
-def test_of_two_undated_issues_the_one_written_last_stands(db, inbox):
+def test_of_two_undated_issues_the_one_written_last_is_current(db, inbox):
     (inbox / "z-older.csv").write_text(reports("2015-W01", 2))
     os.utime(inbox / "z-older.csv", (1e9, 1e9))
     db.update(inbox)
@@ -119,12 +119,12 @@ def test_warnings_of_other_libraries_are_logged_as_json_too(db, inbox):
     script = """import logging, warnings
 from warehouse import cli
 from warehouse.operations import update
-settled = update.settled
+complete_files = update.complete_files
 def noisy(inbox):
     warnings.warn("from Python")
     logging.getLogger("driver").error("from a logger")
-    return settled(inbox)
-update.settled = noisy
+    return complete_files(inbox)
+update.complete_files = noisy
 cli.main()"""
     output, errors = start(db, "update", inbox, program=("-c", script)).communicate()
     first, second = (line["message"] for line in logged(errors)[:2])

@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,14 +16,14 @@ def find_initdb() -> str | Path | None:
     return shutil.which("initdb") or (installed[-1] if installed else None)
 
 
-def free_port():
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+        return int(probe.getsockname()[1])
 
 
 @contextmanager
-def running_server(initdb):
+def running_server(initdb: str | Path) -> Iterator[str]:
     """Yields its URL, without a database."""
     binaries = Path(initdb).resolve().parent
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0
@@ -31,10 +32,10 @@ def running_server(initdb):
     # Not under tmp_path, which the postgres user cannot enter.
     with tempfile.TemporaryDirectory(prefix="teiten-postgres-") as folder:
 
-        def run(program, *arguments, check=True):
-            user = {"user": "postgres"} if as_root else {}
-            command = [binaries / program, "-D", "data", *arguments]
-            done = subprocess.run(command, cwd=folder, capture_output=True, text=True, **user)
+        def run(program: str, *arguments: str, check: bool = True) -> bool:
+            user = "postgres" if as_root else None
+            command = [str(binaries / program), "-D", "data", *arguments]
+            done = subprocess.run(command, cwd=folder, capture_output=True, text=True, user=user)
             assert not (check and done.returncode), done.stdout + done.stderr
             return done.returncode == 0
 

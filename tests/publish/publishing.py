@@ -13,7 +13,7 @@ import duckdb
 
 from warehouse.errors import TeitenError
 from warehouse.publish import publish
-from warehouse.publish.marks import Claim
+from warehouse.publish.marks import Request
 
 RELATIONS = ["estimates", "regions", "totals", "nothing"]
 FILE_KINDS = ["duckdb", "xlsx", "parquet", "csv", "folder without links"]
@@ -44,8 +44,8 @@ class Target:
         self.kind, self.location = kind, location
         self.options = {"file_format": "csv"} if kind == "csv" else {}
 
-    def publish(self, connection, relations=RELATIONS, **claim):
-        return publish(connection, relations, self.location, claim=Claim(**claim), **self.options)
+    def publish(self, connection, relations=RELATIONS, **request):
+        return publish(connection, relations, self.location, request=Request(**request), **self.options)
 
     def read(self, *tables):
         """The rows of each table as dictionaries, read the way that the manual tells a reader to."""

@@ -91,9 +91,9 @@ def test_no_step_of_a_model_has_the_name_of_a_table_or_another_model():
 def test_no_stored_model_depends_on_the_day_or_on_results():
     """The builder would not know that they had changed."""
     models = catalog.definitions()
-    beneath = [models[name] for name in catalog.beneath(*STORED)]
-    assert [model.name for model in beneath if re.search(r"current_date|now\(|today\(", model.text)] == []
-    tables = {word for model in beneath for word in model.words if word in metadata.tables}
+    upstream = [models[name] for name in catalog.upstream(*STORED)]
+    assert [model.name for model in upstream if re.search(r"current_date|now\(|today\(", model.text)] == []
+    tables = {word for model in upstream for word in model.reads if word in metadata.tables}
     assert {name for name in tables if not name.startswith("loaded_")} == {"loads", "load_weeks", "reporters", "weeks"}
 
 

@@ -64,7 +64,7 @@ def test_a_view_reads_only_its_own_layer_and_those_below():
     views = catalog.definitions()
     place = {name: catalog.LAYERS.index(view.layer) for name, view in views.items()}
     assert [
-        (name, read) for name in views for read in views[name].words & views.keys() if place[read] > place[name]
+        (name, read) for name in views for read in views[name].reads & views.keys() if place[read] > place[name]
     ] == []
 
 

@@ -35,8 +35,8 @@ def _rows(disease: str, starts: list[date], cases: Integers, sentinels: Integers
     )
 
 
-def _in_weeks(calendar: Calendar, parts: list[pd.DataFrame]) -> pd.DataFrame:
-    rows = pd.concat(parts).sort_values(["issued", "start_date", "region"])
+def _in_weeks(calendar: Calendar, frames: list[pd.DataFrame]) -> pd.DataFrame:
+    rows = pd.concat(frames).sort_values(["issued", "start_date", "region"])
     labels = {start: calendar.label(start.date()) for start in rows["start_date"].drop_duplicates()}
     return rows.assign(start_date=rows["start_date"].map(labels)).rename(columns={"start_date": "week"})
 
@@ -52,15 +52,15 @@ def influenza(
     pandemic = calendar.season(PANDEMIC).starts
     totals = national[national["disease"] == "influenza"].groupby("week")["cases"].sum()
     shared = rng.multinomial(totals[list(map(calendar.label, pandemic))].to_numpy(), yearly_cases / yearly_cases.sum())
-    parts = [_rows("influenza", pandemic, shared.T, sentinels[:, None])]
+    frames = [_rows("influenza", pandemic, shared.T, sentinels[:, None])]
     for year, (size, delay) in _INFLUENZA_SEASONS.items():
         starts = [start for start in calendar.season(year).starts if start < calendar.start(2015, 1)]
         since = np.array([(start - calendar.start(year + 1, 4)).days / 7 for start in starts])
         since = since - rng.normal(delay, 0.8, (len(REGIONS), 1))
         shape = (np.exp(-((since / np.where(since < 0, 2.6, 4.2)) ** 2) / 2) + np.exp(-6.5)) / 7.5
         mean = (size * yearly_cases * rng.lognormal(0, 0.12, len(REGIONS)))[:, None] * shape
-        parts.append(_rows("influenza", starts, _scattered(mean, rng), sentinels[:, None]))
-    return _in_weeks(calendar, parts)
+        frames.append(_rows("influenza", starts, _scattered(mean, rng), sentinels[:, None]))
+    return _in_weeks(calendar, frames)
 
 
 def exclusions(calendar: Calendar) -> pd.DataFrame:
@@ -82,13 +82,13 @@ def rsv(calendar: Calendar, sentinels: Integers, rng: np.random.Generator) -> pd
     reporting = np.broadcast_to(sentinels[:, None], per_sentinel.shape)
     cases = _scattered(per_sentinel * reporting, rng)
 
-    parts = [_rows("rsv_infection", starts[:-_LATE_WEEKS], cases[:, :-_LATE_WEEKS], reporting[:, :-_LATE_WEEKS])]
+    frames = [_rows("rsv_infection", starts[:-_LATE_WEEKS], cases[:, :-_LATE_WEEKS], reporting[:, :-_LATE_WEEKS])]
     starts, cases, reporting = starts[-_LATE_WEEKS:], cases[:, -_LATE_WEEKS:], reporting[:, -_LATE_WEEKS:]
     punctual = rng.uniform(0.7, 0.92, (len(REGIONS), 1))
     for lag, share in ((2, 0.95), (1, punctual), (0, 1.0)):
         issued = len(starts) - lag
-        parts.append(_rows("rsv_infection", starts[:issued], cases[:, :issued], reporting[:, :issued], lag))
+        frames.append(_rows("rsv_infection", starts[:issued], cases[:, :issued], reporting[:, :issued], lag))
         # The issue before this one has only those sentinels that were in time for it, and their share of the cases.
         sooner = np.maximum(rng.binomial(reporting, share), 1)
         cases, reporting = rng.binomial(cases, sooner / reporting), sooner
-    return _in_weeks(calendar, parts)
+    return _in_weeks(calendar, frames)

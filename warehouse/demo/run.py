@@ -59,12 +59,12 @@ def _influenza(
         name: nation.report_rows(land, sentinels, counts, sent, rng).assign(disease="influenza", year=YEAR)
         for name, (counts, sent) in issues.items()
     }
-    covered = truth[:, :35].sum()
+    claimed = truth[:, :35].sum()
     return files | {
         "institutions-2014": institutions.assign(survey_year=2014),
         "sentinels": listed[["sentinel_id", "region", "institution_type", "name", "address"]],
         "claims": pd.DataFrame(
-            [("influenza", "JP", "2014/15", round(covered * 0.95), 0.95, "2015-W01", "2015-W35")],
+            [("influenza", "JP", "2014/15", round(claimed * 0.95), 0.95, "2015-W01", "2015-W35")],
             columns=["disease", "region", "season", "patients", "coverage", "from_week", "to_week"],
         ),
     }, int(truth.sum())
@@ -103,7 +103,7 @@ def _files(calendar: Calendar, names: dict[str, str]) -> tuple[dict[str, pd.Data
     }, truth
 
 
-def _tell_of_outbreak(connection: Connection) -> None:
+def _log_outbreak(connection: Connection) -> None:
     for name, period, cases, expected, rank in connection.execute(
         f"""select name, period, cases, expected, alarm_rank from ranked_alarms join regions using (region)
         where disease = 'rsv_infection' and region = {literal(prefectures.OUTBREAK_REGION)}
@@ -150,7 +150,7 @@ def run(db: Verbs, connection: Connection, folder: Path) -> pd.DataFrame:
         "Protection in the cohort: log odds ratio {:.2f} ({:.2f} to {:.2f}); ".format(*found)
         + f"the true one is {cohort.TRUE_PROTECTION}."
     )
-    _tell_of_outbreak(connection)
+    _log_outbreak(connection)
     db.report(folder / "report.html", week=f"{YEAR}-W09")
     return db.sql(
         f"""select method, estimate, lower, upper, rate_per_1000, {truth} as true_total,

@@ -1,4 +1,4 @@
-"""Age groups as reported cannot be split."""
+"""Checking that reported age groups nest in the requested ones, since a reported group cannot be split."""
 
 from collections.abc import Iterable
 

@@ -19,7 +19,7 @@ class Place:
     local_name: str | None
     parent: str | None
     aliases: tuple[str, ...] = ()
-    # What stands for it only within its country: the end of its code, and its number there, such as a FIPS code.
+    # Codes that identify it only within its country: the end of its code, and its number there, such as a FIPS code.
     short: tuple[str, ...] = ()
 
 
@@ -75,16 +75,18 @@ def countries() -> dict[str, Place]:
 def subdivisions(country: str) -> dict[str, Place]:
     import pycountry
 
-    def place(part: Any) -> Place:
+    def place(entry: Any) -> Place:
         # The standard writes a second name in brackets: Catalunya [Cataluña].
-        name, *others = re.findall(r"[^\[\]]*[^\[\] ]", part.name)
-        english = _translation("iso3166-2", "en").gettext(part.name)
-        aliases = tuple(other.strip() for other in (*others, english) if other != part.name)
-        local_name = _japanese("iso3166-2", part.name)
-        return Place(part.code, name, local_name, part.parent_code or country, aliases, (part.code.partition("-")[2],))
+        name, *others = re.findall(r"[^\[\]]*[^\[\] ]", entry.name)
+        english = _translation("iso3166-2", "en").gettext(entry.name)
+        aliases = tuple(other.strip() for other in (*others, english) if other != entry.name)
+        local_name = _japanese("iso3166-2", entry.name)
+        return Place(
+            entry.code, name, local_name, entry.parent_code or country, aliases, (entry.code.partition("-")[2],)
+        )
 
-    parts: Any = pycountry.subdivisions.get(country_code=country)  # type: ignore[no-untyped-call]
-    return _completed([place(part) for part in parts or ()], country)
+    entries: Any = pycountry.subdivisions.get(country_code=country)  # type: ignore[no-untyped-call]
+    return _completed([place(entry) for entry in entries or ()], country)
 
 
 def place(code: str) -> Place | None:

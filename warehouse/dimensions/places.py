@@ -1,4 +1,4 @@
-"""The regions that files name: those of the warehouse, and those of ISO 3166, which join it when first used."""
+"""Resolving the regions that files name: the warehouse's own, and those of ISO 3166, added when first used."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -15,8 +15,7 @@ from warehouse.store.sqltext import rows_query
 
 # As a file's country: its regions are countries.
 WORLD = "world"
-# Between a code and the name beside it.
-BESIDE = " / "
+CODE_NAME_SEPARATOR = " / "
 _SEEDED = "JP"
 
 
@@ -42,14 +41,14 @@ class Places:
         rows = connection.execute("select region, parent, load_id from regions").fetchall()
         self._parents = {region: parent for region, parent, _ in rows}
         # These came from ISO 3166. The others are Japan's and the user's own, whose spellings come first.
-        self._adopted = {region for region, _, load_id in rows if not load_id and country_of(region) != _SEEDED}
+        self._from_iso = {region for region, _, load_id in rows if not load_id and country_of(region) != _SEEDED}
 
     def read(self, text: str, others: Sequence[str] = ()) -> str:
         """`others` are the column's distinct texts: Georgia is a country among countries, and a state among states."""
         codes = self._candidates(text)
         if len(codes) > 1:
-            settled = {self._scope(*found) for found in self._each_candidates(others) if len(found) == 1}
-            codes = {code for code in codes if {self._scope(code)} == settled} or codes
+            scopes = {self._scope(*found) for found in self._each_candidates(others) if len(found) == 1}
+            codes = {code for code in codes if {self._scope(code)} == scopes} or codes
         if len(codes) == 1:
             return codes.pop()
         if codes:
@@ -65,22 +64,22 @@ class Places:
         seen = {code}
         while (parent := self._parents.get(code)) and parent not in seen:
             seen.add(code := parent)
-        return code if code in self._parents and code not in self._adopted else country_of(code)
+        return code if code in self._parents and code not in self._from_iso else country_of(code)
 
     def _scope(self, code: str) -> str:
         return WORLD if self._top(code) == code else self._top(code)
 
     def _candidates(self, text: str) -> set[str]:
-        code, beside, name = text.partition(BESIDE)
-        if not beside or self.vocabulary.find(text.replace(" ", "")) or not (by_code := self._named(code)):
+        code, separator, name = text.partition(CODE_NAME_SEPARATOR)
+        if not separator or self.vocabulary.find(text.replace(" ", "")) or not (by_code := self._named(code)):
             return self._named(text) or (self._named(name) if self.country == WORLD else set())
         by_name = self._named(name)
         if both := by_code & by_name:
             return both
-        # An unknown name, such as Tokyo Metropolis, may still bear a number out.
-        borne_out = {each for each in by_code if not _is_number(code) or self.vocabulary.is_named_in(each, name)}
-        if borne_out and not by_name:
-            return borne_out
+        # An unknown name, such as Tokyo Metropolis, may still confirm a number.
+        confirmed = {each for each in by_code if not _is_number(code) or self.vocabulary.is_named_in(each, name)}
+        if confirmed and not by_name:
+            return confirmed
         advice = "Correct one." if self.country else "Correct one, or give the country of the codes with --country."
         raise ValueError(
             f'has a code and a name that disagree: {code} is {" or ".join(sorted(by_code))}, and "{name}" is not.'
@@ -89,10 +88,10 @@ class Places:
 
     def _named(self, text: str) -> set[str]:
         known = self.vocabulary.matches(text)
-        own = {code for code in known - self._adopted if self._is_in_country(code, text)}
+        own = {code for code in known - self._from_iso if self._is_in_country(code, text)}
         if own:
             is_bare_number = _is_number(text) and not self.country and text not in own
-            return own | (self._adopted_as(text) if is_bare_number else set())
+            return own | (self._iso_subdivisions(text) if is_bare_number else set())
         if self.country == WORLD:
             found = iso3166.anywhere(text)
         elif self.country:
@@ -101,7 +100,7 @@ class Places:
             found = set()
         else:
             found = known | iso3166.anywhere(text) | ({"US-GA"} if fold(text) == "georgia" else set())
-            found |= self._adopted_as(text) if found and text.isupper() else set()
+            found |= self._iso_subdivisions(text) if found and text.isupper() else set()
         # A user's own region DE, inside another, is not Germany.
         return {code for code in found if not self._parents.get(country_of(code))}
 
@@ -109,9 +108,9 @@ class Places:
         is_its_code = code == text and not _is_number(text)
         return is_its_code or self.country in (None, self._top(code), self._scope(code))
 
-    def _adopted_as(self, text: str) -> set[str]:
-        """The subdivisions in the warehouse for which this stands within their country, as 13 does for US-GA."""
-        countries = {country_of(code) for code in self._adopted if "-" in code}
+    def _iso_subdivisions(self, text: str) -> set[str]:
+        """The subdivisions in the warehouse that have this code within their country, as US-GA has 13."""
+        countries = {country_of(code) for code in self._from_iso if "-" in code}
         return {code for country in countries for code in iso3166.within(country, text)}
 
     def _which_country(self, name: str) -> str:
@@ -124,13 +123,13 @@ class Places:
         if self.country:
             what = "a country" if self.country == WORLD else f"a region of {self.country}"
             return f'is not {what}. Correct it, translate it with --map "region:{text}=CODE", or load it as a region.'
-        return f"{self.vocabulary.unknown(text)} {self._which_country(text.rpartition(BESIDE)[2])}".strip()
+        return f"{self.vocabulary.unknown(text)} {self._which_country(text.rpartition(CODE_NAME_SEPARATOR)[2])}".strip()
 
 
 def register(connection: Connection, codes: Iterable[object]) -> None:
     """Add those of the codes that are ISO 3166's and new, as seeds: no retraction removes them.
 
-    A subdivision brings those beside it, or its figures would pass for the whole of its parent's.
+    A subdivision brings its siblings, or its figures would pass for the whole of its parent's.
     """
     foreign = {code for code in codes if isinstance(code, str) and country_of(code) != _SEEDED}
     known = set(column(connection, "select region from regions")) if foreign else set()
@@ -138,8 +137,8 @@ def register(connection: Connection, codes: Iterable[object]) -> None:
     for code in foreign - known:
         place = iso3166.place(code)
         while place and place.region not in known:
-            beside = iso3166.subdivisions(country_of(code)).values() if place.parent else ()
-            for each in (place, *(other for other in beside if other.parent == place.parent)):
+            neighbours = iso3166.subdivisions(country_of(code)).values() if place.parent else ()
+            for each in (place, *(other for other in neighbours if other.parent == place.parent)):
                 if each.region not in known:
                     new[each.region] = each
             place = iso3166.place(place.parent) if place.parent else None

@@ -81,11 +81,13 @@ def _persons(cells: Cells, sex: str, age_group: str) -> float:
         if age_group == ALL or (group != UNKNOWN and ages.overlap(age_group, group))
     }
 
-    def is_whole(one: str) -> bool:
-        # A cell of unknown age is the remainder of a total, so it vouches for all ages.
+    def is_complete(one: str) -> bool:
+        # A cell of unknown age is the remainder of a total, so with it all ages are complete.
         groups = [group for other, group in inside if other == one]
         return UNKNOWN in groups or ages.tile("0+" if age_group == ALL else age_group, groups) is not None
 
-    whole = is_whole(sex) if sex != ALL else is_whole(UNKNOWN) or (is_whole("male") and is_whole("female"))
+    complete = (
+        is_complete(sex) if sex != ALL else is_complete(UNKNOWN) or (is_complete("male") and is_complete("female"))
+    )
     nests = age_group == ALL or not ages.straddling(age_group, (group for _, group in inside))
-    return float(sum(inside.values())) if whole and nests else math.nan
+    return float(sum(inside.values())) if complete and nests else math.nan

@@ -1,4 +1,4 @@
-"""The tree of regions, and codes as a user types them."""
+"""The tree of regions at each time, and looking up a code that a user typed."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -71,7 +71,7 @@ class Boundaries:
         return self.trees[bisect_right(self.changes, week) - 1]
 
     def is_redrawn(self, region: str, earlier: date, later: date) -> bool:
-        """Whether it gains or loses a part between two weeks."""
+        """Whether it gains or loses a subregion between two weeks."""
         return any(earlier < week <= later for week in self._redrawn.get(region, ()))
 
 

@@ -1,4 +1,4 @@
-"""Identifiers in reports that no roster or survey names."""
+"""Finding the identifiers in reports that no roster or survey names."""
 
 from warehouse.messages import count, log, some
 from warehouse.store.database import Connection, scalar
@@ -24,17 +24,18 @@ def unknown_sentinels(connection: Connection, reports: str = ALL_REPORTS) -> str
     if not counts:
         return None
     names = sorted({unknown[key] for key, _ in counts})
-    zeros = scalar(
+    lookalikes = scalar(
         connection,
         f"select count(*) from (select sentinel_id from sentinels union select institution_id from institutions)"
         f" where ltrim(sentinel_id, '0') in (select ltrim(unnest({literal(names[:1000])}), '0'))",
     )
-    return (
+    message = (
         f"{count(sum(number for _, number in counts), 'report')} from {count(len(names), 'unknown identifier')}"
         f" ({some(names)}): kept, but left out of estimates until a roster or survey names them."
-        + " Known identifiers look alike: were leading zeros lost, or sentinel_id and institution_id mixed up?"
-        * bool(zeros)
     )
+    if lookalikes:
+        message += " Known identifiers look alike: were leading zeros lost, or sentinel_id and institution_id mixed up?"
+    return message
 
 
 def warn_of_unknown_sentinels(connection: Connection, reports: str = ALL_REPORTS) -> None:

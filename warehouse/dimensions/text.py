@@ -1,4 +1,4 @@
-"""Spelling differences that never matter, and the ways of writing that nothing is known."""
+"""Normalising text for comparison, and recognising missing values, identifiers and codes."""
 
 import re
 import unicodedata
@@ -19,8 +19,8 @@ MARK = re.compile("([²³¹¼-¾⁰⁴-⁹₀-₉⅐-⅟①-⒛⓪-⓿❶-➓㉑
 def tidy(text: str) -> str:
     """Half-width, single-spaced and trimmed."""
     if not text.isascii():
-        pieces = MARK.split(text)
-        text = "".join(piece if at % 2 else unicodedata.normalize("NFKC", piece) for at, piece in enumerate(pieces))
+        runs = MARK.split(text)
+        text = "".join(run if at % 2 else unicodedata.normalize("NFKC", run) for at, run in enumerate(runs))
     return " ".join(text.translate(_DASHES).split())
 
 
@@ -36,7 +36,7 @@ def is_missing(text: str) -> bool:
 
 
 def nearest(text: str, spellings: Iterable[str], likeness: int = 70) -> str:
-    """A sentence that names the closest spelling, with a space before it, if one is close enough to be a slip."""
+    """A sentence that names the closest spelling, with a space before it, if one is close enough to be a typo."""
     from rapidfuzz import fuzz, process
 
     match = process.extractOne(text, list(spellings), scorer=fuzz.ratio, processor=fold, score_cutoff=likeness)

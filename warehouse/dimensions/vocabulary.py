@@ -7,7 +7,7 @@ from warehouse.dimensions.text import fold, nearest
 from warehouse.store.database import Connection
 
 LAYOUT_OF = {"region": "regions", "institution_type": "institution_types", "disease": "diseases"}
-# These codes always mean themselves. Any other seeded disease gives way to one of the user's with its spelling.
+# These codes always mean themselves. For any other spelling, a user's disease takes precedence over a seeded one.
 _FIXED_CODES = frozenset(
     """
     influenza ili covid_19 acute_respiratory_infection rsv_infection pharyngoconjunctival_fever

@@ -48,12 +48,12 @@ def link(connection: Connection, warehouse: Path, review: Path | None) -> pd.Dat
                     connection, Load(LOAD_NAME, digest, "links", "{}", len(accepted), date.today(), "load")
                 )
                 append(connection, "loaded_links", accepted.assign(load_id=load_id, accept=True, decided_by="match"))
-        doubts = pd.concat(doubtful)
-        if len(doubts):
+        to_review = pd.concat(doubtful)
+        if len(to_review):
             path = _unused(review or DEFAULT_REVIEW)
-            _write_review(doubts.assign(accept="")[_SHOWN], path)
+            _write_review(to_review.assign(accept="")[_SHOWN], path)
             log.info(
-                f"{count(doubts['sentinel_id'].nunique(), 'doubtful sentinel')} in {path}. Write yes or no under"
+                f"{count(to_review['sentinel_id'].nunique(), 'doubtful sentinel')} in {path}. Write yes or no under"
                 f' "accept", then: teiten load "{path}"{db_option(warehouse)}'
             )
     builder.build(connection)
@@ -64,7 +64,7 @@ def link(connection: Connection, warehouse: Path, review: Path | None) -> pd.Dat
     ).df()
     summary["newly_linked"] = [matched.get(year, 0) for year in summary["survey_year"]]
     summary["to_review"] = [
-        doubts["sentinel_id"][doubts["survey_year"] == year].nunique() for year in summary["survey_year"]
+        to_review["sentinel_id"][to_review["survey_year"] == year].nunique() for year in summary["survey_year"]
     ]
     return summary
 

@@ -17,10 +17,10 @@ from warehouse.errors import TeitenError
 from warehouse.linking.normalise import Address, Name, normalise_address, normalise_name
 
 STEM_WEIGHT = 0.7
-# The least similarity of a stem to a name that begins with it, such as one with a note or a slip after the stem.
+# The least similarity of a stem to a name that begins with it, such as one with a note or a typo after the stem.
 LEADING_STEM = 85
 # The share of the locality's similarity that an address keeps, by how its numbers compare.
-SAME_NUMBERS, MORE_NUMBERS, ONE_SLIP, OTHER_NUMBERS = 1.0, 0.9, 0.8, 0.6
+SAME_NUMBERS, MORE_NUMBERS, ONE_TYPO, OTHER_NUMBERS = 1.0, 0.9, 0.8, 0.6
 # Least name and address scores: a similar name at the same address, or the same name in the same town.
 SAFE = ((75, 80), (95, 60))
 MARGIN = 8
@@ -97,13 +97,13 @@ def _accept(score: Scores, safe: NDArray[np.bool_]) -> NDArray[np.bool_]:
     while True:
         free = np.outer(~accepted.any(axis=1), ~accepted.any(axis=0))
         remaining = score * free
-        new = safe & free & _stands_clear(remaining) & _stands_clear(remaining.T).T
+        new = safe & free & _is_clear_winner(remaining) & _is_clear_winner(remaining.T).T
         if not new.any():
             return accepted
         accepted |= new
 
 
-def _stands_clear(score: Scores) -> NDArray[np.bool_]:
+def _is_clear_winner(score: Scores) -> NDArray[np.bool_]:
     """Whether each score beats all others in its row by the margin, or is the only perfect one. At most one can."""
     if score.shape[1] == 1:
         return np.ones(score.shape, dtype=bool)
@@ -131,7 +131,7 @@ def _address_scores(ours: list[Address], theirs: list[Address]) -> Scores:
     edits = _compare(["-".join(n) for n in our_numbers], ["-".join(n) for n in their_numbers], OSA.distance)
     share = np.select(
         [fewer == 0, edits == 0, (shared == fewer) & (fewer > 1), edits == 1],
-        [OTHER_NUMBERS, SAME_NUMBERS, MORE_NUMBERS, ONE_SLIP],
+        [OTHER_NUMBERS, SAME_NUMBERS, MORE_NUMBERS, ONE_TYPO],
         OTHER_NUMBERS,
     )
     scores: Scores = locality * share

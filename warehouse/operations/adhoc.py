@@ -10,9 +10,9 @@ import duckdb
 
 from warehouse.errors import TeitenError
 from warehouse.messages import log
-from warehouse.operations.edits import watched
+from warehouse.operations.edits import refusing_edits
 from warehouse.operations.overwriting import refuse_overwriting, statements
-from warehouse.store.catalog import beneath, definitions
+from warehouse.store.catalog import definitions, upstream
 from warehouse.store.database import Connection, see_internals
 from warehouse.store.session import Session
 from warehouse.store.staleness import staleness
@@ -29,7 +29,7 @@ def _result_in(text: str) -> str | None:
     """The first name in a query that is a result table, or a view that reads one."""
     views = definitions()
     for name in dict.fromkeys(re.findall(r"\w+", text.lower())):
-        if name in _RESULTS or (name in views and any(views[each].words & _RESULTS for each in beneath(name))):
+        if name in _RESULTS or (name in views and any(views[each].reads & _RESULTS for each in upstream(name))):
             return str(name)
     return None
 
@@ -39,7 +39,10 @@ def executed(
     session: Session, text: str, parameters: Parameters, *, write: bool, as_of: str | date | None
 ) -> Iterator[Connection]:
     """Yields a connection, with the last statement's rows ready to fetch."""
-    with session.open(write=write, as_of=as_of) as connection, watched(connection, text) if write else nullcontext():
+    with (
+        session.open(write=write, as_of=as_of) as connection,
+        refusing_edits(connection, text) if write else nullcontext(),
+    ):
         try:
             if not connection.extract_statements(text):
                 raise TeitenError('There is no query. Try: teiten sql "from area_weekly limit 5"')
@@ -52,9 +55,8 @@ def executed(
             refuse_overwriting(connection, session.location.path, last, parameters)
             yield connection.execute(last, parameters)
         except duckdb.Error as error:
-            raise TeitenError(
-                str(error) + " Add --write to change the warehouse." * ("read-only mode" in str(error))
-            ) from None
+            advice = " Add --write to change the warehouse." if "read-only mode" in str(error) else ""
+            raise TeitenError(f"{error}{advice}") from None
 
 
 def _warn_of_results(connection: Connection, text: str, *, is_past: bool) -> None:

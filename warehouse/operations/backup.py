@@ -1,4 +1,4 @@
-"""A copy of the warehouse, read back and compared with it before it gets its name."""
+"""Backups: a copy of the warehouse, verified against it before it is renamed into place."""
 
 import shutil
 from pathlib import Path
@@ -20,7 +20,7 @@ def backup(source: Location, target: Path) -> int:
         raise TeitenError(f"{taken} exists, and a backup replaces nothing. Give a new name, such as one with the date.")
     target.parent.mkdir(parents=True, exist_ok=True)
     sweep(target.parent)
-    with scratch_folder(target.parent) as folder, source.holding(folder / "spill") as original:
+    with scratch_folder(target.parent) as folder, source.read_locked(folder / "spill") as original:
         draft = folder / "backup.duckdb"
         try:
             digests = _digests(original.connection)
@@ -36,7 +36,7 @@ def backup(source: Location, target: Path) -> int:
 
 
 def _copy(original: Original, source: Location, draft: Path) -> dict[str, tuple[int, int]]:
-    """Returns the copy's digests. Steps that are still in the source's log are folded in, so that it is one file."""
+    """Returns the copy's digests. The source's write-ahead log is checkpointed into it, so that it is one file."""
     draft.touch(mode=0o600)
     original.copy_to(draft)
     if has_log(source.path):

@@ -1,4 +1,4 @@
-"""Refusing a user's SQL that changes what is teiten's. Such a figure would have no file behind it, and no checks."""
+"""Refusing a user's SQL that changes teiten's own tables or views. Such a figure would have no file and no checks."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -9,33 +9,33 @@ import duckdb
 from warehouse.messages import some
 from warehouse.store.catalog import definitions
 from warehouse.store.database import INTERNAL, ROW_HASH, Connection, configured
-from warehouse.store.location import UnfitError
+from warehouse.store.location import DiscardChangesError
 from warehouse.store.sqltext import identifier
 
 _Name = tuple[str, str]
 
 
 @contextmanager
-def watched(connection: Connection, text: str) -> Iterator[None]:
-    """Goes around the running of `text`, on a copy of the warehouse that is thrown away if this raises."""
+def refusing_edits(connection: Connection, text: str) -> Iterator[None]:
+    """Wraps the execution of `text`, on a copy of the warehouse that is discarded if this raises."""
     # A statement can change only the rows of a table that it names.
     words = set(re.findall(r"\w+", text.lower()))
     with configured(connection.cursor()) as cursor:
-        shapes = _shapes(cursor)
-        rows = _digests(cursor, [name for name, (is_table, _) in shapes.items() if is_table and name[1] in words])
+        before = _definitions(cursor)
+        rows = _digests(cursor, [name for name, (is_table, _) in before.items() if is_table and name[1] in words])
         try:
             yield
         finally:
             with suppress(duckdb.TransactionException):
                 connection.execute("rollback")
-            if changed := _differing(shapes, _shapes(cursor)) or _differing(rows, _digests(cursor, list(rows))):
-                raise UnfitError(
+            if changed := _differing(before, _definitions(cursor)) or _differing(rows, _digests(cursor, list(rows))):
+                raise DiscardChangesError(
                     f"This would change teiten's own {some(changed)}. Nothing was changed. To correct a figure, load a"
                     " corrected file, or retract the load. --write is for tables and views of your own."
                 )
 
 
-def _shapes(cursor: Connection) -> dict[_Name, tuple[bool, str]]:
+def _definitions(cursor: Connection) -> dict[_Name, tuple[bool, str]]:
     """Of each of teiten's tables, views and macros, whether it is a table, and its definition."""
     from warehouse.store.tables import metadata
 

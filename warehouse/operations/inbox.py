@@ -1,4 +1,4 @@
-"""Loading from a folder that others write to, with nobody watching."""
+"""Unattended loading from a folder that other programs write to."""
 
 import os
 import time
@@ -27,8 +27,8 @@ class _State(NamedTuple):
     size: int
 
 
-def settled(folder: Path) -> list[Path]:
-    """Data files and recipes, oldest first, so that of two undated issues the one that arrived last stands."""
+def complete_files(folder: Path) -> list[Path]:
+    """Data files and recipes, oldest first, so that of two undated issues the one that arrived last is current."""
     if not os.path.isdir(folder):
         raise TeitenError(f"The inbox {folder} is not a folder.")
     before = _states(folder)
@@ -74,7 +74,7 @@ def _refused_recipes(files: list[Path]) -> list[Outcome]:
     return [outcome for path in filter(_is_recipe, files) if (outcome := _if_unreadable(path))]
 
 
-def nothing_new(connection: Connection, files: list[Path], unpacker: Unpacker) -> list[Outcome] | None:
+def outcomes_if_all_loaded(connection: Connection, files: list[Path], unpacker: Unpacker) -> list[Outcome] | None:
     """The outcomes, if all the files have been loaded before."""
     if _refused_recipes(files):
         return None

@@ -21,8 +21,8 @@ def statements(text: str) -> list[str]:
     """The statements of a text, so that each can be checked just before it runs."""
     data = text.encode()
     ends = [start for start, kind in duckdb.tokenize(text) if kind.name == "operator" and data[start:][:1] == b";"]
-    pieces = (data[start + 1 : end].decode() for start, end in pairwise([-1, *ends, len(data)]))
-    return [piece for piece in pieces if duckdb.tokenize(piece)]
+    texts = (data[start + 1 : end].decode() for start, end in pairwise([-1, *ends, len(data)]))
+    return [each for each in texts if duckdb.tokenize(each)]
 
 
 def refuse_overwriting(connection: Connection, warehouse: Path, statement: str, parameters: Any) -> None:
@@ -31,7 +31,7 @@ def refuse_overwriting(connection: Connection, warehouse: Path, statement: str, 
     paths = [path for target in _targets(tokens, words) for path in _paths(connection, target, parameters)]
     for path in paths:
         files = filter(None, (warehouse, file_of(connection)))  # With --write, the second is the copy.
-        if any(_harms(path, file, clears_folder=bool(_CLEARING & set(words))) for file in files):
+        if any(_overwrites(path, file, clears_folder=bool(_CLEARING & set(words))) for file in files):
             raise TeitenError(f"Writing to {path} would destroy the warehouse. Choose another path.")
 
 
@@ -76,8 +76,8 @@ def _paths(connection: Connection, target: str, parameters: Any) -> list[Path]:
     return [Path(os.path.expanduser(str(name).removeprefix("file://"))) for name in names if name]
 
 
-def _harms(target: Path, warehouse: Path, *, clears_folder: bool) -> bool:
+def _overwrites(target: Path, warehouse: Path, *, clears_folder: bool) -> bool:
     if target.resolve() == log_of(warehouse.resolve()):
         return True
-    held = [warehouse, *(warehouse.resolve().parents if clears_folder else ())]
-    return os.path.exists(target) and any(target.samefile(path) for path in held)
+    protected = [warehouse, *(warehouse.resolve().parents if clears_folder else ())]
+    return os.path.exists(target) and any(target.samefile(path) for path in protected)

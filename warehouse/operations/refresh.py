@@ -8,7 +8,7 @@ from warehouse.messages import count, log
 from warehouse.store import builder
 from warehouse.store.database import Connection, cursor_of, now, scalar, setting, transaction
 from warehouse.store.sqltext import insertion
-from warehouse.store.staleness import mark_refreshed, staleness, standing_loads
+from warehouse.store.staleness import current_loads, mark_refreshed, staleness
 from warehouse.version import __version__
 
 
@@ -32,7 +32,7 @@ def refresh(connection: Connection, *, full: bool = False) -> int | None:
         "version": __version__,
         "definition": setting(connection, "definition"),
         "is_full": full,
-        "load_ids": standing_loads(connection),
+        "load_ids": current_loads(connection),
     }
 
     def record(outcome: str, note: str) -> None:

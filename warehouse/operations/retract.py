@@ -1,4 +1,4 @@
-"""Withdrawing a load. Its rows stay in the warehouse and stop counting."""
+"""Retracting a load. Its rows stay in the warehouse, but are no longer current."""
 
 from warehouse.dimensions.vocabulary import LAYOUT_OF
 from warehouse.errors import TeitenError
@@ -6,7 +6,7 @@ from warehouse.ingest.write.replacing import loads_with_unknown_codes
 from warehouse.messages import log, some
 from warehouse.store import builder
 from warehouse.store.database import Connection, column, now, transaction
-from warehouse.store.loads import STANDS, date_replacements
+from warehouse.store.loads import IS_CURRENT, date_replacements
 from warehouse.store.sqltext import literal
 
 
@@ -31,13 +31,13 @@ def retract(connection: Connection, load_id: int) -> str:
                 f" first, or load a corrected file of {layout}."
             )
         if replaces and (
-            back := column(connection, f"select load_id from loads where {STANDS} and load_id in {replaces}")
+            back := column(connection, f"select load_id from loads where {IS_CURRENT} and load_id in {replaces}")
         ):
             if loads_with_unknown_codes(connection, LAYOUT_OF.values()):
                 raise TeitenError(
                     f"Retracting load {load_id} would bring back load {some(back)}, whose codes are no longer defined."
                     " Retract that one first, or load its codes again."
                 )
-            log.info(f"Load {some(back)} counts again.")
+            log.info(f"Load {some(back)} is current again.")
     builder.build(connection)
     return str(file_name)

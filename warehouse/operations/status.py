@@ -1,4 +1,4 @@
-"""What is loaded, what is stale, and what is missing."""
+"""The rows of `teiten status`: what is loaded, what is stale, and what is missing."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -9,7 +9,7 @@ from warehouse.dimensions.weeks import calendar_of
 from warehouse.messages import count, some
 from warehouse.operations import checks
 from warehouse.store.database import Connection, column, scalar
-from warehouse.store.loads import STANDS, is_demo
+from warehouse.store.loads import IS_CURRENT, is_demo
 from warehouse.store.staleness import staleness
 from warehouse.store.week_table import WEEK
 
@@ -32,7 +32,7 @@ def findings(connection: Connection) -> list[Finding]:
 
 def _loaded(connection: Connection) -> Iterator[Finding]:
     rows = connection.execute(
-        f"select layout, count(*), sum(row_count), max(issued) from loads where {STANDS}"
+        f"select layout, count(*), sum(row_count), max(issued) from loads where {IS_CURRENT}"
         " group by layout order by min(load_id)"
     ).fetchall()
     yield (
@@ -72,12 +72,12 @@ def _series(connection: Connection) -> Iterator[Finding]:
         "select disease from area_weekly group by all having count(cases) = 0 and count(rate) > 0 order by 1",
     ):
         yield "rates", OK, f"{some(rates_only)}: rates without cases, so regions and weeks cannot be added up"
-    if unjudged := column(
+    if without_alerts := column(
         connection,
         """select disease || ' (' || rate_unit || ')' from alerts
         group by disease, rate_unit having count(alert) = 0 order by all""",
     ):
-        yield "alerts", OK, f"none can be given for {some(unjudged)}: no figure has the unit of the levels"
+        yield "alerts", OK, f"none can be given for {some(without_alerts)}: no figure has the unit of the levels"
     for source, pathogens, regions, first, last in connection.execute(
         """select source, list(distinct pathogen order by pathogen), count(distinct region), min(period), max(period)
         from lab_weekly group by source order by source"""
@@ -86,8 +86,8 @@ def _series(connection: Connection) -> Iterator[Finding]:
 
 
 def _checks(connection: Connection) -> Iterator[Finding]:
-    if summed_up := checks.of_last_year(connection):
-        has_findings, detail = summed_up
+    if summary := checks.of_last_year(connection):
+        has_findings, detail = summary
         yield "checks", ATTENTION if has_findings else OK, detail
 
 
@@ -142,8 +142,7 @@ def _sentinels(connection: Connection) -> Iterator[Finding]:
                 ATTENTION,
                 (
                     f"{len(unlinked):,} of {sentinels:,} are not linked to the {survey} survey ({some(unlinked)}),"
-                    " so only"
-                    ' the expansion method uses them. "teiten link" may find them.'
+                    ' so only the expansion method uses them. "teiten link" may find them.'
                 ),
             )
         if blank:
@@ -200,7 +199,7 @@ def _frame(connection: Connection) -> Iterator[Finding]:
                 ATTENTION,
                 f"{count(blanks, 'institution')} in the {survey} survey without an outpatient count.",
             )
-    if bare := column(
+    if censuses := column(
         connection,
         """select survey_year || ' ' || region || ' ' || institution_type
         from frame join sentinel_frame using (survey_year, region, institution_type) where source = 'institutions'
@@ -209,7 +208,7 @@ def _frame(connection: Connection) -> Iterator[Finding]:
         yield (
             "frame",
             ATTENTION,
-            f"the only institutions are the sentinels in {some(bare)}. If there are others, load them or their totals.",
+            f"every institution is a sentinel in {some(censuses)}. If there are others, load them or their totals.",
         )
     # The reports are read only if the roster makes it possible.
     possible = """from sentinel_frame left join frame using (survey_year, region, institution_type)

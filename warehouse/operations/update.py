@@ -1,4 +1,4 @@
-"""The part of `update` that writes: loading an inbox and refreshing, saved together."""
+"""The writing half of `teiten update`: loading an inbox and refreshing, saved together."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from warehouse.ingest.outcome import LOADED, Outcome
 from warehouse.ingest.pipeline.request import inbox_calendar
 from warehouse.ingest.read.files import Unpacker
 from warehouse.operations import checks
-from warehouse.operations.inbox import load_inbox, nothing_new, settled
+from warehouse.operations.inbox import complete_files, load_inbox, outcomes_if_all_loaded
 from warehouse.operations.refresh import is_needed, refresh
 from warehouse.store.scratch import scratch_folder
 from warehouse.store.session import Session
@@ -18,10 +18,10 @@ def load_and_refresh(session: Session, inbox: Path) -> list[Outcome]:
 
 
 def _load_and_refresh(session: Session, inbox: Path, unpacker: Unpacker) -> list[Outcome]:
-    files, known = settled(inbox), None
+    files, known = complete_files(inbox), None
     if exists := session.location.path.exists():
         with session.open() as connection:
-            known = nothing_new(connection, files, unpacker)
+            known = outcomes_if_all_loaded(connection, files, unpacker)
             if known is not None and not is_needed(connection):
                 return known
     with session.open(write=True, weeks="iso" if exists else inbox_calendar(inbox, files)) as connection:

@@ -1,11 +1,11 @@
-"""What a target lacks of a table. It remembers a fingerprint for each partition: a week, a season, or all the rows."""
+"""Finding the rows to rewrite at a target, which stores a fingerprint for each week, season or whole table."""
 
 import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 
-from warehouse.publish.bases import digest
+from warehouse.publish.digests import digest
 from warehouse.publish.seasons import read_seasons
 from warehouse.publish.source import Source, Table
 from warehouse.store.database import ROW_HASH, Connection
@@ -15,22 +15,22 @@ _FRESH = "fresh_rows"
 
 
 @dataclass(frozen=True)
-class Memory:
-    """What a target has of one table."""
+class TableState:
+    """What a target records about one table, as JSON under the name `memory`."""
 
-    shape: str = ""
+    schema_digest: str = ""
     partitions: dict[str, int] = field(default_factory=dict)
-    # For a seasonal table, a digest of what each season's rows rested on.
-    bases: dict[str, str] = field(default_factory=dict)
+    # For a seasonal table, a digest of each season's inputs.
+    season_digests: dict[str, str] = field(default_factory=dict)
     # The target's own evidence that nobody has changed the rows since.
-    seal: str = ""
+    checksum: str = ""
 
     @property
     def text(self) -> str:
         return json.dumps(asdict(self), separators=(",", ":"))
 
     @classmethod
-    def read(cls, text: str | None) -> "Memory":
+    def read(cls, text: str | None) -> "TableState":
         """Where there is none, as in a copy from an earlier release, the table is written whole."""
         with suppress(ValueError, TypeError):
             return cls(**json.loads(text or ""))
@@ -39,12 +39,12 @@ class Memory:
 
 @dataclass(frozen=True)
 class Change:
-    """The rows are good until the next change is asked for."""
+    """What to write to one table. The rows are valid until the next call of `change_of`."""
 
     rows: Table
-    # The partitions whose rows go, or None for the whole table.
+    # The partitions whose rows are deleted, or None for the whole table.
     replaced: list[str] | None
-    memory: Memory
+    state: TableState
 
     @property
     def is_empty(self) -> bool:
@@ -52,26 +52,26 @@ class Change:
 
     @property
     def condition(self) -> str:
-        """For the rows that go."""
+        """The condition for the rows to delete."""
         if self.replaced is None:
             return "true"
         return f"{_label(self.rows)} in ({', '.join(map(literal, self.replaced))})"
 
 
-def is_current(source: Source, memories: Iterable[Memory]) -> bool:
+def is_current(source: Source, states: Iterable[TableState]) -> bool:
     """Whether nothing is new, and the target has every table as it was published."""
-    return not source.has_news and all(memory.shape for memory in memories)
+    return not source.has_changes and all(state.schema_digest for state in states)
 
 
-def change_of(source: Source, table: Table, known: Memory) -> Change:
-    shape = digest(table.description, table.columns, source.mark.first_week, source.mark.limits)
-    is_new = known.shape != shape
-    known = Memory() if is_new else known
-    bases = source.season_bases if table.is_seasonal else {}
-    kept = _read(source.cursor, table, known, bases)
+def change_of(source: Source, table: Table, known: TableState) -> Change:
+    schema_digest = digest(table.description, table.columns, source.mark.first_week, source.mark.limits)
+    is_new = known.schema_digest != schema_digest
+    known = TableState() if is_new else known
+    season_digests = source.season_digests if table.is_seasonal else {}
+    kept = _read(source.cursor, table, known, season_digests)
     fresh = dict(source.cursor.execute(f"select {_label(table)}, sum({ROW_HASH}) from {_FRESH} group by 1").fetchall())
-    memory = Memory(shape, dict(sorted((kept | fresh).items())), bases)
-    change = Change(table, None if is_new else _differing(known.partitions, memory.partitions), memory)
+    state = TableState(schema_digest, dict(sorted((kept | fresh).items())), season_digests)
+    change = Change(table, None if is_new else _differing(known.partitions, state.partitions), state)
     rows = f"(from {_FRESH} where {'false' if change.is_empty else change.condition})"
     return replace(change, rows=replace(table, substitute=rows))
 
@@ -84,12 +84,12 @@ def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> list[str
     return sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key))
 
 
-def _read(cursor: Connection, table: Table, known: Memory, bases: dict[str, str]) -> dict[str, int]:
+def _read(cursor: Connection, table: Table, known: TableState, season_digests: dict[str, str]) -> dict[str, int]:
     """Work out the rows that may have changed. Returns the known partitions that cannot have."""
     if not table.is_seasonal:
         cursor.execute(f"create or replace temp table {_FRESH} as {table.rows}")
         return {}
-    runs = read_seasons(cursor, table, _differing(known.bases, bases), _FRESH)
+    runs = read_seasons(cursor, table, _differing(known.season_digests, season_digests), _FRESH)
     return {
         label: fingerprint
         for label, fingerprint in known.partitions.items()

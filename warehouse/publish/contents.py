@@ -25,7 +25,8 @@ def contents(cursor: Connection, relations: Sequence[str], mark: Mark) -> tuple[
     if mark.first_week:
         tables = [_from_week(cursor, table, mark.first_week) for table in tables]
     return tuple(
-        _stamped(cursor, table, mark.limits) if table.name == "bi_info" else _with_advice(table) for table in tables
+        _info_of_copy(cursor, table, mark.limits) if table.name == "bi_info" else _with_advice(table)
+        for table in tables
     )
 
 
@@ -49,7 +50,7 @@ def _from_week(cursor: Connection, table: Table, week: str) -> Table:
     return replace(table, substitute=f"(from {table.relation} where coalesce({conditions[name]}, true))")
 
 
-def _stamped(cursor: Connection, info: Table, limits: Limits | None) -> Table:
+def _info_of_copy(cursor: Connection, info: Table, limits: Limits | None) -> Table:
     facts = {"published_at": now(), "is_stale": staleness(cursor) is not None} | (asdict(limits) if limits else {})
     replaced = ", ".join(f"{literal(value)} as {name}" for name, value in facts.items())
     return replace(info, substitute=f"(select * replace ({replaced}) from bi_info)")
@@ -61,7 +62,10 @@ def _with_advice(table: Table) -> Table:
         return table
     columns = []
     for column in table.columns:
-        is_number = column.type in ("INTEGER", "BIGINT", "DOUBLE")
-        advice = " Adds up, for one disease." if column.name in _ADDITIVE else " Does not add up." * is_number
+        advice = ""
+        if column.name in _ADDITIVE:
+            advice = " Adds up, for one disease."
+        elif column.type in ("INTEGER", "BIGINT", "DOUBLE"):
+            advice = " Does not add up."
         columns.append(replace(column, description=f"{column.description}{advice}"))
     return replace(table, columns=tuple(columns))

@@ -9,13 +9,13 @@ from typing import Any
 import duckdb
 
 from warehouse.errors import TeitenError
-from warehouse.publish.changes import Change, Memory, change_of, is_current
+from warehouse.publish.changes import Change, TableState, change_of, is_current
 from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
-from warehouse.publish.source import Done, Offer, Source
+from warehouse.publish.source import Published, Source, SourceFor
 from warehouse.store.database import ROW_HASH, Connection, column, configured, file_of, scalar
-from warehouse.store.database_file import NOT_A_DATABASE, SETTINGS, Original, has_log, held, open_to_read
-from warehouse.store.locks import Patience
+from warehouse.store.database_file import NOT_A_DATABASE, SETTINGS, Original, has_log, open_to_read, read_locked
+from warehouse.store.locks import LockWait
 from warehouse.store.sqltext import file_literal, identifier, literal
 from warehouse.store.staging import put_in_place, staging_area
 
@@ -31,27 +31,27 @@ def refuse_warehouse(connection: Connection, path: Path) -> None:
         raise TeitenError("that is the warehouse itself. Choose another name.")
 
 
-def write(offer: Offer, path: Path, wait: float) -> Done:
+def write(source_for: SourceFor, path: Path, wait: float) -> Published:
     with staging_area(path) as area:
         settings = {**SETTINGS, "memory_limit": _MEMORY_LIMIT, "temp_directory": str(area / "spill")}
-        with held(path, partial(_open, path, wait, settings)) if path.exists() else nullcontext() as original:
+        with read_locked(path, partial(_open, path, wait, settings)) if path.exists() else nullcontext() as original:
             _refuse_pending_changes(path)
-            mark, memories = _remembered(original.connection) if original else (None, {})
-            source = offer(mark)
-            if is_current(source, memories.values()):
-                return Done(str(path), has_written=False)
+            mark, states = _read_register(original.connection) if original else (None, {})
+            source = source_for(mark)
+            if is_current(source, states.values()):
+                return Published(str(path), has_written=False)
             # An instance of its own, because DuckDB shuts down the whole instance when a checkpoint fails.
             with duckdb.connect(config=dict(settings)) as copy:
-                _update(configured(copy), source, original, memories, area / "staged.duckdb")
+                _update(configured(copy), source, original, states, area / "staged.duckdb")
             put_in_place(area / "staged.duckdb", path, original)
-    return Done(str(path))
+    return Published(str(path))
 
 
 def _open(path: Path, wait: float, settings: dict[str, Any]) -> Connection:
     if not path.is_file():
         raise TeitenError("it exists and is not a file. Choose another name.")
     try:
-        return open_to_read(path, Patience(path, wait), settings)
+        return open_to_read(path, LockWait(path, wait), settings)
     except duckdb.Error as error:
         if NOT_A_DATABASE in str(error):
             raise TeitenError(_NOT_OURS) from None
@@ -72,36 +72,36 @@ def _columns(copy: Connection) -> dict[str, list[str]]:
     return dict(found.fetchall())
 
 
-def _remembered(copy: Connection) -> tuple[Mark, dict[str, Memory]]:
-    """A table that someone has changed since is forgotten, and so written anew."""
+def _read_register(copy: Connection) -> tuple[Mark, dict[str, TableState]]:
+    """A table that someone has changed since gets an empty state, and so is written whole."""
     present = _columns(copy)
     if REGISTER not in present:
         raise TeitenError(_NOT_OURS)
     mark, memory = (name if name in present[REGISTER] else "null" for name in ("mark", "memory"))
-    memories = {}
+    states = {}
     for name, columns, text in copy.execute(f"select table_name, column_names, {memory} from {REGISTER}").fetchall():
-        known = Memory.read(text)
-        is_intact = sorted(present.get(name, ())) == sorted(columns) and known.seal == _seal(copy, name)
-        memories[name] = known if is_intact else Memory()
-    return Mark.read(scalar(copy, f"select max({mark}) from {REGISTER}")), memories
+        known = TableState.read(text)
+        is_intact = sorted(present.get(name, ())) == sorted(columns) and known.checksum == _checksum(copy, name)
+        states[name] = known if is_intact else TableState()
+    return Mark.read(scalar(copy, f"select max({mark}) from {REGISTER}")), states
 
 
-def _seal(copy: Connection, name: str) -> str:
+def _checksum(copy: Connection, name: str) -> str:
     return str(scalar(copy, f"select coalesce(sum({ROW_HASH}), 0) from {identifier(name)}"))
 
 
 def _update(
-    copy: Connection, source: Source, original: Original | None, memories: dict[str, Memory], staged: Path
+    copy: Connection, source: Source, original: Original | None, states: dict[str, TableState], staged: Path
 ) -> None:
     # Deleted rows stay in a file's bytes, so a public copy is written whole into a new file.
-    kept = {} if source.mark.limits else {table.name: memories.get(table.name, Memory()) for table in source.tables}
+    kept = {} if source.mark.limits else {table.name: states.get(table.name, TableState()) for table in source.tables}
     indexes = _open_copy(copy, source, original, staged, kept) if original else _create(copy, staged)
     rows = []
     for table in source.tables:
-        change = change_of(source, table, kept.get(table.name, Memory()))
+        change = change_of(source, table, kept.get(table.name, TableState()))
         _apply(copy, source, change, staged.with_name("rows.parquet"))
-        memory = replace(change.memory, seal=str(sum(change.memory.partitions.values())))
-        rows.append(", ".join(map(literal, (table.name, table.column_names, source.mark.text, memory.text))))
+        state = replace(change.state, checksum=str(sum(change.state.partitions.values())))
+        rows.append(", ".join(map(literal, (table.name, table.column_names, source.mark.text, state.text))))
     present = column(copy, f"select index_name from duckdb_indexes() where {_HERE}")
     for name, statement in indexes.items():
         if name not in present:
@@ -119,7 +119,7 @@ def _create(copy: Connection, staged: Path) -> dict[str, str]:
 
 
 def _open_copy(
-    copy: Connection, source: Source, original: Original, staged: Path, kept: dict[str, Memory]
+    copy: Connection, source: Source, original: Original, staged: Path, kept: dict[str, TableState]
 ) -> dict[str, str]:
     """Drops the tables that are not `kept`. Returns, by name, the statements of users' indexes on the next tables."""
     owned = dict(original.connection.execute(f"select table_name, column_names from {REGISTER}").fetchall())
@@ -131,15 +131,15 @@ def _open_copy(
         f" and table_name in {literal([table.name for table in source.tables])}"
     ).fetchall()
     for name in [*owned, REGISTER]:
-        if not kept.get(name, Memory()).shape:
+        if not kept.get(name, TableState()).schema_digest:
             copy.execute(f"drop table if exists {identifier(name)}")
     copy.execute("checkpoint published")  # frees the old rows' blocks, so that the file does not grow each time
     if source.mark.limits:
-        _leave_free_blocks_behind(copy, staged)
+        _copy_without_free_blocks(copy, staged)
     return dict(indexes)
 
 
-def _leave_free_blocks_behind(copy: Connection, staged: Path) -> None:
+def _copy_without_free_blocks(copy: Connection, staged: Path) -> None:
     copy.execute("use memory; detach published")
     copy.execute(f"attach {literal(staged.rename(staged.with_name('emptied.duckdb')))} as emptied")
     _create(copy, staged)

@@ -20,11 +20,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from warehouse.errors import TeitenError
-from warehouse.publish.changes import Memory, change_of, is_current
+from warehouse.publish.changes import TableState, change_of, is_current
 from warehouse.publish.marks import Mark
-from warehouse.publish.source import DESCRIPTION_HEADER, Done, Offer, Source, Table
+from warehouse.publish.source import DESCRIPTION_HEADER, Published, Source, SourceFor, Table
 from warehouse.store.spreadsheet import as_text
-from warehouse.store.staging import rename, settle, share, staging_area
+from warehouse.store.staging import prepare_to_replace, rename, share_with_writers, staging_area
 
 MANIFEST = "_teiten.json"
 _DESCRIPTIONS = "descriptions.csv"
@@ -33,7 +33,7 @@ _VERSION = re.compile(r"versions/\d{8}T\d{6}Z-[0-9a-f]{8}")
 _THUMBNAIL_CACHES = {".DS_Store", "Thumbs.db"}
 
 
-def write(offer: Offer, folder: Path, file_format: str) -> Done:
+def write(source_for: SourceFor, folder: Path, file_format: str) -> Published:
     if file_format not in ("parquet", "csv"):
         raise TeitenError(f'"{file_format}" is not a file format. Use parquet or csv, or hubverse for a forecast hub.')
     if folder.exists() and not folder.is_dir():
@@ -42,29 +42,29 @@ def write(offer: Offer, folder: Path, file_format: str) -> Done:
     with staging_area(current) as area:
         in_use = _versions_in_use(folder)
         previous = current if current.exists() or not in_use else folder / in_use[0]
-        source = offer(_mark_of(previous))
-        memories = _remembered(previous, file_format)
-        if _is_settled(folder, in_use, source.mark) and is_current(source, memories.values()):
-            return Done(str(current), has_written=False)
+        source = source_for(_mark_of(previous))
+        states = _read_states(previous, file_format)
+        if _is_complete(folder, in_use, source.mark) and is_current(source, states.values()):
+            return Published(str(current), has_written=False)
         version = f"versions/{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(4)}"
 
         # Everything that needs disk space comes first. After it there are only renames.
-        _write_version(source, area / "version", file_format, previous, memories)
-        _settle_tree(area / "version", folder, like=previous)
+        _write_version(source, area / "version", file_format, previous, states)
+        _prepare_tree(area / "version", folder, like=previous)
         if not _link(area / "current", version, current):
             shutil.copytree(area / "version", area / "current")
-            _settle_tree(area / "current", folder, like=previous)
+            _prepare_tree(area / "current", folder, like=previous)
         (area / pointer.name).write_bytes(version.encode())
-        settle(area / pointer.name, like=pointer)
+        prepare_to_replace(area / pointer.name, like=pointer)
         (folder / "versions").mkdir(exist_ok=True)
-        share(folder / "versions", folder)
+        share_with_writers(folder / "versions", folder)
         _versions_in_use(folder)  # again, for a file that was put there meanwhile
 
         rename(area / "version", folder / version)
         _switch(current, area)
         rename(area / pointer.name, pointer)
         _retire(folder, area, keep={version, *in_use}, mark=source.mark)
-    return Done(str(current))
+    return Published(str(current))
 
 
 def _mark_of(version: Path) -> Mark | None:
@@ -76,39 +76,39 @@ def _file_of(version: Path, table: str, file_format: str) -> Path:
     return version / table / f"{table}.{file_format}"
 
 
-def _seal(path: Path) -> str | None:
+def _checksum(path: Path) -> str | None:
     with suppress(OSError), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
     return None
 
 
-def _remembered(version: Path, file_format: str) -> dict[str, Memory]:
-    """A file that someone has changed or removed since is forgotten, and so written anew."""
+def _read_states(version: Path, file_format: str) -> dict[str, TableState]:
+    """A file that someone has changed or removed since gets an empty state, and so is written whole."""
     manifest = version / MANIFEST
     texts = json.loads(manifest.read_bytes()).get("memories", {}) if manifest.exists() else {}
-    memories = {name: Memory.read(text) for name, text in texts.items()}
+    states = {name: TableState.read(text) for name, text in texts.items()}
     return {
-        name: memory if memory.seal == _seal(_file_of(version, name, file_format)) else Memory()
-        for name, memory in memories.items()
+        name: state if state.checksum == _checksum(_file_of(version, name, file_format)) else TableState()
+        for name, state in states.items()
     }
 
 
-def _is_settled(folder: Path, in_use: list[str], mark: Mark) -> bool:
-    """Whether the last publish got to its end, and its descriptions are as it wrote them."""
+def _is_complete(folder: Path, in_use: list[str], mark: Mark) -> bool:
+    """Whether the last publish finished, and its descriptions are as it wrote them."""
     pointers = [folder / "current", folder / "current.txt"]
     if not all(path.exists() for path in pointers) or len(set(in_use)) != 1:
         return False
     manifest = json.loads((folder / "current" / MANIFEST).read_bytes())
-    if manifest.get("descriptions") != _seal(folder / "current" / _DESCRIPTIONS):
+    if manifest.get("descriptions") != _checksum(folder / "current" / _DESCRIPTIONS):
         return False
-    return _mark_of(folder / in_use[0]) == mark and not any(_shows_more(path, mark) for path in _versions(folder))
+    return _mark_of(folder / in_use[0]) == mark and not any(_discloses_more(path, mark) for path in _versions(folder))
 
 
 def _versions(folder: Path) -> list[Path]:
     return [path for path in sorted((folder / "versions").iterdir()) if _VERSION.fullmatch(f"versions/{path.name}")]
 
 
-def _shows_more(version: Path, mark: Mark) -> bool:
+def _discloses_more(version: Path, mark: Mark) -> bool:
     with suppress(OSError, ValueError):
         return mark.limits is not None and (_mark_of(version) or mark).limits != mark.limits
     return False
@@ -142,26 +142,28 @@ def _foreign_files(version: Path) -> list[Path]:
     ]
 
 
-def _write_version(source: Source, version: Path, file_format: str, previous: Path, known: dict[str, Memory]) -> None:
+def _write_version(
+    source: Source, version: Path, file_format: str, previous: Path, known: dict[str, TableState]
+) -> None:
     version.mkdir()
-    memories = {}
+    states = {}
     for table in source.tables:
         if not re.fullmatch(r"[^\W_][\w -]*", table.name):
             raise TeitenError(f'"{table.name}" cannot name a directory. Use letters, digits and underscores.')
         (version / table.name).mkdir()
         path, old = (_file_of(each, table.name, file_format) for each in (version, previous))
-        memories[table.name] = _write_table(source, table, path, old, known.get(table.name, Memory())).text
+        states[table.name] = _write_table(source, table, path, old, known.get(table.name, TableState())).text
     with (version / _DESCRIPTIONS).open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(DESCRIPTION_HEADER)
         writer.writerows([as_text(cell or "") for cell in row] for t in source.tables for row in t.descriptions())
     paths = sorted(path.relative_to(version).as_posix() for path in version.rglob("*"))
-    manifest = {"mark": source.mark.text, "paths": paths, "memories": memories}
-    manifest["descriptions"] = _seal(version / _DESCRIPTIONS) or ""
+    manifest = {"mark": source.mark.text, "paths": paths, "memories": states}
+    manifest["descriptions"] = _checksum(version / _DESCRIPTIONS) or ""
     (version / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
 
 
-def _write_table(source: Source, table: Table, path: Path, old: Path, known: Memory) -> Memory:
+def _write_table(source: Source, table: Table, path: Path, old: Path, known: TableState) -> TableState:
     """A table is one file, so it is written whole if any of it has changed, and otherwise linked to the `old` file."""
     change = change_of(source, table, known)
     if change.is_empty:
@@ -169,14 +171,14 @@ def _write_table(source: Source, table: Table, path: Path, old: Path, known: Mem
             path.hardlink_to(old)
         except OSError:
             shutil.copyfile(old, path)
-        return replace(change.memory, seal=known.seal)
+        return replace(change.state, checksum=known.checksum)
     if change.replaced is not None:
-        change = change_of(source, table, Memory())
+        change = change_of(source, table, TableState())
     if path.suffix == ".csv":
         _write_csv(source, change.rows, path)
     else:
         source.write_parquet(change.rows, path)
-    return replace(change.memory, seal=_seal(path) or "")
+    return replace(change.state, checksum=_checksum(path) or "")
 
 
 def _write_csv(source: Source, table: Table, path: Path) -> None:
@@ -189,15 +191,15 @@ def _write_csv(source: Source, table: Table, path: Path) -> None:
     unmarked.unlink()
 
 
-def _settle_tree(new: Path, folder: Path, like: Path) -> None:
+def _prepare_tree(new: Path, folder: Path, like: Path) -> None:
     for path in [*new.rglob("*"), new]:
         old = like / path.relative_to(new)
         if path.suffix in (".csv", ".parquet") and not old.exists():  # the format may have changed
             old = old.with_suffix(".csv" if path.suffix == ".parquet" else ".parquet")
         if path.is_dir() or path.stat().st_nlink == 1:  # A linked file is the old one.
-            settle(path, like=old)
+            prepare_to_replace(path, like=old)
         if path.is_dir():
-            share(path, folder)
+            share_with_writers(path, folder)
 
 
 def _link(link: Path, version: str, current: Path) -> bool:
@@ -234,11 +236,11 @@ def _retire(folder: Path, area: Path, keep: set[str], mark: Mark) -> None:
     The last stays for its readers, unless it shows what a public copy withholds.
     """
     for path in _versions(folder):
-        shows_more = _shows_more(path, mark)
+        discloses_more = _discloses_more(path, mark)
         with suppress(OSError):  # one that is still open on Windows goes next time
-            if (shows_more or f"versions/{path.name}" not in keep) and not _foreign_files(path):
+            if (discloses_more or f"versions/{path.name}" not in keep) and not _foreign_files(path):
                 path.rename(area / path.name)
-        if shows_more and path.exists():
+        if discloses_more and path.exists():
             raise TeitenError(
                 f"the public copy is in place, but {path} holds an earlier one that may show more, "
                 "and could not be removed. Remove it before you hand the folder out."

@@ -1,4 +1,4 @@
-"""Publish target data for a forecast hub: time-series.csv, with each figure as it stood on each day of issue."""
+"""Publish target data for a forecast hub: time-series.csv, with each figure as it was known on each issue date."""
 
 from datetime import date
 from pathlib import Path
@@ -7,12 +7,12 @@ from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
 from warehouse.messages import count, log
 from warehouse.publish.marks import Mark
-from warehouse.publish.source import Column, Done, Offer, Source, Table
+from warehouse.publish.source import Column, Published, Source, SourceFor, Table
 from warehouse.store.database import Connection, column, scalar
 from warehouse.store.spans import Span
 from warehouse.store.sqltext import literal, within
-from warehouse.store.staging import rename, replacing, settle
-from warehouse.store.stand_ins import view_as_of
+from warehouse.store.staging import prepare_to_replace, rename, replacing
+from warehouse.store.temp_tables import view_as_of
 
 FILE = "time-series.csv"
 MARK = f".{FILE}.teiten-mark"
@@ -32,12 +32,12 @@ _DAYS = """
 """
 
 
-def write(offer: Offer, folder: Path) -> Done:
+def write(source_for: SourceFor, folder: Path) -> Published:
     path, mark = folder / FILE, folder / MARK
     with replacing(path) as staged:
         if path.exists() and not mark.exists():
             raise TeitenError(f"teiten did not make {path} and will not replace it. Move it, or use another folder.")
-        source = offer(Mark.read(mark.read_text(encoding="utf-8")) if mark.exists() else None)
+        source = source_for(Mark.read(mark.read_text(encoding="utf-8")) if mark.exists() else None)
         if source.mark.tables:
             raise TeitenError("--tables does not apply to a forecast hub's data. Leave it out.")
         first = calendar_of(source.cursor).parse(source.mark.first_week).first if source.mark.first_week else date.min
@@ -49,9 +49,9 @@ def write(offer: Offer, folder: Path) -> Done:
         source.write_csv(Table("time-series", None, columns, substitute=f"({rows})"), staged)
         # The mark goes first, so that a kill leaves no file of ours without one.
         (next_mark := staged.with_name(MARK)).write_text(source.mark.text, encoding="utf-8")
-        settle(next_mark, like=mark)
+        prepare_to_replace(next_mark, like=mark)
         rename(next_mark, mark)
-    return Done(str(path))
+    return Published(str(path))
 
 
 def _observations(figures: str) -> str:
@@ -109,7 +109,7 @@ def _all_issues(cursor: Connection) -> str:
 
 
 def _gather_issues(cursor: Connection) -> None:
-    """Read area_weekly as `--as-of` shows it. Each week's last issue is what stands today, so those take one query."""
+    """Read area_weekly as `--as-of` shows it. Each week's last issue is the current one, so those take one query."""
     last = "select disease, start_date, max(as_of) as as_of from days group by all"
     cursor.execute(f"create temp table earlier as from days except ({last})")
 

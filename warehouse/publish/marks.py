@@ -1,4 +1,4 @@
-"""The mark that every copy carries, and the rule for who may replace a copy."""
+"""The mark, which records a copy's origin and options, and the rule for which warehouse may replace a copy."""
 
 import json
 from dataclasses import asdict, dataclass, replace
@@ -25,8 +25,8 @@ class Mark:
     limits: Limits | None = None
     tables: tuple[str, ...] | None = None
     first_week: str | None = None
-    # A digest of all that its rows rest on, if that is known.
-    basis: str | None = None
+    # A digest of all the inputs of its rows, if that is known.
+    input_digest: str | None = None
 
     @property
     def text(self) -> str:
@@ -39,7 +39,7 @@ class Mark:
         try:
             fields = json.loads(text)
             limits, tables = fields["limits"] and Limits(**fields["limits"]), tuple(fields.get("tables") or ()) or None
-            return cls(fields["warehouse_id"], limits, tables, fields.get("first_week"), fields.get("basis"))
+            return cls(fields["warehouse_id"], limits, tables, fields.get("first_week"), fields.get("input_digest"))
         except (ValueError, KeyError, TypeError):
             raise TeitenError(
                 "its record of where it came from, and of whether it is public, is damaged. "
@@ -48,8 +48,8 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Claim:
-    """Who wants to publish, and what was asked for. An option that is None stays as the copy has it."""
+class Request:
+    """The publishing warehouse, and the options given. An option that is None stays as the copy has it."""
 
     warehouse_id: str | None = None
     is_empty: bool = False
@@ -59,7 +59,7 @@ class Claim:
     min_sentinels: int | None = None
     tables: tuple[str, ...] | None = None
     first_week: str | None = None
-    basis: str | None = None
+    input_digest: str | None = None
 
     def __post_init__(self) -> None:
         for name, limit in self._limits.items():
@@ -75,7 +75,10 @@ class Claim:
         return {name: limit for name, limit in given.items() if limit is not None}
 
     def mark_after(self, found: Mark | None) -> Mark:
-        """The mark of the next copy, given that of the one at the target, if there is one. Refuses a slip."""
+        """The mark of the next copy, given that of the one at the target, if there is one.
+
+        Raises if another warehouse owns the target.
+        """
         if found and found.warehouse_id != self.warehouse_id:
             if self.is_empty:
                 raise TeitenError(
@@ -96,5 +99,5 @@ class Claim:
             limits,
             None if tables == (ALL,) else tables,
             None if first_week == ALL else first_week,
-            self.basis,
+            self.input_digest,
         )

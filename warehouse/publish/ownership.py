@@ -1,4 +1,4 @@
-"""The rule that both database targets share: only tables and columns on teiten's own list are replaced."""
+"""At DuckDB and PostgreSQL targets, only the tables and columns in teiten's register are replaced."""
 
 from collections.abc import Collection, Iterable, Mapping
 

@@ -18,10 +18,10 @@ from warehouse.publish.marks import Mark
 from warehouse.publish.ownership import REGISTER, REGISTER_DESCRIPTION, refuse_foreign
 from warehouse.publish.postgres_connection import Connection, connect
 from warehouse.publish.postgres_rows import Rows
-from warehouse.publish.source import Column, Done, Offer, Table
+from warehouse.publish.source import Column, Published, SourceFor, Table
 
 LOCK_WAIT_SECONDS = 120
-# Under the server's default deadlock_timeout of 1 s, so that teiten gives way before a reader is cancelled.
+# Under the server's default deadlock_timeout of 1 s, so that teiten backs off before a reader is cancelled.
 LOCK_ATTEMPT_MILLISECONDS = 300
 _TYPES = {
     "VARCHAR": "text",
@@ -34,26 +34,26 @@ _TYPES = {
 }
 
 
-def write(offer: Offer, url: str, schema: str) -> Done:
+def write(source_for: SourceFor, url: str, schema: str) -> Published:
     if not 0 < len(schema.encode()) <= 63 or "\0" in schema:
         raise TeitenError(f'"{schema}" cannot name a schema. PostgreSQL takes 1 to 63 bytes.')
     try:
         with connect(url) as server:
             # Under a stricter default, the snapshot would predate the publish that this one waited for.
             server.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
-            wait_seconds = _take_turn(server, schema)
+            wait_seconds = _lock_schema(server, schema)
             present = _read_catalogue(server, schema)
             owned = _read_register(server, schema, present)
-            source = offer(_read_mark(server, schema) if REGISTER in present else None)
+            source = source_for(_read_mark(server, schema) if REGISTER in present else None)
             rows = Rows(server, schema, _intact(present, owned))
-            if has_work := not is_current(source, rows.memories.values()):
-                _refuse_harm(server, schema, source.tables, present, owned)
+            if has_work := not is_current(source, rows.states.values()):
+                _refuse_unsafe_changes(server, schema, source.tables, present, owned)
                 _reshape(server, schema, source.tables, present, owned, wait_seconds)
                 _allow_replicated_deletes(server, schema, source.tables, wait_seconds)
                 _describe(server, schema, source.tables)
                 rows.update(source)
             at = server.info
-            return Done(f"PostgreSQL database {at.dbname} at {at.host}:{at.port}, schema {schema}", has_work)
+            return Published(f"PostgreSQL database {at.dbname} at {at.host}:{at.port}, schema {schema}", has_work)
     except psycopg.errors.LockNotAvailable:
         raise TeitenError(
             "another publish, or a session that has locked the published tables, did not end in time. "
@@ -68,7 +68,7 @@ def write(offer: Offer, url: str, schema: str) -> Done:
         raise TeitenError(redact(" ".join(str(error).split()))) from None
 
 
-def _take_turn(server: Connection, schema: str) -> float:
+def _lock_schema(server: Connection, schema: str) -> float:
     """Wait for any other publish to this schema. Returns how many seconds a wait for a lock may last."""
     [(configured,)] = server.execute("select setting::integer from pg_settings where name = 'lock_timeout'")
     milliseconds: int = configured or LOCK_WAIT_SECONDS * 1000
@@ -134,7 +134,7 @@ def _intact(present: dict[str, Table], owned: dict[str, list[str]]) -> list[str]
     return [name for name, columns in owned.items() if sorted(columns) == sorted(present[name].column_names)]
 
 
-def _refuse_harm(
+def _refuse_unsafe_changes(
     server: Connection, schema: str, tables: tuple[Table, ...], present: dict[str, Table], owned: dict[str, list[str]]
 ) -> None:
     refuse_foreign(tables, {name: table.column_names for name, table in present.items()}, owned)

@@ -27,12 +27,12 @@ class Connection(psycopg.Connection[tuple[Any, ...]]):
 
     def wait(self, *arguments: Any, **options: Any) -> Any:
         """Every exchange with the server passes through here."""
-        watch = threading.Timer(self.answer_wait, self._give_up)
-        watch.start()
+        timer = threading.Timer(self.answer_wait, self._give_up)
+        timer.start()
         try:
             return super().wait(*arguments, **options)
         finally:
-            watch.cancel()
+            timer.cancel()
 
     def _give_up(self) -> None:
         self.has_given_up = True

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from psycopg.sql import SQL, Composed, Identifier
 
-from warehouse.publish.bases import digest
-from warehouse.publish.changes import Change, Memory, change_of
+from warehouse.publish.changes import Change, TableState, change_of
+from warehouse.publish.digests import digest
 from warehouse.publish.ownership import REGISTER
 from warehouse.publish.postgres_connection import Connection
 from warehouse.publish.source import Source, Table
@@ -16,9 +16,9 @@ from warehouse.store.sqltext import literal
 
 
 class Rows:
-    """A table's seal is how many of its rows each transaction wrote, which any edit changes.
+    """A table's checksum is how many of its rows each transaction wrote, which any edit changes.
 
-    The next seal is worked out from what the publish does, so an edit that is committed meanwhile breaks it too.
+    The next checksum is worked out from what the publish does, so an edit that is committed meanwhile breaks it too.
     """
 
     def __init__(self, server: Connection, schema: str, intact: Collection[str]) -> None:
@@ -26,23 +26,23 @@ class Rows:
         self._writers = {
             name: self._count(SQL("select xmin from only {}").format(self._table(name))) for name in intact
         }
-        self.memories: dict[str, Memory] = {}
+        self.states: dict[str, TableState] = {}
         for name, text in server.execute(SQL("select table_name, memory from {}").format(self._register)).fetchall():
-            known = Memory.read(text)
-            self.memories[name] = known if name in intact and known.seal == self._seal(name) else Memory()
+            known = TableState.read(text)
+            self.states[name] = known if name in intact and known.checksum == self._checksum(name) else TableState()
 
     def update(self, source: Source) -> None:
         self._server.execute(SQL("delete from {}").format(self._register))
         [(ours,)] = self._server.execute("select (txid_current() % 4294967296)::text")
         for table in source.tables:
-            change = change_of(source, table, self.memories.get(table.name, Memory()))
+            change = change_of(source, table, self.states.get(table.name, TableState()))
             if not change.is_empty:
                 left = self._writers.get(table.name, Counter()) - self._delete(change)
                 new = Counter({ours: self._copy(source, change.rows)})
                 self._writers[table.name] = +new if change.replaced is None else left + new
-            memory = replace(change.memory, seal=self._seal(table.name))
+            state = replace(change.state, checksum=self._checksum(table.name))
             relation = self._table(table.name).as_string(self._server)
-            row = (relation, table.name, table.column_names, source.mark.text, memory.text)
+            row = (relation, table.name, table.column_names, source.mark.text, state.text)
             self._server.execute(SQL("insert into {} values ({}, {}, {}, {}, {})").format(self._register, *row))
 
     def _table(self, name: str) -> Identifier:
@@ -52,7 +52,7 @@ class Rows:
         counts = SQL("with found as ({}) select xmin::text, count(*) from found group by found.xmin").format(rows)
         return Counter(dict(self._server.execute(counts).fetchall()))
 
-    def _seal(self, name: str) -> str:
+    def _checksum(self, name: str) -> str:
         """A column that was dropped and made again has another number."""
         columns = self._server.execute(
             "select attnum, attname, atttypid from pg_attribute where attrelid = %s::regclass and attnum > 0",

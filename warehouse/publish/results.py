@@ -1,4 +1,4 @@
-"""Publishing a warehouse's results, as opposed to any list of tables."""
+"""`teiten publish`: choosing the result tables and sending them to a target."""
 
 import os
 from collections.abc import Sequence
@@ -10,13 +10,13 @@ from functools import partial
 from warehouse.dimensions.text import nearest
 from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
-from warehouse.publish import bases
-from warehouse.publish.marks import ALL, Claim
+from warehouse.publish import digests
+from warehouse.publish.marks import ALL, Request
 from warehouse.publish.relations import BI, RELATIONS
 from warehouse.publish.targets import OutdatedError, publish
 from warehouse.store.database import Connection, setting
 from warehouse.store.session import Session
-from warehouse.store.staleness import standing_loads, warn_if_stale
+from warehouse.store.staleness import current_loads, warn_if_stale
 
 _SETS = {"bi": BI, ALL: RELATIONS}
 
@@ -24,24 +24,24 @@ _SETS = {"bi": BI, ALL: RELATIONS}
 def publish_results(
     session: Session,
     target: str | os.PathLike[str],
-    claim: Claim,
+    request: Request,
     *,
     file_format: str | None,
     schema: str | None,
     tables: Sequence[str],
     start: str | int | date | None,
 ) -> None:
-    """From the newest warehouse at the time that it has the turn at the target."""
+    """Publishes the warehouse that is newest once the target is locked."""
     location, names = session.location, _named(tables)
     location.require()
     while True:
         version = location.path.stat()
         with session.open() as connection, suppress(OutdatedError):
             own = replace(
-                claim,
+                request,
                 warehouse_id=setting(connection, "warehouse_id"),
-                is_empty=not standing_loads(connection),
-                basis=bases.of_warehouse(connection),
+                is_empty=not current_loads(connection),
+                input_digest=digests.of_warehouse(connection),
                 tables=names,
                 first_week=None if start is None else _week(connection, start),
             )
@@ -52,7 +52,7 @@ def publish_results(
                 target,
                 file_format=file_format,
                 schema=schema,
-                claim=own,
+                request=own,
                 wait=location.wait,
                 is_outdated=partial(location.is_newer_than, version),
             )

@@ -1,4 +1,4 @@
-"""Reading a seasonal view for some seasons alone, a few at a time."""
+"""Reading only some seasons of a view, in batches that fit in memory."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from warehouse.publish.source import Table
 from warehouse.store.database import INTERNAL, Connection
 from warehouse.store.spans import MOST_REPORTS, Span
 from warehouse.store.sqltext import literal
-from warehouse.store.stand_ins import narrowed
+from warehouse.store.temp_tables import narrowed
 
 
 def read_seasons(cursor: Connection, table: Table, seasons: list[str], into: str) -> list[tuple[str, str]]:

@@ -10,7 +10,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from warehouse.errors import TeitenError
-from warehouse.publish import bases
+from warehouse.publish import digests
 from warehouse.publish.marks import Mark
 from warehouse.publish.relations import DIMENSIONS, SEASONAL
 from warehouse.store import catalog
@@ -34,7 +34,7 @@ class Table:
     name: str
     description: str | None
     columns: tuple[Column, ...]
-    # A relation or subquery that stands in for the warehouse's own rows.
+    # A relation or subquery to read instead of the warehouse's own rows.
     substitute: str | None = None
     # The columns that tell rows apart, if they are known.
     key: tuple[str, ...] = ()
@@ -80,7 +80,7 @@ class Table:
 @dataclass(frozen=True)
 class Source:
     cursor: DuckDBPyConnection
-    # That of the copy which is there, if any, and that of the next.
+    # The mark of the copy at the target, if any, and that of the next copy.
     found: Mark | None
     mark: Mark
     prepare: Callable[[], tuple[Table, ...]]
@@ -90,13 +90,13 @@ class Source:
         return self.prepare()
 
     @cached_property
-    def season_bases(self) -> dict[str, str]:
-        return bases.of_seasons(self.cursor)
+    def season_digests(self) -> dict[str, str]:
+        return digests.of_seasons(self.cursor)
 
     @property
-    def has_news(self) -> bool:
-        """Whether the copy that is there was made of anything else."""
-        return self.mark.basis is None or self.mark != self.found
+    def has_changes(self) -> bool:
+        """Whether the inputs or options differ from those of the copy at the target."""
+        return self.mark.input_digest is None or self.mark != self.found
 
     def count(self, table: Table) -> int:
         return int(self.cursor.execute(f"select count(*) from {table.relation}").fetchall()[0][0])
@@ -121,14 +121,14 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Done:
+class Published:
     # Where readers find the copy, without any password.
     place: str
     has_written: bool = True
 
 
-# What goes out depends on the mark of the copy that is there, or None. A writer asks once it has its turn.
-Offer = Callable[[Mark | None], Source]
+# Gives what to publish, from the mark of the copy at the target, or None. Called after locking the target.
+SourceFor = Callable[[Mark | None], Source]
 
 
 def stream(cursor: DuckDBPyConnection, query: str) -> Iterator[tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-"""Tell the kinds of target apart, and turn every failure into a message that is safe to show."""
+"""Choosing the writer for a target, and turning every failure into a message without a password."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.passwords import is_address, redact
-from warehouse.publish.marks import Claim, Mark
+from warehouse.publish.marks import Mark, Request
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-    from warehouse.publish.source import Done, Offer
+    from warehouse.publish.source import Published, SourceFor
 
 KINDS = "A target is a *.duckdb file, a *.xlsx file, a folder or postgresql://user@host/database."
 _SHARING = (
@@ -27,7 +27,7 @@ _FILE_SUFFIXES = {".csv", ".tsv", ".parquet", ".json", ".xls", ".xlsm", ".ods", 
 
 
 class OutdatedError(Exception):
-    """The warehouse was replaced while the publish waited for its turn. A newer copy may be at the target by now."""
+    """The warehouse was replaced while the publish waited for the lock. A newer copy may be at the target by now."""
 
 
 def publish(
@@ -37,7 +37,7 @@ def publish(
     *,
     file_format: str | None = None,
     schema: str | None = None,
-    claim: Claim | None = None,
+    request: Request | None = None,
     wait: float = 30,
     is_outdated: Callable[[], bool] = lambda: False,
 ) -> str:
@@ -52,16 +52,16 @@ def publish(
 
     target = os.fspath(target)
 
-    def offer(found: Mark | None) -> Source:
+    def source_for(found: Mark | None) -> Source:
         if is_outdated():
             raise OutdatedError
-        mark = (claim or Claim()).mark_after(found)
+        mark = (request or Request()).mark_after(found)
         return Source(cursor, found, mark, partial(contents, cursor, relations, mark))
 
     try:
         write = _writer(connection, target, file_format, schema, wait)
         with snapshot(connection) as cursor:
-            done = write(offer)
+            done = write(source_for)
         log.info(f"Published to {done.place}." if done.has_written else f"Nothing is new for {done.place}.")
         return done.place
     except TeitenError as error:  # Our own words hold no password, and hiding would mangle their advice on URLs.
@@ -78,7 +78,7 @@ def publish(
 
 def _writer(
     connection: DuckDBPyConnection, target: str, file_format: str | None, schema: str | None, wait: float
-) -> Callable[[Offer], Done]:
+) -> Callable[[SourceFor], Published]:
     kind = _kind(target)
     if file_format is not None and kind != "folder":
         raise TeitenError("--file-format applies only to a folder. Leave it out.")

@@ -17,7 +17,7 @@ from xlsxwriter.exceptions import XlsxWriterException
 from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.publish.marks import Mark
-from warehouse.publish.source import DESCRIPTION_HEADER, Done, Offer, Source, Table
+from warehouse.publish.source import DESCRIPTION_HEADER, Published, Source, SourceFor, Table
 from warehouse.store.spreadsheet import as_text
 from warehouse.store.staging import replacing
 
@@ -36,17 +36,17 @@ _FORMATS: dict[str, dict[str, object]] = {
 }
 
 
-def write(offer: Offer, path: Path) -> Done:
+def write(source_for: SourceFor, path: Path) -> Published:
     with replacing(path) as staged:
-        source = offer(_mark_of(path) if path.exists() else None)
-        if not source.has_news:
-            return Done(str(path), has_written=False)
+        source = source_for(_mark_of(path) if path.exists() else None)
+        if not source.has_changes:
+            return Published(str(path), has_written=False)
         _check_size(source)
         content = _build(source, scratch=staged.parent)
         with zipfile.ZipFile(content, "a") as archive:
-            archive.comment = _seal(archive) + b"\n" + source.mark.text.encode()
+            archive.comment = _checksum(archive) + b"\n" + source.mark.text.encode()
         staged.write_bytes(content.getvalue())
-    return Done(str(path))
+    return Published(str(path))
 
 
 def _check_size(source: Source) -> None:
@@ -62,17 +62,17 @@ def _check_size(source: Source) -> None:
         log.warning(f"The workbook will have {cells:,} cells, and be slow to write and to open. {_SMALLER}")
 
 
-def _seal(archive: zipfile.ZipFile) -> bytes:
+def _checksum(archive: zipfile.ZipFile) -> bytes:
     """A digest of the workbook's parts. It is kept as the zip comment, and no longer fits once anything is edited."""
     parts = sorted((part.filename, part.CRC) for part in archive.infolist())
     return b"teiten " + hashlib.sha256(repr(parts).encode()).hexdigest().encode()
 
 
 def _mark_of(path: Path) -> Mark:
-    """The mark follows the seal. Refuses a workbook that is not as it was published."""
+    """The mark follows the checksum. Refuses a workbook that is not as it was published."""
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        seal, _, mark = archive.comment.partition(b"\n")
-        if seal == _seal(archive):
+        checksum, _, mark = archive.comment.partition(b"\n")
+        if checksum == _checksum(archive):
             return Mark.read(mark.decode(errors="replace"))
     raise TeitenError(
         "teiten did not publish this workbook, or someone has saved it since, so it may hold their work. "

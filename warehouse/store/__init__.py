@@ -1,1 +1,1 @@
-"""The warehouse file and what it holds: tables, views and seeds, and how a file is brought up to date with them."""
+"""The warehouse file: its tables, views and seeds, opening it safely, and upgrading it."""

@@ -1,4 +1,4 @@
-"""The table `age_groups`, which gives SQL their bounds."""
+"""The table `age_groups`, which has each group's bounds in months."""
 
 import math
 from collections.abc import Iterable

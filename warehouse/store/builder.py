@@ -1,7 +1,8 @@
-"""The one way in which derived rows are stored: whatever lies downstream of a change is rebuilt.
+"""Materialising models: each derived table is rebuilt when something that it reads has changed.
 
-The builder remembers a fingerprint of each table that a materialized model reads, and a digest of each disease and
-week. A model whose new rows equal its old ones passes no change on, so a weekly load stops short of the frame.
+The builder records a fingerprint of each table that a materialized model reads, and a digest of each disease and
+week. If a model's new rows equal its old ones, nothing downstream is rebuilt. So a weekly load does not rebuild
+the frame.
 """
 
 import uuid
@@ -18,16 +19,16 @@ from warehouse.store.database import INTERNAL, ROW_HASH, Connection, column, sca
 from warehouse.store.spans import ALL_TIME, Span
 from warehouse.store.sqltext import filled, rows_query
 
-# A change in these bears only on the diseases and weeks whose row in week_states changes with it.
+# A change in these affects only the diseases and weeks whose row in week_states changes with it.
 BY_WEEK = {
     *("loaded_reports", "loaded_report_totals", "loaded_area_reports", "loaded_area_rates"),
     *("load_weeks", "known_issues", "later_weeks", "weeks_in_progress"),
 }
-_OF_NO_ROWS = "None"
+_EMPTY_FINGERPRINT = "None"
 
 
-class Shelf(Protocol):
-    """Where the rows of a build go."""
+class Storage(Protocol):
+    """Where a build stores its rows: in the file, or in temporary tables."""
 
     def put(self, name: str, query: str) -> None:
         """Store all of a model's rows."""
@@ -39,7 +40,7 @@ class Shelf(Protocol):
         """Where all of a model's rows are read."""
 
 
-class _InFile:
+class _FileStorage:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
@@ -55,7 +56,7 @@ class _InFile:
 
 
 def start(connection: Connection) -> None:
-    """The builder's own records, in a new schema."""
+    """Create the builder's own tables, in a new schema."""
     connection.execute(
         f"""create table {INTERNAL}.fingerprints (name varchar, fingerprint varchar);
         create table {INTERNAL}.built_weeks (disease varchar, start_date date, digest hugeint)"""
@@ -81,8 +82,9 @@ def build(connection: Connection, *, full: bool = False) -> None:
         connection.execute(f"delete from {INTERNAL}.fingerprints")
         found = {table: fingerprint(connection, table) for table in _sources(connection)}
         changed = {table for table in found if found[table] != known.get(table)}
-        changed |= set() if known else set(definitions())
-        found |= rebuild(connection, _InFile(connection), definitions(), changed, known)
+        if not known:
+            changed |= set(definitions())
+        found |= rebuild(connection, _FileStorage(connection), definitions(), changed, known)
         listed = rows_query({"name": "varchar", "fingerprint": "varchar"}, (known | found).items())
         connection.execute(
             f"""create or replace table {INTERNAL}.built_weeks as from {INTERNAL}.week_states;
@@ -115,7 +117,7 @@ def fingerprints(connection: Connection) -> dict[str, str]:
 
 def rebuild(
     connection: Connection,
-    shelf: Shelf,
+    storage: Storage,
     names: Collection[str],
     changed: set[str],
     known: dict[str, str],
@@ -128,30 +130,30 @@ def rebuild(
     for model in (definitions()[name] for name in names):
         name, inputs = model.name, stored_inputs(model.name) | {model.name}
         if model.materialized == "table" and inputs & (changed | changed_by_week):
-            shelf.put(name, f"from (\n{model.text}) order by all")
-            found[name] = fingerprint(connection, shelf.relation(name))
+            storage.put(name, f"from (\n{model.text}) order by all")
+            found[name] = fingerprint(connection, storage.relation(name))
         elif model.materialized == "incremental" and (inputs - BY_WEEK) & changed:
-            is_same = _correct(connection, shelf, model, every_week()) and name in known
-            # Its fingerprint stands for all but the changes by week.
+            is_same = _replace_differing(connection, storage, model, every_week()) and name in known
+            # Its fingerprint ignores the changes that are tracked by week.
             found[name] = known[name] if is_same else uuid.uuid4().hex
         elif model.materialized == "incremental":
             for span in changed_weeks(and_later=bool(model.carries)):
-                shelf.replace(name, span, rows_in(model, span, earlier=shelf.relation(name)))
+                storage.replace(name, span, rows_in(model, span, earlier=storage.relation(name)))
                 changed_by_week.add(name)
         if name in found:
             changed = changed - {name} if found[name] == known.get(name) else changed | {name}
     return found
 
 
-def _correct(connection: Connection, shelf: Shelf, model: Model, weeks: list[Span]) -> bool:
-    """Replace the spans whose rows differ, which are quicker to work out than to write. Returns whether none did."""
-    is_same, relation = True, shelf.relation(model.name)
+def _replace_differing(connection: Connection, storage: Storage, model: Model, weeks: list[Span]) -> bool:
+    """Replace only the spans whose rows differ, since comparing is quicker than writing. Returns whether none did."""
+    is_same, relation = True, storage.relation(model.name)
     for span in weeks:
         rows = rows_in(model, span, earlier=relation)
         stored = f"(from {relation} where {span.condition})"
         before = fingerprint(connection, stored)
-        if before == _OF_NO_ROWS or before != fingerprint(connection, f"({rows})"):
-            shelf.replace(model.name, span, rows)
+        if before == _EMPTY_FINGERPRINT or before != fingerprint(connection, f"({rows})"):
+            storage.replace(model.name, span, rows)
             is_same = is_same and before == fingerprint(connection, stored)
     return is_same
 
@@ -168,7 +170,7 @@ def rows_in(model: Model, span: Span, *, earlier: str | None) -> str:
 
 def _sources(connection: Connection) -> list[str]:
     """The tables that materialized models read, other than derived ones."""
-    read = {word for name, model in definitions().items() if model.materialized for word in stored_inputs(name)}
+    read = {table for name, model in definitions().items() if model.materialized for table in stored_inputs(name)}
     return tables_among(connection, read)
 
 

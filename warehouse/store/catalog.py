@@ -39,8 +39,8 @@ class Model:
     carries: str | None
 
     @cached_property
-    def words(self) -> set[str]:
-        """The names that it reads from: models, tables, and steps of its own."""
+    def reads(self) -> set[str]:
+        """The names that it reads from: models, tables, and its own CTEs."""
         return {name for _, name in READ.findall(re.sub(r"--.*", "", self.text))}
 
 
@@ -65,16 +65,16 @@ def _read(file: Path) -> Model:
 def definitions() -> dict[str, Model]:
     """Each model after those that it reads."""
     models = {file.stem: _read(file) for file in sorted(resources.STORE.glob("views/*/*.sql"))}
-    reads = {name: sorted(models.keys() & model.words) for name, model in models.items()}
+    reads = {name: sorted(models.keys() & model.reads) for name, model in models.items()}
     return {name: models[name] for name in TopologicalSorter(reads).static_order()}
 
 
-def beneath(*names: str) -> list[str]:
+def upstream(*names: str) -> list[str]:
     """These models and all that they read, each after those that it depends on."""
     models, found = definitions(), set(names)
     for name in reversed(models):
         if name in found:
-            found |= models[name].words
+            found |= models[name].reads
     return [name for name in models if name in found]
 
 
@@ -82,6 +82,6 @@ def beneath(*names: str) -> list[str]:
 def stored_inputs(name: str) -> frozenset[str]:
     """The names that a model reads, seen through views and macros down to where rows are stored."""
     models, found = definitions(), set[str]()
-    for word in models[name].words:
-        found |= stored_inputs(word) if word in models and not models[word].materialized else {word}
+    for read in models[name].reads:
+        found |= stored_inputs(read) if read in models and not models[read].materialized else {read}
     return frozenset(found)

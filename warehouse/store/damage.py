@@ -1,4 +1,4 @@
-"""Noticing a warehouse that has lost its end, as after a copy that was cut short.
+"""Detecting a truncated warehouse file, as after a copy that was cut short.
 
 DuckDB finds that out only when it reads a lost block, and meanwhile writes new blocks over their places.
 """
@@ -12,7 +12,7 @@ from warehouse.store.sqltext import literal
 _HEADER_BYTES = 3 * 4096
 
 
-def require_whole(connection: Connection, path: Path) -> None:
+def require_undamaged(connection: Connection, path: Path) -> None:
     [(block_size, blocks)] = connection.execute(
         "select block_size, total_blocks from pragma_database_size() where database_name = current_database()"
     ).fetchall()

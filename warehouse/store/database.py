@@ -1,4 +1,4 @@
-"""What every module does with an open warehouse: small queries, settings and transactions."""
+"""Helpers for an open connection: small queries, settings and transactions."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -30,8 +30,8 @@ def put_setting(connection: Connection, name: str, value: str) -> None:
 def see_internals(connection: Connection, *, shown: bool = True) -> Connection:
     """Let queries name internal views without their schema. A new table must then be temporary, or name `main`."""
     database = identifier(scalar(connection, "select current_database()"))
-    path = [f"{database}.{INTERNAL}"] * shown + [f"{database}.main"]
-    return connection.execute(f"set search_path = {literal(','.join(path))}")
+    path = f"{database}.{INTERNAL},{database}.main" if shown else f"{database}.main"
+    return connection.execute(f"set search_path = {literal(path)}")
 
 
 def cursor_of(connection: Connection) -> Connection:

@@ -14,7 +14,7 @@ from typing import IO, Any
 import duckdb
 
 from warehouse.store.database import Connection, configured, log_of
-from warehouse.store.locks import Patience, is_named
+from warehouse.store.locks import LockWait, is_named
 from warehouse.store.sqltext import identifier, literal
 
 SETTINGS: Mapping[str, Any] = {
@@ -34,29 +34,29 @@ def database_name(path: Path) -> str:
     return f"{name}_db" if name.lower() in ("main", "temp", "system", "memory") else name
 
 
-def open_to_read(path: Path, patience: Patience, settings: Mapping[str, Any]) -> Connection:
-    """In a DuckDB of its own. One that the caller has open on this path would show the file of that time."""
+def open_to_read(path: Path, lock_wait: LockWait, settings: Mapping[str, Any]) -> Connection:
+    """Opens a new DuckDB instance. One that the caller already has open on this path would show an older file."""
     connection, name = duckdb.connect(config=dict(settings)), identifier(database_name(path))
     try:
         attach = f"attach {literal(path.resolve())} as {name} (type duckdb, read_only); use {name}"
-        return configured(_when_free(lambda: connection.execute(attach), patience))
+        return configured(_connect_when_unlocked(lambda: connection.execute(attach), lock_wait))
     except BaseException:
         connection.close()
         raise
 
 
-def open_to_write(path: Path, patience: Patience, settings: Mapping[str, Any]) -> Connection:
-    return configured(_when_free(lambda: duckdb.connect(path.absolute(), config=dict(settings)), patience))
+def open_to_write(path: Path, lock_wait: LockWait, settings: Mapping[str, Any]) -> Connection:
+    return configured(_connect_when_unlocked(lambda: duckdb.connect(path.absolute(), config=dict(settings)), lock_wait))
 
 
-def _when_free(connect: Callable[[], Connection], patience: Patience) -> Connection:
+def _connect_when_unlocked(connect: Callable[[], Connection], lock_wait: LockWait) -> Connection:
     while True:
         try:
             return connect()
         except duckdb.Error as error:
             if not (holder := _holder(str(error))):
                 raise
-            patience.wait_for(holder, "Close it there, or give a longer --wait. Others should open it read-only.")
+            lock_wait.wait_for(holder, "Close it there, or give a longer --wait. Others should open it read-only.")
 
 
 def _holder(message: str) -> str | None:
@@ -93,7 +93,7 @@ class Original:
             copy.seek(done)
             shutil.copyfileobj(self._handle, copy, 1 << 22)
 
-    def make_way(self) -> None:
+    def close_for_rename(self) -> None:
         """Windows replaces no open file. There, the rename itself fails while anyone else has it open."""
         if sys.platform == "win32":
             self.connection.close()
@@ -101,8 +101,8 @@ class Original:
 
 
 @contextmanager
-def held(path: Path, connect: Callable[[], Connection]) -> Iterator[Original]:
-    """`connect` opens `path` to read."""
+def read_locked(path: Path, connect: Callable[[], Connection]) -> Iterator[Original]:
+    """Keep a read lock on the file at `path`, which `connect` opens read-only."""
     while True:
         before = path.stat()
         with ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""The record of loads."""
+"""The table `loads`: recording a load, and when it was replaced."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ from warehouse.store.database import Connection, column, now, scalar
 from warehouse.store.sqltext import literal
 
 DEMO_PREFIX = "synthetic-demo-"
-# The condition for the rows of `loads` that count today.
-STANDS = "retracted_at is null and replaced_on is null"
+# The condition for the rows of `loads` that are current.
+IS_CURRENT = "retracted_at is null and replaced_on is null"
 
 
 @dataclass(frozen=True)
@@ -54,4 +54,4 @@ def date_replacements(connection: Connection) -> None:
 
 
 def is_demo(connection: Connection) -> bool:
-    return bool(column(connection, f"from loads where {STANDS} and starts_with(file_name, '{DEMO_PREFIX}')"))
+    return bool(column(connection, f"from loads where {IS_CURRENT} and starts_with(file_name, '{DEMO_PREFIX}')"))

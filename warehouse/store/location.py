@@ -1,4 +1,4 @@
-"""Opening a warehouse. A reader gets the file, and a writer a copy that then takes its place, so neither waits."""
+"""Opening a warehouse. A reader opens the file, and a writer a copy that then replaces it, so neither waits."""
 
 import hashlib
 import os
@@ -15,21 +15,29 @@ import duckdb
 from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.store import builder, resources
-from warehouse.store.damage import require_whole
+from warehouse.store.damage import require_undamaged
 from warehouse.store.database import Connection, interruptible, log_of, scalar, see_internals, setting
-from warehouse.store.database_file import NOT_A_DATABASE, SETTINGS, Original, has_log, held, open_to_read, open_to_write
-from warehouse.store.locks import Patience
+from warehouse.store.database_file import (
+    NOT_A_DATABASE,
+    SETTINGS,
+    Original,
+    has_log,
+    open_to_read,
+    open_to_write,
+    read_locked,
+)
+from warehouse.store.locks import LockWait
 from warehouse.store.scratch import spill_folder
 from warehouse.store.staging import put_in_place, staging_area
 from warehouse.store.week_table import SYSTEMS
 
 DEFAULT_WAIT = 30.0
 DEFAULT_MEMORY_LIMIT = "1GB"
-_Opener = Callable[[Path, Patience, Mapping[str, Any]], Connection]
+_Opener = Callable[[Path, LockWait, Mapping[str, Any]], Connection]
 
 
-class UnfitError(TeitenError):
-    """The copy that was being written must not become the warehouse."""
+class DiscardChangesError(TeitenError):
+    """An error after which the changed copy is discarded, even its finished steps."""
 
 
 @dataclass(frozen=True)
@@ -56,9 +64,9 @@ class Location:
                 yield see_internals(connection)
 
     @contextmanager
-    def holding(self, spill: Path) -> Iterator[Original]:
-        """The file as it is, of any release, with other programs kept from writing to it."""
-        with held(self.path, lambda: self._connect(open_to_read, self.path, spill)) as original:
+    def read_locked(self, spill: Path) -> Iterator[Original]:
+        """The file without an upgrade, locked against other programs' writes."""
+        with read_locked(self.path, lambda: self._connect(open_to_read, self.path, spill)) as original:
             self._definition_in(original.connection)
             yield original
 
@@ -85,7 +93,7 @@ class Location:
             try:
                 with interruptible(connection):
                     yield see_internals(connection)
-            except UnfitError:
+            except DiscardChangesError:
                 raise
             except Exception:
                 try:
@@ -96,7 +104,7 @@ class Location:
             save()
 
     def _finish(self, draft: Path, spill: Path) -> None:
-        """In a new DuckDB, whose settings a user's SQL cannot have changed."""
+        """Build the derived tables in a new DuckDB instance, whose settings a user's SQL cannot have changed."""
         with self._connect(open_to_write, draft, spill) as connection, interruptible(connection):
             builder.build(see_internals(connection))
             connection.execute("checkpoint")  # Closing would do it too, but hides a failure.
@@ -126,10 +134,10 @@ class Location:
             )
 
     def _copy(self, stack: ExitStack, draft: Path, spill: Path) -> Original:
-        """A log is folded in first, since DuckDB would replay it on the file that takes this one's place."""
+        """A write-ahead log is checkpointed first, since DuckDB would replay it on the file that replaces this one."""
         while True:
             with ExitStack() as attempt:
-                original = attempt.enter_context(self.holding(spill))
+                original = attempt.enter_context(self.read_locked(spill))
                 if not has_log(self.path):
                     stack.enter_context(attempt.pop_all())
                     break
@@ -150,15 +158,15 @@ class Location:
             raise TeitenError(f'"{self.memory_limit}" is not a memory limit. Write it like 500MB or 4GB.')
         own = {"storage_compatibility_version": "v1.2.0", "memory_limit": self.memory_limit}
         try:
-            return opener(path, Patience(self.path, self.wait), {**SETTINGS, **own, "temp_directory": str(spill)})
+            return opener(path, LockWait(self.path, self.wait), {**SETTINGS, **own, "temp_directory": str(spill)})
         except duckdb.Error as error:
             if NOT_A_DATABASE in str(error):
                 raise TeitenError(f"{self.path} is not a warehouse. Give --db a .duckdb file.") from None
             raise TeitenError(f"{self.path} cannot be opened as a warehouse. {error}") from None
 
     def _definition_in(self, connection: Connection) -> str | None:
-        """Refuses a file that is damaged, or no warehouse."""
-        require_whole(connection, self.path)
+        """The file's `definition`, if it has one. Raises if the file is damaged, or is a published copy."""
+        require_undamaged(connection, self.path)
         try:
             return setting(connection, "definition")
         except (duckdb.CatalogException, duckdb.BinderException):

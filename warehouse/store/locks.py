@@ -1,4 +1,4 @@
-"""Waiting for other processes, and teiten's own locks, which end with the process that holds them."""
+"""Waiting for other processes, and teiten's own file locks, which end with the process that holds them."""
 
 import os
 import sys
@@ -12,26 +12,26 @@ from warehouse.errors import LockedError
 from warehouse.messages import log
 
 
-class Patience:
-    """Says once that it is waiting for a file, and gives up after `seconds`."""
+class LockWait:
+    """Logs once that it is waiting for a file, and gives up after `seconds`."""
 
     def __init__(self, path: Path, seconds: float) -> None:
         self._path, self._seconds = path, seconds
-        self._deadline, self._has_spoken = time.monotonic() + seconds, False
+        self._deadline, self._has_logged = time.monotonic() + seconds, False
 
     def wait_for(self, holder: str, remedy: str) -> None:
         if time.monotonic() >= self._deadline:
             raise LockedError(
                 f"{self._path} is held by {holder}, still after {self._seconds:g} seconds. {remedy}"
             ) from None
-        if not self._has_spoken:
+        if not self._has_logged:
             log.info(f"{self._path} is held by {holder}. Waiting up to {self._seconds:g} seconds.")
-        self._has_spoken = True
+        self._has_logged = True
         time.sleep(0.05)
 
 
 def lock(file: IO[bytes], *, wait: bool) -> None:
-    """Until the file is closed."""
+    """The lock lasts until the file is closed."""
     if sys.platform == "win32":
         import msvcrt
 
@@ -51,8 +51,8 @@ def is_named(file: IO[bytes], path: Path) -> bool:
 
 
 @contextmanager
-def turn(path: Path, patience: Patience) -> Iterator[None]:
-    """Only one process or thread has the turn at a path. The file is there while it does."""
+def exclusive_lock(path: Path, lock_wait: LockWait) -> Iterator[None]:
+    """Only one process or thread holds the lock at a time. The lock file exists while it does."""
     while True:
         with path.open("ab") as file:
             if _try_lock(file) and is_named(file, path):
@@ -62,7 +62,7 @@ def turn(path: Path, patience: Patience) -> Iterator[None]:
                     with suppress(OSError):  # Windows removes no open file.
                         path.unlink()
                 return
-        patience.wait_for("another teiten command that is writing", "Try again when it ends, or give a longer --wait.")
+        lock_wait.wait_for("another teiten command that is writing", "Try again when it ends, or give a longer --wait.")
 
 
 def _try_lock(file: IO[bytes]) -> bool:

@@ -1,4 +1,4 @@
-"""Where the files that travel with the package are."""
+"""The paths of the package's data files."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Turning the models into views, macros and empty derived tables.
+"""Creating the models' views, macros and empty derived tables.
 
 Every model is read by its own name. For a materialized one that is a view, which passes on the stored rows.
 """
@@ -39,7 +39,8 @@ def recreate(connection: Connection, tables: Collection[str]) -> None:
         _create(connection, replace(model, text=_qualified(model.text, tables)))
         if is_wanted := model.internal and model.arguments is None and name in wanted:
             connection.execute(f"create view main.{name} as from {INTERNAL}.{name}")
-        in_main += [name] * (is_wanted or not model.internal)
+        if is_wanted or not model.internal:
+            in_main.append(name)
     _describe_columns(connection)
     put_setting(connection, "views", " ".join(in_main))
     builder.outdate(connection)
@@ -89,13 +90,15 @@ def _qualified(text: str, tables: Collection[str]) -> str:
         word, name = read.groups()
         if name not in models:
             return f"{word} main.{name}" if name in tables else read[0]
+        if not _is_read_as_macro(models[name]):
+            return f"{word} {_full_name(models[name])}"
         alias = "" if text.startswith(" as ", read.end()) else f" as {name}"
-        return f"{word} {_full_name(models[name])}" + f"(){alias}" * _has_twin(models[name])
+        return f"{word} {_full_name(models[name])}(){alias}"
 
     return READ.sub(in_full, text)
 
 
-def _has_twin(model: Model) -> bool:
+def _is_read_as_macro(model: Model) -> bool:
     """Other models read an internal view as a macro of the same name.
 
     In a file that is attached to DuckDB 1.4 or earlier, a view outside `main` cannot see the tables there.
@@ -109,9 +112,9 @@ def _create(connection: Connection, model: Model) -> None:
         connection.execute(f"create macro {name}({model.arguments}) as table\n{model.text}")
         connection.execute(f"comment on macro table {name} is {literal(model.description)}")
         return
-    # As text, since a view that is stored parsed forgets which of its steps are `not materialized`.
+    # As text, since a view that is stored parsed forgets which of its CTEs are `not materialized`.
     query = _create_stored(connection, model) if model.materialized else literal(model.text)
-    if _has_twin(model):
+    if _is_read_as_macro(model):
         connection.execute(f"create macro {name}() as table from query({query})")
     connection.execute(f"create view {name} as from query({query})")
     connection.execute(f"comment on view {name} is {literal(model.description)}")
@@ -125,7 +128,7 @@ def _create_stored(connection: Connection, model: Model) -> str:
     rows = builder.rows_in(model, ALL_TIME, earlier=None) if model.materialized == "incremental" else model.text
     connection.execute(f"create table {INTERNAL}.stored_{model.name} as from (\n{rows}) limit 0")
     return f"""case
-        when getvariable('stand_ins') = coalesce(getvariable('as_of')::date::varchar, 'today')
+        when getvariable('temp_tables') = coalesce(getvariable('as_of')::date::varchar, 'today')
             then 'from temp.stored_{model.name}'
         when getvariable('as_of') is null and {INTERNAL}.is_built() then 'from {INTERNAL}.stored_{model.name}'
         else {literal(rows)} end"""

@@ -1,4 +1,4 @@
-"""Folders for work in progress. They may hold patients' rows, so they are private, and none outlives the next run."""
+"""Temporary folders. They may contain patients' rows, so they are private, and the next run removes leftovers."""
 
 import os
 import shutil

@@ -8,7 +8,7 @@ from warehouse.store.database import Connection
 from warehouse.store.sqltext import rows_query
 
 
-def plant(connection: Connection) -> None:
+def install(connection: Connection) -> None:
     for file in sorted(resources.folder("seeds").glob("*.csv")):
         with file.open(encoding="utf-8", newline="") as text:
             header, *rows = csv.reader(text)

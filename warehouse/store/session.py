@@ -1,4 +1,4 @@
-"""A connection for the length of one call, with other libraries' failures put in the user's terms."""
+"""One connection for each call of the API, other libraries' errors as TeitenError, and parsing of arguments."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ from warehouse.errors import TeitenError
 from warehouse.passwords import is_address, redact
 from warehouse.store.database import Connection, see_internals
 from warehouse.store.location import Location
-from warehouse.store.stand_ins import view_as_of
+from warehouse.store.temp_tables import view_as_of
 
 PathLike = str | os.PathLike[str]
 

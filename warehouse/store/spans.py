@@ -7,7 +7,7 @@ from itertools import pairwise
 from warehouse.store.database import INTERNAL, Connection
 from warehouse.store.sqltext import literal, within
 
-# So many reports are worked on at a time.
+# The most reports that are processed at a time.
 MOST_REPORTS = 400_000
 # Weeks this close are rebuilt together with those between them, which is quicker than a query for each.
 _NEAR = timedelta(weeks=8)
@@ -36,7 +36,7 @@ _DIFFERS = "fresh.digest is distinct from built.digest"
 
 
 def changed(connection: Connection, inside: Span, *, and_later: bool) -> list[Span]:
-    """The weeks of which the loads say something else than at the last build, and perhaps all after them."""
+    """The weeks whose loads have changed since the last build and, if `and_later`, all weeks after them."""
     later = "over (partition by disease order by start_date)"
     wanted = f"qualify bool_or({_DIFFERS}) {later}" if and_later else f"and {_DIFFERS}"
     return _spans(connection, f"select disease, start_date from {_BOTH} where {inside.condition} {wanted}")

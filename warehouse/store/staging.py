@@ -1,4 +1,4 @@
-"""Build beside the target, then rename into place: the steps that the warehouse and all published files share."""
+"""Atomic replacement of files: write beside the target, then rename. The warehouse and published files share it."""
 
 import glob
 import os
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from warehouse.errors import TeitenError
 from warehouse.store.database_file import Original
-from warehouse.store.locks import Patience, turn
+from warehouse.store.locks import LockWait, exclusive_lock
 
 LOCK_WAIT_SECONDS = 600
 WINDOWS_WAIT_SECONDS = 30
@@ -21,11 +21,11 @@ WINDOWS_WAIT_SECONDS = 30
 
 @contextmanager
 def staging_area(path: Path, wait: float | None = None) -> Iterator[Path]:
-    """Take the only turn at `path`, and yield an empty folder on its file system."""
+    """Lock `path` against other writers, and yield an empty folder on its file system."""
     _make_folder(path.parent)
     area, lock = (path.with_name(f".{path.name}.teiten-{name}") for name in ("staging", "lock"))
-    with turn(lock, Patience(path, LOCK_WAIT_SECONDS if wait is None else wait)):
-        share(lock, path.parent)
+    with exclusive_lock(lock, LockWait(path, LOCK_WAIT_SECONDS if wait is None else wait)):
+        share_with_writers(lock, path.parent)
         _clear_leftovers(area)
         try:
             # On Windows a private folder would hand its access list to the files that are published from it.
@@ -39,7 +39,7 @@ def _make_folder(folder: Path) -> None:
     if not folder.exists():
         _make_folder(folder.parent)
         folder.mkdir(exist_ok=True)
-        share(folder, folder.parent)
+        share_with_writers(folder, folder.parent)
 
 
 def _clear_leftovers(area: Path) -> None:
@@ -50,7 +50,7 @@ def _clear_leftovers(area: Path) -> None:
         shutil.rmtree(leftover, ignore_errors=True)
 
 
-def share(path: Path, folder: Path) -> None:
+def share_with_writers(path: Path, folder: Path) -> None:
     """Let every account that may write in `folder` write to `path`, a lock or a directory, and so write next.
 
     That gives nobody a new power: they could replace it anyway, unless the folder has the sticky bit.
@@ -59,11 +59,12 @@ def share(path: Path, folder: Path) -> None:
     writers = outer.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
     if sys.platform == "win32" or not writers or outer.st_mode & stat.S_ISVTX or path.is_symlink():
         return
-    readers, visitors = writers << 1, writers >> 1
+    readers = writers << 1
+    executors = writers >> 1 if path.is_dir() else 0
     with suppress(OSError):  # it is another account's, or this one is not in the folder's group
         if not writers & stat.S_IWOTH:
             os.chown(path, -1, outer.st_gid)
-        path.chmod(stat.S_IMODE(path.stat().st_mode) | writers | readers | visitors * path.is_dir())
+        path.chmod(stat.S_IMODE(path.stat().st_mode) | writers | readers | executors)
 
 
 @contextmanager
@@ -72,10 +73,10 @@ def replacing(path: Path) -> Iterator[Path]:
     with staging_area(path) as area:
         if path.exists() and not path.is_file():
             raise TeitenError("it exists and is not a file. Choose another name.")
-        before = _state(path)
+        before = _file_identity(path)
         staged = area / f"staged{path.suffix}"
         yield staged
-        if _state(path) != before:
+        if _file_identity(path) != before:
             raise TeitenError("another program changed it meanwhile. Publish again.")
         if staged.exists():
             put_in_place(staged, path)
@@ -83,14 +84,14 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def put_in_place(new: Path, path: Path, original: Original | None = None) -> None:
     """`original` is the DuckDB file at `path`, which stays locked until `new` has its name."""
-    settle(new, like=path)
+    prepare_to_replace(new, like=path)
     if original:
-        original.make_way()
+        original.close_for_rename()
     rename(new, path)
 
 
-def settle(new: Path, like: Path) -> None:
-    """Put `new` on the disk, and give it the owner, mode and access list of `like`, if that exists."""
+def prepare_to_replace(new: Path, like: Path) -> None:
+    """Flush `new` to the disk, and give it the owner, mode and access list of `like`, if that exists."""
     _flush(new)
     if sys.platform == "win32" or not like.exists():
         return
@@ -133,7 +134,7 @@ def _flush(path: Path) -> None:
             os.close(descriptor)
 
 
-def _state(path: Path) -> tuple[int, int, int] | None:
+def _file_identity(path: Path) -> tuple[int, int, int] | None:
     if not path.exists():
         return None
     status = path.stat()

@@ -2,12 +2,12 @@
 
 from warehouse.messages import count, log
 from warehouse.store.database import INTERNAL, Connection, column, put_setting, scalar, setting
-from warehouse.store.loads import STANDS
+from warehouse.store.loads import IS_CURRENT
 from warehouse.version import __version__
 
 
-def standing_loads(connection: Connection) -> list[int]:
-    return column(connection, f"select load_id from loads where {STANDS} order by load_id")
+def current_loads(connection: Connection) -> list[int]:
+    return column(connection, f"select load_id from loads where {IS_CURRENT} order by load_id")
 
 
 def mark_refreshed(connection: Connection) -> None:
@@ -26,13 +26,14 @@ def staleness(connection: Connection) -> str | None:
         return None
     if not last:
         return "never refreshed"
-    standing = set(standing_loads(connection))
+    current = set(current_loads(connection))
     reasons = [
         f"{count(len(changed), 'load')} {what}"
-        for what, changed in (("added", standing - set(seen)), ("retracted or replaced", set(seen) - standing))
+        for what, changed in (("added", current - set(seen)), ("retracted or replaced", set(seen) - current))
         if changed
     ]
-    reasons += ["teiten has changed"] * (computed_by != release)
+    if computed_by != release:
+        reasons.append("teiten has changed")
     return "; ".join(f"{reason} since the last refresh" for reason in reasons or ["the history of issues has changed"])
 
 

@@ -49,7 +49,7 @@ def upgrade(connection: Connection, definition: str, week_system: str = "iso") -
             if setting(connection, "warehouse_id") is None:  # Published copies are marked with it.
                 put_setting(connection, "warehouse_id", str(uuid.uuid4()))
             _describe_tables(connection)
-            seeds.plant(connection)
+            seeds.install(connection)
             schema.recreate(connection, metadata.tables)
             put_setting(connection, "definition", definition)
     except (DBAPIError, duckdb.Error) as error:

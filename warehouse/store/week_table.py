@@ -1,4 +1,4 @@
-"""The table `weeks`, which gives SQL the calendar."""
+"""The table `weeks`: the calendar, for SQL."""
 
 from datetime import timedelta
 from functools import cache

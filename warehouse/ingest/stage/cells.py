@@ -101,7 +101,7 @@ class CellReader:
             text, _, other = text.partition(BESIDE)
             is_told = tidy(text).casefold() in self.table.translations.get(name, ())
             if name == "region" and not is_told and all(map(_names_a_place, (tidy(text), tidy(other)))):
-                return tidy(text) + places.BESIDE + tidy(other)
+                return tidy(text) + places.CODE_NAME_SEPARATOR + tidy(other)
         if name in self.table.translations:
             return tidy(self.table.translations[name].get(tidy(text).casefold(), text))
         if not text.isascii() and self.table.layout[name].kind == "text":  # Names keep their full-width letters.

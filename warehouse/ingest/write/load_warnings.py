@@ -7,7 +7,7 @@ from warehouse.ingest.validate.batch import Batch
 from warehouse.ingest.write.insert import table_of
 from warehouse.messages import count, log, some
 from warehouse.store.database import Connection, column, scalar
-from warehouse.store.loads import STANDS, Load
+from warehouse.store.loads import IS_CURRENT, Load
 from warehouse.store.sqltext import literal
 
 _BLANKS = {
@@ -56,7 +56,9 @@ def _unit(layout: Layout) -> list[str]:
 def of_revised_entries(connection: Connection, layout: Layout, load: Load, load_id: int) -> None:
     """For the layouts other than reports, whose revisions `meetings` tells of."""
     table, key = table_of(layout.name), _unit(layout)
-    others = f"select load_id from loads where layout = {literal(layout.name)} and {STANDS} and load_id != {load_id}"
+    others = (
+        f"select load_id from loads where layout = {literal(layout.name)} and {IS_CURRENT} and load_id != {load_id}"
+    )
     if not (other_ids := column(connection, others)):
         return
     if layout.name == "cases":
@@ -91,7 +93,7 @@ def of_lacking_rows(connection: Connection, layout: Layout, first: int, in_comma
     namesakes = connection.execute(
         f"""with named as (
             select load_id, file_name, issued, {name} as name from loads
-            where layout = {literal(layout.name)} and {STANDS} and file_name != '--add-region'
+            where layout = {literal(layout.name)} and {IS_CURRENT} and file_name != '--add-region'
         )
         select new.load_id, new.file_name, list(old.load_id order by old.load_id) from named new
         join named old using (name)

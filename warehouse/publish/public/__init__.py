@@ -1,1 +1,1 @@
-"""A copy that is safe to hand out: small figures are withheld, and so is whatever would give them away."""
+"""Public copies: small figures are suppressed, and so is whatever would disclose them."""

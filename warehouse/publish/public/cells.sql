@@ -1,5 +1,5 @@
 -- The counts of the four tables, each disease's weeks in order, and each season's rows after its weeks. A rate alone
--- stands for the count that its denominator implies, and a rate per sentinel for the sentinels that it implies.
+-- is taken as the count that its denominator implies, and a rate per sentinel as the sentinels that it implies.
 
 with counts as (
     select  -- noqa: AM07

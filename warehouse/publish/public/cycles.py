@@ -1,4 +1,4 @@
-"""Which flows of a network cannot change while every node stays in balance."""
+"""Finding the edges of a flow network whose flow is fixed by the balance at every node."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -17,7 +17,7 @@ class Edge(NamedTuple):
 
 
 def fixed_edges(edges: Sequence[Edge]) -> list[Edge]:
-    """Those on no circle that runs forwards through edges that can rise, and backwards through those that can fall.
+    """Those on no cycle that runs forwards through edges that can rise, and backwards through those that can fall.
 
     They are the edges between strongly connected components, and the bridges within each.
     """

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from warehouse.messages import log
-from warehouse.publish import bases
+from warehouse.publish import digests
 from warehouse.publish.marks import Limits
 from warehouse.publish.public.withholding import Cell, Week, Withholder
 from warehouse.publish.relations import BI, DIMENSIONS, FIGURES
@@ -41,13 +41,13 @@ _SAFE_NOTES = r"(?:Cases from only|The frame covers only|The period''s surveys c
 
 def public_tables(cursor: Connection, limits: Limits) -> list[Table]:
     tables = list(describe(cursor, [*BI, *DIMENSIONS]))
-    seasons = list(bases.of_seasons(cursor))
+    seasons = list(digests.of_seasons(cursor))
     for table in tables[: len(FIGURES)]:
         read_seasons(cursor, table, seasons, f"full_{table.name}")
     withheld = rows_query({"kind": "varchar", "row_number": "bigint"}, _withheld_rows(cursor, limits))
     cursor.execute(f"create temp table withheld as {withheld}")
     cursor.execute(f"create temp table steps as {query(_HERE / 'rounding.sql', min_cases=limits.min_cases)}")
-    cursor.execute(f"create temp table settled_alerts as {query(_HERE / 'settled_alerts.sql')}")
+    cursor.execute(f"create temp table publishable_alerts as {query(_HERE / 'publishable_alerts.sql')}")
     rows = sum(scalar(cursor, f"select count(*) from full_{name}") for name in FIGURES)
     log.info(
         f"This is a public copy. It withholds {scalar(cursor, 'select count(*) from withheld'):,} of {rows:,} rows:"
@@ -116,7 +116,7 @@ def _column(name: str) -> str:
     if name in _PEAKS:  # The peak may be a withheld week, or a bound on one.
         return f"if(has_withheld_weeks, null, {name})"
     if name == "alert":
-        return "if(is_withheld or (disease, period, region) not in (from settled_alerts), null, alert)"
+        return "if(is_withheld or (disease, period, region) not in (from publishable_alerts), null, alert)"
     return f"if(is_withheld, null, {identifier(name)})" if name in _AS_THEY_ARE else "null"
 
 

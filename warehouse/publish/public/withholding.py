@@ -1,4 +1,4 @@
-"""Which counts to withhold, so that no published sum settles one of them.
+"""Primary and secondary cell suppression, so that no withheld count can be derived from the published sums.
 
 A public copy has three kinds of sum: a week's total over its regions, the same total over its sexes and ages, and a
 region's season over its weeks. A withheld count is safe if cases could be moved into or out of it, from other withheld
@@ -46,9 +46,9 @@ class Withholder:
         cells = [week.total, *week.regions, *week.ages]
         for cell in cells:
             cell.withheld = self._is_small(cell.cases, cell.sentinels)
-        if week.total.withheld or not self._cover(week.regions):
+        if week.total.withheld or not self._suppress_secondary(week.regions):
             _withhold(cells)
-        elif not self._cover(week.ages) or _are_margins_with_a_gap(week.ages):
+        elif not self._suppress_secondary(week.ages) or _are_margins_with_a_gap(week.ages):
             _withhold(week.ages)
         for cell in cells[1:]:
             self._cases_so_far[cell.name] += cell.cases or 0
@@ -57,23 +57,23 @@ class Withholder:
         too_few = sentinels is not None and sentinels < self.limits.min_sentinels
         return too_few or (cases is not None and abs(cases) < self.limits.min_cases)
 
-    def _cover(self, parts: list[Cell]) -> bool:
-        """Withhold more parts of a total until those withheld are safe. False if even all are not enough.
+    def _suppress_secondary(self, cells: list[Cell]) -> bool:
+        """Withhold more cells of a total until those withheld are safe. False if even all are not enough.
 
         The next to go is the one with the fewest cases in earlier weeks. So the choice says little of this week's
         count, and stays the same when later weeks are published.
         """
-        hidden = [cell for cell in parts if cell.withheld]
-        shown = [cell for cell in parts if not cell.withheld] if hidden else []
+        hidden = [cell for cell in cells if cell.withheld]
+        shown = [cell for cell in cells if not cell.withheld] if hidden else []
         shown.sort(key=lambda cell: (self._cases_so_far[cell.name], cell.cases or 0, cell.name), reverse=True)
-        while hidden and (self._is_small(_cases(hidden), _sentinels(hidden)) or not self._can_trade(hidden)):
+        while hidden and (self._is_small(_cases(hidden), _sentinels(hidden)) or not self._can_exchange_cases(hidden)):
             if not shown:
                 return False
             hidden.append(shown.pop())
             hidden[-1].withheld = True
         return True
 
-    def _can_trade(self, cells: list[Cell]) -> bool:
+    def _can_exchange_cases(self, cells: list[Cell]) -> bool:
         """Whether each could give a case to another, or take one."""
         moves = [self._moves(cell) for cell in cells]
         takers, givers = (sum(direction) for direction in zip(*moves, strict=True))
@@ -96,15 +96,15 @@ class Withholder:
         hidden: dict[str, list[Cell]] = defaultdict(list)
         for cell in (cell for week in weeks for cell in week.regions if cell.withheld):
             hidden[cell.name].append(cell)
-        at_stake = [season for season in seasons if season.name in hidden]
-        for season in at_stake:
+        affected = [season for season in seasons if season.name in hidden]
+        for season in affected:
             own = hidden[season.name]
             season.withheld = season.name in under_way or self._is_small(_cases(own), _most_sentinels(own))
-        at_stake.sort(key=lambda season: (season.cases or 0, season.name))
-        while shown := [season for season in at_stake if not season.withheld]:
-            exposed = self._exposed_regions(weeks, at_stake)
+        affected.sort(key=lambda season: (season.cases or 0, season.name))
+        while shown := [season for season in affected if not season.withheld]:
+            exposed = self._exposed_regions(weeks, affected)
             # The weeks' totals less the seasons shown give the sum of those that are withheld.
-            rest = [hidden[season.name] for season in at_stake if season.withheld]
+            rest = [hidden[season.name] for season in affected if season.withheld]
             rest_cases = _cases([cell for cells in rest for cell in cells])
             rest_sentinels = _sum([_most_sentinels(cells) for cells in rest])
             if not exposed and not (rest and self._is_small(rest_cases, rest_sentinels)):
@@ -112,10 +112,10 @@ class Withholder:
             _withhold([season for season in shown if season.name in exposed] or shown[:1])
 
     def _exposed_regions(self, weeks: Sequence[Week], seasons: Sequence[Cell]) -> set[str]:
-        """The regions with a withheld count that the sums settle.
+        """The regions with a withheld count that the sums determine.
 
         Cases flow from outside into a week, on to a region, and out through its season. What is shown cannot change, so
-        a withheld count can change only along a circle of withheld counts.
+        a withheld count can change only along a cycle of withheld counts.
         """
         outside = None
         edges = [Edge(season.name, outside, True, True, season.name) for season in seasons if season.withheld]

@@ -63,7 +63,7 @@ def _is_ours(path: Path) -> bool:
 
 
 def _opening_view(connection: Connection) -> tuple[str | None, str | None, str | None]:
-    """The disease and country that the dashboard opens on, and that country's code if it has parts to map."""
+    """The disease and country that the dashboard opens on, and that country's code if it has subregions to map."""
     found = connection.execute(
         """select diseases.name, tops.name, if(bool_or(area_weekly.region != top_region), top_region, null)
         from area_weekly join diseases using (disease) join region_ancestors using (region)
@@ -128,7 +128,7 @@ class _Bundle:
                 {"column_name": column, "type": kind, "is_dttm": kind == "DATE", "groupby": True, "filterable": True}
                 for column, kind in columns.items()
             ],
-            "metrics": [{"metric_name": "code", "expression": "min(region)"}] * ("place" in columns),
+            "metrics": [{"metric_name": "code", "expression": "min(region)"}] if "place" in columns else [],
             "uuid": self._id(self.schema, "dataset", name),
             "database_uuid": self._id(),
         }

@@ -6,7 +6,7 @@
 -- Carries: disease varchar, start_date date, region varchar, rate double, alert varchar
 
 -- The levels of a region, in the order in which they are tried: the nearest region's first, and of those the latest.
-with offered as (
+with candidates as (
     select
         alert_levels.* exclude (region),  -- noqa: RF02
         terms.region,
@@ -24,7 +24,7 @@ changes as (
         disease,
         region,
         unnest([first_week, last_week + 1]) as first_week
-    from offered
+    from candidates
 ),
 
 spans as (
@@ -35,14 +35,14 @@ spans as (
 ),
 
 levels as (
-    select offered.* replace (spans.first_week as first_week, spans.last_week as last_week)
+    select candidates.* replace (spans.first_week as first_week, spans.last_week as last_week)
     from spans
-    inner join offered
+    inner join candidates
         on
-            spans.disease = offered.disease
-            and spans.region = offered.region
-            and spans.first_week between offered.first_week and offered.last_week
-    qualify offered.place = min(offered.place) over (partition by spans.disease, spans.region, spans.first_week)
+            spans.disease = candidates.disease
+            and spans.region = candidates.region
+            and spans.first_week between candidates.first_week and candidates.last_week
+    qualify candidates.place = min(candidates.place) over (partition by spans.disease, spans.region, spans.first_week)
 ),
 
 levelled as (

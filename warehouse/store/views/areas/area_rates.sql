@@ -60,5 +60,5 @@ select
 from rated
 inner join weeks on rated.start_date = weeks.start_date
 where rated.rate is not null
--- Rates alone stand only where the count has none by sex or age.
+-- Rates without a count are used only where the count has none by sex or age.
 qualify rated.has_count = max(rated.has_count) over (partition by rated.disease, rated.start_date, rated.region)

@@ -1,4 +1,4 @@
--- One row per disease, week and region: area_weekly, and what each sum is made of.
+-- One row per disease, week and region: area_weekly, the regions in each sum, and their coverage, `cover`.
 -- Key: disease, period, region
 -- Internal: yes
 -- Materialized: incremental

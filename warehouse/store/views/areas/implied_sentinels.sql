@@ -1,6 +1,6 @@
 -- One row per disease, week and region with cases and a published rate per sentinel, but no number of sentinels: the
 -- only number that agrees with the counts and rounded rates of all the diseases that the same sentinels report, there
--- and in the region's parts. NULL where several numbers agree, from fewest_sentinels to most_sentinels, or none.
+-- and in its subregions. NULL where several numbers agree, from fewest_sentinels to most_sentinels, or none.
 -- Key: disease, period, region
 select
     area_weekly.disease,

@@ -1,4 +1,4 @@
--- One row per disease, week, region and kind of report that is placed in that very region: the sum of its sentinels'
+-- One row per disease, week, region and kind of report that is placed in that region itself: the sum of its sentinels'
 -- reports, or its area report.
 -- Key: disease, start_date, region, source
 -- Internal: yes

@@ -1,4 +1,4 @@
--- One row per issue that counts, region, disease, week, sex and age group with a rate or a denominator.
+-- One row per current issue, region, disease, week, sex and age group with a rate or a denominator.
 -- Key: precedence, disease, start_date, region, sex, age_group
 -- Internal: yes
 select

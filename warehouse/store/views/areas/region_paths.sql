@@ -1,5 +1,7 @@
--- One row per region, ancestor and span of weeks without a change of boundaries: the way from the one up to the other.
--- A region that does not exist at the time is no part of its parent, though a figure of its would still be added.
+-- One row per region, ancestor and span of weeks without a change of boundaries: the path from the one up to the other.
+-- `way` lists the path, `part` is the ancestor's subregion on it, `parts` the number of the ancestor's subregions, and
+-- `cover` the region's share of the ancestor. A region that does not exist at the time is no subregion of its parent,
+-- though a figure of its would still be added.
 -- Key: region, ancestor, first_week
 -- Internal: yes
 -- Materialized: table

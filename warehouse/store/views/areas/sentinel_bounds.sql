@@ -28,8 +28,8 @@ with own as (
     group by all
 ),
 
--- A region has as many as its parts together. A part without a figure may have any number.
-of_parts as (
+-- A region has as many as its subregions together. A subregion without a figure may have any number.
+of_subregions as (
     select
         own.sentinel_group,
         own.start_date,
@@ -46,17 +46,17 @@ of_parts as (
 narrowed as (
     select
         own.*,
-        greatest(own.fewest, of_parts.fewest) as both_fewest,
-        least(own.most, of_parts.most) as both_most
+        greatest(own.fewest, of_subregions.fewest) as both_fewest,
+        least(own.most, of_subregions.most) as both_most
     from own
-    left join of_parts
+    left join of_subregions
         on
-            own.sentinel_group = of_parts.sentinel_group
-            and own.start_date = of_parts.start_date
-            and own.region = of_parts.region
+            own.sentinel_group = of_subregions.sentinel_group
+            and own.start_date = of_subregions.start_date
+            and own.region = of_subregions.region
 )
 
--- Parts that contradict their parent are of another issue, and are passed over.
+-- Subregions that contradict their parent are of another issue, and are passed over.
 select
     sentinel_group,
     start_date,

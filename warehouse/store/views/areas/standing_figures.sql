@@ -1,6 +1,6 @@
 -- One row per disease, week, region and source of its cases: its sentinels' reports, its area report, or the figures
 -- of the regions inside it. Sentinels' reports displace an area report once they are at least half of its sentinels
--- or, if it names none, of its cases, and come from the region itself or from each of its parts.
+-- or, if it names none, of its cases, and come from the region itself or from each of its subregions.
 -- Key: disease, start_date, region, source_region, source
 -- Arguments: diseases, from_date, to_date
 -- Internal: yes
@@ -24,19 +24,19 @@ with_units as (
     where source = 'reports'
 ),
 
--- What a region and its parts have reported, in the weeks in which sentinels did.
-offers as (
+-- What a region and its subregions have reported, in the weeks in which sentinels did.
+candidates as (
     select
         own.disease,
         own.start_date,
         paths.ancestor as region,
         bool_or(own.source = 'reports' and paths.distance = 0) as has_units,
-        count(distinct paths.part) filter (where own.source = 'reports') = max(paths.parts) as has_units_in_all_parts,
+        count(distinct paths.part) filter (where own.source = 'reports') = max(paths.parts) as has_units_everywhere,
         sum(own.sentinels) filter (where own.source = 'reports') as unit_sentinels,
         sum(own.cases) filter (where own.source = 'reports') as unit_cases,
         sum(own.sentinels) filter (where own.source != 'reports' and paths.distance = 0) as area_sentinels,
         sum(own.cases) filter (where own.source != 'reports' and paths.distance = 0) as area_cases,
-        sum(own.cases) filter (where own.source != 'reports' and paths.distance = 1) as cases_of_parts
+        sum(own.cases) filter (where own.source != 'reports' and paths.distance = 1) as subregion_cases
     from own
     inner join paths on own.region = paths.region and own.start_date between paths.first_week and paths.last_week
     inner join with_units on own.disease = with_units.disease and own.start_date = with_units.start_date
@@ -44,40 +44,40 @@ offers as (
     group by own.disease, own.start_date, paths.ancestor
 ),
 
--- Without an area report of its own, the rival of a region's sentinels is the area reports of its parts.
-sentinels_stand as (
+-- Without an area report of its own, a region's sentinels are compared with its subregions' area reports.
+sentinels_used as (
     select
         disease,
         start_date,
         region
-    from offers
+    from candidates
     where
         unit_sentinels > 0
-        and (has_units or has_units_in_all_parts)
+        and (has_units or has_units_everywhere)
         and coalesce(
-            2 * unit_sentinels >= area_sentinels, 2 * unit_cases >= area_cases, 2 * unit_cases >= cases_of_parts, true
+            2 * unit_sentinels >= area_sentinels, 2 * unit_cases >= area_cases, 2 * unit_cases >= subregion_cases, true
         )
 ),
 
-standing as (
+chosen as (
     select own.*
     from own
-    left join sentinels_stand
+    left join sentinels_used
         on
-            own.disease = sentinels_stand.disease
-            and own.start_date = sentinels_stand.start_date
-            and own.region = sentinels_stand.region
-    where (own.source = 'reports') = (sentinels_stand.region is not null)
+            own.disease = sentinels_used.disease
+            and own.start_date = sentinels_used.start_date
+            and own.region = sentinels_used.region
+    where (own.source = 'reports') = (sentinels_used.region is not null)
 ),
 
--- A region's area report stands for all below it, and its own sentinels stand for the area reports below it.
+-- A region's area report displaces all below it, and its own sentinels displace the area reports below it.
 stops as (
     select
         disease,
         start_date,
         list(region) filter (where source = 'area_reports') as for_units,
         list(region) as for_areas
-    from standing
+    from chosen
     where
         cases is not null
         and region in (
@@ -88,25 +88,25 @@ stops as (
 )
 
 select
-    standing.*,  -- noqa: AM04
-    standing.region as source_region,
+    chosen.*,  -- noqa: AM04
+    chosen.region as source_region,
     0 as distance,
     null::varchar as part,
     null::bigint as parts,
     1::double as cover
-from standing
+from chosen
 union all
 select
-    standing.* replace (paths.ancestor as region),
-    standing.region as source_region,
+    chosen.* replace (paths.ancestor as region),
+    chosen.region as source_region,
     paths.distance,
     paths.part,
     paths.parts,
     paths.cover
-from standing
+from chosen
 inner join paths
-    on standing.region = paths.region and standing.start_date between paths.first_week and paths.last_week
-left join stops on standing.disease = stops.disease and standing.start_date = stops.start_date
+    on chosen.region = paths.region and chosen.start_date between paths.first_week and paths.last_week
+left join stops on chosen.disease = stops.disease and chosen.start_date = stops.start_date
 where
     paths.distance > 0
-    and not coalesce(list_has_any(paths.way, if(standing.source = 'reports', stops.for_units, stops.for_areas)), false)
+    and not coalesce(list_has_any(paths.way, if(chosen.source = 'reports', stops.for_units, stops.for_areas)), false)

@@ -15,28 +15,28 @@ with estimates as (
 ),
 
 -- The nearest region above may have no estimate, although one further up has.
-held as (
+nested as (
     select
-        part.disease,
-        part.period,
-        any_value(part.estimate) as estimate,
-        arg_min(terms.ancestor, terms.distance) as holder
-    from estimates as part
+        below.disease,
+        below.period,
+        any_value(below.estimate) as estimate,
+        arg_min(terms.ancestor, terms.distance) as container
+    from estimates as below
     inner join region_ancestor_terms as terms
-        on part.region = terms.region and part.last_week between terms.first_week and terms.last_week
-    inner join estimates as whole
-        on part.disease = whole.disease and part.period = whole.period and terms.ancestor = whole.region
+        on below.region = terms.region and below.last_week between terms.first_week and terms.last_week
+    inner join estimates as above
+        on below.disease = above.disease and below.period = above.period and terms.ancestor = above.region
     where terms.distance > 0
-    group by part.disease, part.period, part.region
+    group by below.disease, below.period, below.region
 ),
 
 inside as (
     select
         disease,
         period,
-        holder as region,
+        container as region,
         sum(estimate order by estimate) as estimate
-    from held
+    from nested
     group by all
 )
 

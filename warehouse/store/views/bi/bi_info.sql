@@ -8,7 +8,7 @@ with last_run as (
     limit 1
 ),
 
-standing as (
+loaded as (
     select
         count(*) as load_count,
         coalesce(bool_or(starts_with(file_name, 'synthetic-demo-')), false) as is_synthetic
@@ -21,11 +21,11 @@ select
     last_run.run_id,
     last_run.finished_at,
     last_run.version,
-    coalesce(settings.value != input_state.digest, standing.load_count > 0 or last_run.run_id is not null) as is_stale,
-    standing.is_synthetic,
+    coalesce(settings.value != input_state.digest, loaded.load_count > 0 or last_run.run_id is not null) as is_stale,
+    loaded.is_synthetic,
     null::integer as min_cases,
     null::integer as min_sentinels
-from standing
+from loaded
 cross join input_state
 left join last_run on true
 left join settings on settings.setting = 'refreshed_from'

@@ -1,4 +1,4 @@
--- One row per disease and region, with their names. The English name stands in where there is no local one.
+-- One row per disease and region, with their names. The English name is used where there is no local one.
 -- Key: disease, region
 -- Internal: yes
 select

@@ -1,5 +1,5 @@
 -- One row per disease, week and region with a count or a rate. A top region such as US-HHS1 is another way of dividing
--- the country whose code it starts with, so it is left out, with its parts, of each week in which that has a figure.
+-- the country whose code it starts with, so it and its subregions are left out of each week in which that has a figure.
 -- Key: disease, period, region
 -- Internal: yes
 

@@ -1,4 +1,4 @@
--- One row per disease, week and region, totals and parts alike, with the columns of the weekly bi_ tables.
+-- One row per disease, week and region, at every level, with the columns of the weekly bi_ tables.
 -- Key: disease, period, region
 -- Internal: yes
 

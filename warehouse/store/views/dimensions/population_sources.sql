@@ -29,7 +29,7 @@ given as (
             and spans.first_week >= redrawn.first_week
 ),
 
--- A region that does not exist is part of no other.
+-- A region that does not exist lies in no other.
 tree as (
     select
         spans.first_week,
@@ -50,12 +50,12 @@ leaves as (
         tree.*,
         count(*) over (partition by tree.first_week, tree.ancestor) as leaves
     from tree
-    anti join tree as parts
-        on tree.region = parts.ancestor and tree.first_week = parts.first_week and parts.distance > 0
+    anti join tree as descendants
+        on tree.region = descendants.ancestor and tree.first_week = descendants.first_week and descendants.distance > 0
 ),
 
--- For each region, every way in which a leaf's people are counted at or below it.
-offers as (
+-- For each region, every source that counts a leaf's people, at or below it.
+sources as (
     select
         wanted.ancestor as region,
         given.year,
@@ -65,14 +65,14 @@ offers as (
         wanted.leaves,
         given.region as source_region,
         given.precedence,
-        offered.distance
+        covering.distance
     from leaves as wanted
-    inner join leaves as offered
+    inner join leaves as covering
         on
-            wanted.region = offered.region
-            and wanted.first_week = offered.first_week
-            and wanted.distance >= offered.distance
-    inner join given on offered.ancestor = given.region and offered.first_week = given.first_week
+            wanted.region = covering.region
+            and wanted.first_week = covering.first_week
+            and wanted.distance >= covering.distance
+    inner join given on covering.ancestor = given.region and covering.first_week = given.first_week
 ),
 
 outdated as (
@@ -81,31 +81,31 @@ outdated as (
         given.year,
         given.first_week
     from given
-    inner join offers
+    inner join sources
         on
-            given.region = offers.region
-            and given.year = offers.year
-            and given.first_week = offers.first_week
-            and given.precedence < offers.precedence
+            given.region = sources.region
+            and given.year = sources.year
+            and given.first_week = sources.first_week
+            and given.precedence < sources.precedence
     group by given.region, given.year, given.first_week
-    having count(distinct offers.leaf) = any_value(offers.leaves)
+    having count(distinct sources.leaf) = any_value(sources.leaves)
 ),
 
 chosen as (
     select
-        offers.region,
-        offers.year,
-        offers.first_week,
-        offers.last_week,
-        arg_max(offers.source_region, offers.distance) as source_region
-    from offers
+        sources.region,
+        sources.year,
+        sources.first_week,
+        sources.last_week,
+        arg_max(sources.source_region, sources.distance) as source_region
+    from sources
     anti join outdated
         on
-            offers.source_region = outdated.region
-            and offers.year = outdated.year
-            and offers.first_week = outdated.first_week
-    group by offers.region, offers.year, offers.first_week, offers.last_week, offers.leaf, offers.leaves
-    qualify count(*) over (partition by offers.region, offers.year, offers.first_week) = offers.leaves
+            sources.source_region = outdated.region
+            and sources.year = outdated.year
+            and sources.first_week = outdated.first_week
+    group by sources.region, sources.year, sources.first_week, sources.last_week, sources.leaf, sources.leaves
+    qualify count(*) over (partition by sources.region, sources.year, sources.first_week) = sources.leaves
 )
 
 select distinct

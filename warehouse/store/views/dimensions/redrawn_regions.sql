@@ -1,4 +1,4 @@
--- One row per region and week from which it has gained or lost a part.
+-- One row per region and week from which it has gained or lost a subregion.
 -- Key: region, first_week
 -- Internal: yes
 -- Materialized: table

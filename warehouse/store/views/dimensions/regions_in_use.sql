@@ -20,7 +20,7 @@ with surveyed as materialized (
     group by region
 ),
 
-lacking as (
+dropped as (
     select * from surveyed
     qualify last_survey < max(last_survey) over ()
 ),
@@ -28,16 +28,16 @@ lacking as (
 -- A survey by smaller or larger regions moves nobody.
 taken_over as (
     select
-        lacking.region,
+        dropped.region,
         relisted.survey_year,
         list(distinct relisted.region) as successors
     from relisted_institutions as relisted
-    inner join lacking on relisted.earlier_region = lacking.region and relisted.earlier_year = lacking.last_survey
-    anti join region_ancestor_terms as kin
+    inner join dropped on relisted.earlier_region = dropped.region and relisted.earlier_year = dropped.last_survey
+    anti join region_ancestor_terms as nested
         on
-            list_sort([kin.region, kin.ancestor]) = list_sort([relisted.earlier_region, relisted.region])
-    group by lacking.region, lacking.institutions, relisted.survey_year
-    having count(*) > lacking.institutions / 2
+            list_sort([nested.region, nested.ancestor]) = list_sort([relisted.earlier_region, relisted.region])
+    group by dropped.region, dropped.institutions, relisted.survey_year
+    having count(*) > dropped.institutions / 2
 ),
 
 changes as (

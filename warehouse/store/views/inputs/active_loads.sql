@@ -1,10 +1,10 @@
--- One row per load that counts, with its rank. Every current view rests on this one or on known_issues, and so
+-- One row per current load, with its rank. Every view of current rows reads this one or known_issues, and so
 -- obeys the variable as_of.
 -- Key: load_id
 -- Internal: yes
 -- Materialized: table
 
-with standing as (
+with current_loads as (
     select
         load_id,
         layout,
@@ -15,7 +15,7 @@ with standing as (
         issued_from = 'load'
         and replaces is null
         and layout not in ('reports', 'area_reports', 'lab_reports', 'cases')
-        and loaded_at::date = min(loaded_at::date) over () as is_founding
+        and loaded_at::date = min(loaded_at::date) over () as is_initial
     from loads
     where retracted_at is null
     qualify replaced_on is null or replaced_on > getvariable('as_of')::date
@@ -32,6 +32,6 @@ select
     layout,
     issued,
     -- Codes defined later stay known, below every other issue, so that no report loses its region or disease.
-    case when was_issued or is_founding then place else -place end as precedence
-from standing
-where was_issued or is_founding or layout in ('regions', 'institution_types', 'diseases')
+    case when was_issued or is_initial then place else -place end as precedence
+from current_loads
+where was_issued or is_initial or layout in ('regions', 'institution_types', 'diseases')

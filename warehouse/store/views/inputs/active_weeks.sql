@@ -1,4 +1,4 @@
--- One row per issue of reports or area reports that counts, and disease and week in it.
+-- One row per current issue of reports or area reports, and disease and week in it.
 -- Key: load_id, issued, disease, start_date
 -- Internal: yes
 select

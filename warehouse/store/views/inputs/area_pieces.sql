@@ -1,4 +1,4 @@
--- One row per issue, region, disease, week or day, sex and age group, whether or not it still stands.
+-- One row per issue, region, disease, week or day, sex and age group, whether or not it is still current.
 -- Key: precedence, sender, disease, start_date, day, sex, age_group
 -- Internal: yes
 select

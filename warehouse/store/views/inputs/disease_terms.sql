@@ -1,5 +1,5 @@
 -- One row per disease and span of weeks in which one list of types reports it. A row without a from_week corrects all
--- time, and the first row holds for the time before it too.
+-- time, and the first row applies to the time before it too.
 -- Key: disease, first_week
 -- Materialized: table
 

@@ -1,5 +1,5 @@
 -- One row per disease, region and first week: a period that is no baseline for thresholds and signals, in that region
--- and those inside it. A row without a disease holds for all diseases.
+-- and those inside it. A row without a disease applies to all diseases.
 -- Key: disease, region, from_week
 select
     loaded.disease,

@@ -1,5 +1,5 @@
 -- One row per sender, disease, week and day on which the report was issued or changed, with its total from that day.
--- `issues` names a relation of pieces, as for replaced_among, with their cases, issued and replaced_on as well.
+-- `issues` names a relation of report rows, as for replaced_among, with their cases, issued and replaced_on as well.
 -- Key: sender, disease, start_date, issued
 -- Arguments: issues
 -- Internal: yes
@@ -25,8 +25,8 @@ moments as (
     where replaced_on is not null
 ),
 
--- The pieces that counted at each moment. Each moment is ranked by itself, as if it were a sender of its own.
-counted as (
+-- The rows that were current at each moment. Each moment is ranked by itself, as if it were a sender of its own.
+known_then as (
     select
         given.* exclude (sender),
         given.sender as real_sender,
@@ -43,21 +43,21 @@ counted as (
 
 totals as (
     select
-        counted.real_sender as sender,
-        counted.disease,
-        counted.start_date,
-        counted.moment,
-        case when count(counted.cases) = count(*) then sum(counted.cases)::bigint end as cases,
-        arg_max(counted.load_id, counted.precedence) as load_id,
-        sum(counted.precedence) as pieces
-    from counted
-    anti join replaced_among('counted', 'counted') as replaced
+        known_then.real_sender as sender,
+        known_then.disease,
+        known_then.start_date,
+        known_then.moment,
+        case when count(known_then.cases) = count(*) then sum(known_then.cases)::bigint end as cases,
+        arg_max(known_then.load_id, known_then.precedence) as load_id,
+        sum(known_then.precedence) as rank_sum
+    from known_then
+    anti join replaced_among('known_then', 'known_then') as replaced
         on
-            counted.sender = replaced.sender
-            and counted.disease = replaced.disease
-            and counted.start_date = replaced.start_date
-            and counted.day is not distinct from replaced.day
-            and counted.precedence = replaced.precedence
+            known_then.sender = replaced.sender
+            and known_then.disease = replaced.disease
+            and known_then.start_date = replaced.start_date
+            and known_then.day is not distinct from replaced.day
+            and known_then.precedence = replaced.precedence
     group by all
 ),
 
@@ -73,7 +73,7 @@ changes as (
             and moments.disease = totals.disease
             and moments.start_date = totals.start_date
             and moments.moment = totals.moment
-    qualify totals.pieces is distinct from lag(totals.pieces) over (
+    qualify totals.rank_sum is distinct from lag(totals.rank_sum) over (
         partition by moments.sender, moments.disease, moments.start_date order by moments.moment
     )
 )

@@ -1,4 +1,4 @@
--- One row per warehouse: a digest of all that results rest on. Replaced loads count, since nowcasts learn from them.
+-- One row per warehouse: a digest of all inputs of the results. It includes replaced loads, which nowcasts use.
 -- Key: digest
 -- Internal: yes
 select

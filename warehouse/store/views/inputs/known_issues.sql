@@ -1,5 +1,5 @@
 -- One row per load of weekly figures and issue date in it, up to as_of, with its rank.
--- It counts unless it has a replaced_on.
+-- It is current unless it has a replaced_on.
 -- Key: load_id, issued
 -- Internal: yes
 -- Materialized: table

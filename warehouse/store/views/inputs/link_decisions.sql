@@ -1,4 +1,4 @@
--- One row per sentinel, survey and institution on which a decision stands. A person's outranks a match.
+-- One row per sentinel, survey and institution with a current decision. A person's outranks a match.
 -- A match lapses when the roster gives the sentinel both another name and another address, in all its terms.
 -- Key: sentinel_id, survey_year, institution_id
 -- Materialized: table

@@ -1,5 +1,5 @@
 -- One row per region, year, sex and age group, as last issued. A region's cells add up to its total,
--- so a cell of unknown sex or age is negative where rounded parts exceed it.
+-- so a cell of unknown sex or age is negative where rounded cells exceed it.
 -- Key: region, year, sex, age_group
 -- Materialized: table
 select

@@ -1,9 +1,9 @@
--- One row per row of `pieces` that a later issue replaces. This is the rule for which report stands.
--- A piece is what one issue says of one sender's disease and week: all of it, one day, or some sexes and ages.
--- `pieces` and `rivals` name relations with the columns sender, disease, start_date, day, beside, load_id and
--- precedence. The rivals may be all the pieces, or only those that follow another issue.
+-- One row per row of `candidates` that a later issue replaces. This is the rule for which report is current.
+-- A row is what one issue says of one sender's disease and week: all of it, one day, or some sexes and ages.
+-- `candidates` and `replacers` name relations with the columns sender, disease, start_date, day, beside, load_id and
+-- precedence. The replacers may be all the candidates, or only those that follow another issue.
 -- Key: sender, disease, start_date, day, precedence
--- Arguments: pieces, rivals
+-- Arguments: candidates, replacers
 -- Internal: yes
 
 with latest as (
@@ -14,13 +14,13 @@ with latest as (
         day,
         beside,
         max(precedence) as precedence
-    from query_table(rivals)
+    from query_table(replacers)
     group by all
 ),
 
--- A day leaves the other days standing, and a part the loads beside it. Both are written as the ranges that a piece
--- does replace, since DuckDB is quick only at a semi join on plain comparisons.
-reach as (
+-- A day does not replace other days, nor a partial report the loads in its column `beside`. Both are written as the
+-- ranges that a row does replace, since DuckDB is quick only at a semi join on plain comparisons.
+replaced_ranges as (
     select
         sender,
         disease,
@@ -39,14 +39,14 @@ select
     earlier.start_date,
     earlier.day,
     earlier.precedence
-from query_table(pieces) as earlier  -- noqa: RF02
-semi join reach
+from query_table(candidates) as earlier  -- noqa: RF02
+semi join replaced_ranges
     on
-        earlier.sender = reach.sender
-        and earlier.disease = reach.disease
-        and earlier.start_date = reach.start_date
-        and earlier.precedence < reach.precedence
-        and coalesce(earlier.day, earlier.start_date) <= reach.last_day
-        and coalesce(earlier.day, earlier.start_date + 6) >= reach.first_day
-        and earlier.load_id > reach.after_load
-        and earlier.load_id < reach.before_load
+        earlier.sender = replaced_ranges.sender
+        and earlier.disease = replaced_ranges.disease
+        and earlier.start_date = replaced_ranges.start_date
+        and earlier.precedence < replaced_ranges.precedence
+        and coalesce(earlier.day, earlier.start_date) <= replaced_ranges.last_day
+        and coalesce(earlier.day, earlier.start_date + 6) >= replaced_ranges.first_day
+        and earlier.load_id > replaced_ranges.after_load
+        and earlier.load_id < replaced_ranges.before_load

@@ -1,17 +1,17 @@
--- One row per piece that still counts and that a later issue replaces, by the rule of replaced_among.
--- `counting` names a relation of the pieces that count.
+-- One row per report row of a current load that a later issue replaces, by the rule of replaced_among.
+-- `current_rows` names a relation of the current loads' report rows.
 -- Key: sender, disease, start_date, day, precedence
--- Arguments: counting
+-- Arguments: current_rows
 -- Internal: yes
 
 with later as (  -- noqa: ST03
-    select pieces.* from query_table(counting) as pieces  -- noqa: RF02, AM04
+    select candidates.* from query_table(current_rows) as candidates  -- noqa: RF02, AM04
     inner join later_weeks
         on
-            pieces.load_id = later_weeks.load_id
-            and pieces.precedence = later_weeks.precedence
-            and pieces.disease = later_weeks.disease
-            and pieces.start_date = later_weeks.start_date
+            candidates.load_id = later_weeks.load_id
+            and candidates.precedence = later_weeks.precedence
+            and candidates.disease = later_weeks.disease
+            and candidates.start_date = later_weeks.start_date
 )
 
-select * from replaced_among(counting, 'later')  -- noqa: AM04
+select * from replaced_among(current_rows, 'later')  -- noqa: AM04

@@ -43,7 +43,7 @@ ranked as (
     window at_place as (partition by issued.code, issued.place order by issued.precedence)
 ),
 
--- A roster of today's places needs no dates: such a row stands for the term in which it came to that place.
+-- A roster of today's places needs no dates: such a row belongs to the term in which it came to that place.
 dated as (
     select
         * exclude (first_day, came, is_alone),
@@ -55,8 +55,8 @@ dated as (
     from ranked
 ),
 
--- Of the rows that begin on one day, the latest issue stands.
-standing as (
+-- Of the rows that begin on one day, the latest issue is current.
+latest_issues as (
     select
         *,
         min(precedence) over before <= precedence or min(load_id) over before <= load_id
@@ -76,7 +76,7 @@ marked as (
             lag(active_to) over in_time < begins or (is_later and (was_corrected or place != lag(place) over in_time)),
             false
         ) as starts_term
-    from standing
+    from latest_issues
     window in_time as (partition by code order by begins)
 ),
 

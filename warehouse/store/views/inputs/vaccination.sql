@@ -1,4 +1,4 @@
--- One row per disease, region, sex, age group and year; a NULL year stands for every year.
+-- One row per disease, region, sex, age group and year; a NULL year means every year.
 -- Key: disease, region, sex, age_group, year
 select
     loaded.disease,

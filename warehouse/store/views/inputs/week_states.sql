@@ -1,4 +1,4 @@
--- One row per disease and week with reports that count: a digest of all that the loads say about it. While that stays
+-- One row per disease and week with current reports: a digest of all that the loads say about it. While that stays
 -- the same, so do the week's rows in every incremental model.
 -- Key: disease, start_date
 -- Internal: yes

@@ -1,5 +1,5 @@
--- One row per survey and stratum (region and institution type): all the institutions that estimates stand for.
--- Loaded totals take precedence over sums of institutions. A total beside its parts leaves only its remainder.
+-- One row per survey and stratum (region and institution type): all the institutions that estimates refer to.
+-- Loaded totals take precedence over sums of institutions. A total that has subtotals leaves only its remainder.
 -- Key: survey_year, region, institution_type
 -- Materialized: table
 
@@ -23,7 +23,7 @@ totals as (
         lineages.institution_type,
         lineages.institutions,
         lineages.outpatients,
-        arg_min(above.region, lineages.distance) as part_of
+        arg_min(above.region, lineages.distance) as parent_total
     from lineages
     left join strata as above
         on
@@ -38,14 +38,14 @@ remainders as (
         totals.survey_year,
         totals.region,
         totals.institution_type,
-        (totals.institutions - coalesce(sum(parts.institutions), 0))::bigint as institutions,
-        totals.outpatients - coalesce(sum(parts.outpatients), 0) as outpatients
+        (totals.institutions - coalesce(sum(subtotals.institutions), 0))::bigint as institutions,
+        totals.outpatients - coalesce(sum(subtotals.outpatients), 0) as outpatients
     from totals
-    left join totals as parts
+    left join totals as subtotals
         on
-            totals.region = parts.part_of
-            and totals.survey_year = parts.survey_year
-            and totals.institution_type = parts.institution_type
+            totals.region = subtotals.parent_total
+            and totals.survey_year = subtotals.survey_year
+            and totals.institution_type = subtotals.institution_type
     group by totals.survey_year, totals.region, totals.institution_type, totals.institutions, totals.outpatients
 ),
 
@@ -63,7 +63,7 @@ summed as (
     group by all
 ),
 
-covered as (
+under_a_total as (
     select
         totals.survey_year,
         terms.region,
@@ -84,8 +84,8 @@ from remainders
 where institutions != 0
 union all
 select summed.* from summed
-anti join covered
+anti join under_a_total
     on
-        summed.survey_year = covered.survey_year
-        and summed.region = covered.region
-        and summed.institution_type = covered.institution_type
+        summed.survey_year = under_a_total.survey_year
+        and summed.region = under_a_total.region
+        and summed.institution_type = under_a_total.institution_type

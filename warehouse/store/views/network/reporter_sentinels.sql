@@ -1,5 +1,5 @@
--- One row per identifier used in report files, with the sentinel that it stands for. An institution's identifier
--- stands for the sentinel linked to it, so that a report sent under both is counted once.
+-- One row per identifier used in report files, with the sentinel that it means. An institution's identifier
+-- means the sentinel linked to it, so that a report sent under both is counted once.
 -- Key: reporter_key
 -- Internal: yes
 -- Materialized: table

@@ -1,5 +1,5 @@
 -- One row per survey and region that it lists, with the week from which those rows can be used: the first of the
--- survey's year, or of the region if that is later. A top region's first survey stands for the time before it too.
+-- survey's year, or of the region if that is later. A top region's first survey applies to the time before it too.
 -- Key: survey_year, region
 -- Internal: yes
 -- Materialized: table

@@ -1,4 +1,4 @@
--- One row per sentinel, term and survey in which its institution is known. A link holds in every survey that has the
+-- One row per sentinel, term and survey in which its institution is known. A link applies in every survey that has the
 -- institution's identifier, unless that now has both another name and another address: surveys reuse identifiers.
 -- A person's decision outranks the roster, and the roster outranks a match.
 -- Key: sentinel_id, first_week, survey_year
@@ -11,7 +11,7 @@ with terms as materialized (
     from sentinel_terms
 ),
 
-offers as (
+candidates as (
     select
         decisions.sentinel_id,
         coalesce(terms.first_week, date '1800-01-01') as first_week,
@@ -48,13 +48,13 @@ offers as (
 
 spelled as (
     select
-        offers.*,
+        candidates.*,
         institutions.survey_year as target_year,
         institutions.address,
-        lower(regexp_replace(offers.candidate_name, '[^\pL\pN]', '', 'g')) as name_then,
+        lower(regexp_replace(candidates.candidate_name, '[^\pL\pN]', '', 'g')) as name_then,
         lower(regexp_replace(institutions.name, '[^\pL\pN]', '', 'g')) as name_now
-    from offers
-    inner join institutions on offers.institution_id = institutions.institution_id
+    from candidates
+    inner join institutions on candidates.institution_id = institutions.institution_id
 ),
 
 carried as (
@@ -102,7 +102,7 @@ select
     first_week,
     last_week
 from chosen
--- A match gives way when its institution has been assigned to another sentinel, in that term or an earlier one.
+-- A match is dropped when its institution has been assigned to another sentinel, in that term or an earlier one.
 qualify
     decided_by != 'match'
     or min(authority) over (partition by survey_year, institution_id order by first_week) = authority

@@ -2,11 +2,11 @@
 -- Key: reporter_key, disease, start_date, cell
 -- Internal: yes
 
-with pieces as (
+with partial_reports as (
     select
         * exclude (reporter_key, load_id),
-        reporter_key as piece_reporter_key,
-        load_id as piece_load_id,
+        reporter_key as own_reporter_key,
+        load_id as own_load_id,
         min(reporter_key) over report as reporter_key,
         arg_max(load_id, precedence) over report as load_id
     from standing_reports
@@ -17,21 +17,21 @@ with pieces as (
 
 -- The large arm of the union comes last: DuckDB 1.5 can hang when it streams one that comes first.
 select
-    pieces.reporter_key,
-    pieces.disease,
-    pieces.start_date,
+    partial_reports.reporter_key,
+    partial_reports.disease,
+    partial_reports.start_date,
     loaded.cell,
     sum(loaded.cases)::integer as cases,
-    pieces.load_id
+    partial_reports.load_id
 from loaded_reports as loaded
-inner join pieces
+inner join partial_reports
     on
-        loaded.load_id = pieces.piece_load_id
-        and loaded.issued is not distinct from pieces.row_issued
-        and loaded.reporter_key = pieces.piece_reporter_key
-        and loaded.disease = pieces.disease
-        and loaded.start_date = pieces.start_date
-        and loaded.day is not distinct from pieces.day
+        loaded.load_id = partial_reports.own_load_id
+        and loaded.issued is not distinct from partial_reports.row_issued
+        and loaded.reporter_key = partial_reports.own_reporter_key
+        and loaded.disease = partial_reports.disease
+        and loaded.start_date = partial_reports.start_date
+        and loaded.day is not distinct from partial_reports.day
 group by all
 union all
 -- Whole reports are many and replaced ones few, so this looks for the replaced.

@@ -1,12 +1,12 @@
--- One row per sentinel, disease, week and day on which the report was issued or changed, with its total as it stood
+-- One row per sentinel, disease, week and day on which the report was issued or changed, with its total
 -- from that day to the day before stood_until. Retracted loads are left out.
 -- Key: sentinel_id, disease, period, issued
 
-with issued_pieces as (  -- noqa: ST03
+with issued_rows as (  -- noqa: ST03
     select * replace (sentinel_id as sender) from report_pieces
 )
 
 select
     sender as sentinel_id,
     * exclude (sender)  -- noqa: AM04
-from history_of('issued_pieces')
+from history_of('issued_rows')

@@ -1,4 +1,4 @@
--- One row per issue, reporter, disease, and week or day, with its total, whether or not it still stands.
+-- One row per issue, reporter, disease, and week or day, with its total, whether or not it is still current.
 -- Key: precedence, reporter_key, disease, start_date, day
 -- Internal: yes
 select

@@ -1,4 +1,4 @@
--- One row per part of a result table and file that it was computed from. Weekly figures belong to their year.
+-- One row per partition of a result table and file that it was computed from. Weekly figures belong to their year.
 -- Key: result, subject, period, load_id
 
 with inputs as (

@@ -1,10 +1,10 @@
--- One row per stratum and span of weeks: the frame that its estimates stand for, from the latest survey that has it.
+-- One row per stratum and span of weeks: the frame of its estimates, from the latest survey that has it.
 -- A later survey that lacks its whole region or type leaves it in force, less the institutions listed again since.
 -- One that lacks only the stratum ends it, until one of its sentinels reports.
 -- Key: region, institution_type, first_week
 -- Materialized: table
 
-with offered as materialized (
+with candidates as materialized (
     select
         frame.*,
         survey_regions.top_region,
@@ -19,10 +19,10 @@ with offered as materialized (
     inner join network_spans as spans on survey_regions.first_week <= spans.first_week
 ),
 
-kin as (
+ancestors_and_descendants as (
     select
         unnest([region, ancestor]) as region,
-        unnest([ancestor, region]) as kinsman,
+        unnest([ancestor, region]) as related_region,
         first_week,
         last_week
     from region_ancestor_terms
@@ -36,44 +36,45 @@ types_surveyed as (
         survey_year,
         min(listed_from) as listed_from,
         list(distinct institution_type) as types_listed
-    from offered
+    from candidates
     group by all
 ),
 
 regions_surveyed as (
     select
-        offered.first_week,
-        kin.kinsman as region,
-        offered.survey_year,
-        list(distinct offered.institution_type) as types_listed
-    from offered
-    inner join kin on offered.region = kin.region and offered.first_week between kin.first_week and kin.last_week
+        candidates.first_week,
+        related.related_region as region,
+        candidates.survey_year,
+        list(distinct candidates.institution_type) as types_listed
+    from candidates
+    inner join ancestors_and_descendants as related
+        on candidates.region = related.region and candidates.first_week between related.first_week and related.last_week
     group by all
 ),
 
 older as materialized (
     select
-        offered.*,
+        candidates.*,
         used.region is not null as is_in_use,
         min(later.listed_from) filter (
-            where list_contains(later.types_listed, offered.institution_type)
+            where list_contains(later.types_listed, candidates.institution_type)
             and (here.region is not null or used.region is null)
         ) as ended
-    from offered
+    from candidates
     inner join types_surveyed as later
         on
-            offered.first_week = later.first_week
-            and offered.top_region = later.top_region
-            and offered.survey_year < later.survey_year
+            candidates.first_week = later.first_week
+            and candidates.top_region = later.top_region
+            and candidates.survey_year < later.survey_year
     left join regions_surveyed as here
         on
-            offered.first_week = here.first_week
-            and offered.region = here.region
+            candidates.first_week = here.first_week
+            and candidates.region = here.region
             and later.survey_year = here.survey_year
     left join regions_in_use as used
-        on offered.region = used.region and offered.first_week between used.first_week and used.last_week
+        on candidates.region = used.region and candidates.first_week between used.first_week and used.last_week
     group by all
-    having not bool_or(coalesce(list_contains(here.types_listed, offered.institution_type), false))
+    having not bool_or(coalesce(list_contains(here.types_listed, candidates.institution_type), false))
 ),
 
 relisted as (
@@ -132,7 +133,7 @@ carried as materialized (
     where older.source = 'strata' or remaining.institutions is not null
 ),
 
-doubted as (
+possibly_ended as (
     select
         carried.region,
         carried.institution_type,
@@ -151,20 +152,22 @@ doubted as (
 
 revived as (
     select
-        doubted.region,
-        doubted.institution_type,
-        doubted.survey_year,
-        doubted.first_week,
+        possibly_ended.region,
+        possibly_ended.institution_type,
+        possibly_ended.survey_year,
+        possibly_ended.first_week,
         min(sent.start_date) as first_report
     from report_pieces as sent
-    inner join doubted
-        on sent.sentinel_id = doubted.sentinel_id and sent.start_date between doubted.since and doubted.till
+    inner join possibly_ended
+        on
+            sent.sentinel_id = possibly_ended.sentinel_id
+            and sent.start_date between possibly_ended.since and possibly_ended.till
     where sent.cases is not null and sent.replaced_on is null
     group by all
 ),
 
-standing as (
-    select * from offered
+in_force as (
+    select * from candidates
     where not is_carried
     union all by name
     select carried.* replace (greatest(carried.first_week, revived.first_report) as first_week)
@@ -190,4 +193,4 @@ select
     outpatients,
     blank_outpatients,
     largest_outpatients
-from standing
+from in_force

@@ -1,23 +1,23 @@
-"""Temporary tables that stand in for the derived ones of the same names: as of a day, or for a few seasons alone."""
+"""Temporary tables that shadow the derived ones of the same names: as of a day, or for a few seasons only."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 
 from warehouse.store import builder
-from warehouse.store.catalog import beneath, definitions
+from warehouse.store.catalog import definitions, upstream
 from warehouse.store.database import INTERNAL, Connection
 from warehouse.store.spans import ALL_TIME, Span
 from warehouse.store.sqltext import literal
 
 
-class _StandIns:
+class _TempStorage:
     """Each starts as a view of today's rows, so only what is different need be worked out."""
 
     def __init__(self, connection: Connection, names: list[str], day: date | None) -> None:
         self._connection = connection
         self._replaced: dict[str, list[str]] = {name: [] for name in names}
-        connection.execute(f"set variable stand_ins = {literal(str(day or 'today'))}")
+        connection.execute(f"set variable temp_tables = {literal(str(day or 'today'))}")
         for name in names:
             self.show(name, f"from {INTERNAL}.stored_{name}")
 
@@ -42,29 +42,29 @@ class _StandIns:
 
 def _stored(only: str | None = None) -> list[str]:
     models = definitions()
-    return [name for name in (beneath(only, "week_states") if only else models) if models[name].materialized]
+    return [name for name in (upstream(only, "week_states") if only else models) if models[name].materialized]
 
 
 def view_as_of(connection: Connection, day: date | None, only: str | None = None, weeks: Span = ALL_TIME) -> None:
     """Let this connection see what had been issued by a day, or None for today.
 
-    It is quicker to name the `only` view that will be read, and its `weeks`. All else is then unfit to read.
+    It is quicker to name the `only` view that will be read, and its `weeks`. Nothing else may then be read.
     """
-    connection.execute(f"set variable as_of = {literal(day)}; reset variable stand_ins")
+    connection.execute(f"set variable as_of = {literal(day)}; reset variable temp_tables")
     if day is not None:
         names = _stored(only)
         dated = {name for name in names if "getvariable('as_of')" in definitions()[name].text}
-        stand_ins = _StandIns(connection, names, day)
-        builder.rebuild(connection, stand_ins, names, dated, builder.fingerprints(connection), weeks)
+        storage = _TempStorage(connection, names, day)
+        builder.rebuild(connection, storage, names, dated, builder.fingerprints(connection), weeks)
 
 
 @contextmanager
 def narrowed(connection: Connection, weeks: Span, of_sentinels: Span) -> Iterator[None]:
-    """Let the incremental models have only these weeks. DuckDB cannot carry such a filter down through every view."""
-    stand_ins = _StandIns(connection, _stored(), None)
+    """Restrict the incremental models to these weeks. DuckDB cannot carry such a filter down through every view."""
+    storage = _TempStorage(connection, _stored(), None)
     for name in _stored():
         if definitions()[name].materialized == "incremental":
             span = of_sentinels if name == "sentinel_weeks" else weeks
-            stand_ins.show(name, f"from {INTERNAL}.stored_{name} where {span.condition}")
+            storage.show(name, f"from {INTERNAL}.stored_{name} where {span.condition}")
     yield
-    connection.execute("reset variable stand_ins")
+    connection.execute("reset variable temp_tables")

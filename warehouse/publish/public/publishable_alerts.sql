@@ -1,5 +1,5 @@
 -- One row per disease, week and region whose alert may be shown. A warning lasts while the rate lies between its end
--- and start levels, so after a withheld week it would bound that week's rate, until a rate settles it alone.
+-- and start levels, so after a withheld week it would bound that week's rate, until one rate alone decides it.
 
 with weekly as (
     select

@@ -1,4 +1,4 @@
-"""Digests of what published rows rest on. They tell, without working a view out, that its rows are the same."""
+"""Digests of the inputs of published rows. Equal digests show that a view's rows are unchanged, without running it."""
 
 import hashlib
 from collections import defaultdict
@@ -16,14 +16,14 @@ def digest(*facts: object) -> str:
 
 
 def of_warehouse(connection: Connection) -> str:
-    """Of all that is published."""
+    """The digest of all that is published."""
     tables = builder.tables_among(connection, _inputs(RELATIONS))
     found = builder.fingerprints(connection) | {table: builder.fingerprint(connection, table) for table in tables}
     return digest(__version__, sorted(found.items()))
 
 
 def of_seasons(connection: Connection) -> dict[str, str]:
-    """Of the seasonal views' rows in each season that may have any."""
+    """The digest of the seasonal views' inputs, for each season that may have rows."""
     inputs = _inputs(SEASONAL) - builder.BY_WEEK
     always = [fact for fact in sorted(builder.fingerprints(connection).items()) if fact[0] in inputs]
     facts: dict[str | None, list[object]] = defaultdict(list)
@@ -42,7 +42,7 @@ def of_seasons(connection: Connection) -> dict[str, str]:
 
 def _inputs(relations: Iterable[str]) -> set[str]:
     models = definitions()
-    return {*relations, *(word for name in relations if name in models for word in stored_inputs(name))}
+    return {*relations, *(table for name in relations if name in models for table in stored_inputs(name))}
 
 
 def _by_season(connection: Connection, table: str) -> str:
