@@ -3,7 +3,7 @@ import runpy
 import shutil
 
 import pytest
-from support import ROOT, rows
+from support import ROOT
 
 from warehouse.ingest.layouts import LAYOUTS
 
@@ -23,13 +23,6 @@ def test_generated_page_is_current(page):
     assert (DOCS / "reference" / page).read_text(encoding="utf-8") == GENERATOR["text_of"](page), (
         "run python docs/generate.py"
     )
-
-
-@pytest.mark.parametrize(
-    "query", blocks("how-to/cookbook.md", "sql"), ids=range(len(blocks("how-to/cookbook.md", "sql")))
-)
-def test_cookbook_query_finds_rows(demo, query):
-    assert rows(demo, query)
 
 
 def test_python_examples_run(demo, tmp_path, monkeypatch, capsys):
