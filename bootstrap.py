@@ -40,7 +40,10 @@ def main(task: str = "", *arguments: str) -> int:
         sys.exit(__doc__)
     install(task)
     if task == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses=4", *arguments], cwd=ROOT)
+        # pip compiles what it installs, but not an editable checkout, which many tests start in a new process.
+        subprocess.call([PYTHON, "-m", "compileall", "-q", "warehouse", "analytics"], cwd=ROOT)
+        workers = ["-n", "auto", "--maxprocesses=4", "--dist=worksteal"]
+        return subprocess.call([PYTHON, "-m", "pytest", "-q", *workers, *arguments], cwd=ROOT)
     code = subprocess.call([PYTHON, "-m", "warehouse", "demo", *arguments])
     activate = os.path.relpath(PROGRAMS / "activate")
     print(f"\nBefore the commands above, run: {'' if os.name == 'nt' else 'source '}{activate}", file=sys.stderr)

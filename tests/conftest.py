@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -6,11 +7,17 @@ from hypothesis import HealthCheck, settings
 from support import EXHAUSTIVE, REAL
 
 import warehouse
+from warehouse.store import database_file
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("TEITEN_")]:
     del os.environ[name]
+
+# The workers keep every core busy already. CI runs DuckDB as a user does, and so does any command in its own process.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+if not EXHAUSTIVE:
+    database_file.SETTINGS["threads"] = 1
 
 # `-m quick` runs the formulas but for their simulations, and a few files that go through a warehouse.
 SIMULATIONS = {"test_burden_coverage", "test_nowcast_formulas", "test_regression_recovery", "test_warning_studies"}
@@ -27,13 +34,22 @@ def pytest_collection_modifyitems(config, items):
     if not EXHAUSTIVE:
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("exhaustive")])
         items[:] = [item for item in items if not item.get_closest_marker("exhaustive")]
+    # With `--dist worksteal` these all go to the first worker, so no other waits while the demo is built.
+    items.sort(key=lambda item: "demo" not in item.fixturenames)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The garbage collector need not search the imported modules again and again.
 
 
 @pytest.fixture(scope="session")
 def new_db(tmp_path_factory):
     """Makes a warehouse: empty, or a copy of another. Copying is quicker than migrating."""
     empty = warehouse.connect(tmp_path_factory.mktemp("empty") / "teiten.duckdb")
-    empty.init()
+    with pytest.MonkeyPatch.context() as patch:
+        if not EXHAUSTIVE:  # In blocks of the usual 256 KB a few rows make a file of 20 MB, which each write copies.
+            patch.setitem(database_file.SETTINGS, "default_block_size", 16_384)
+        empty.init()
 
     def make(like=empty):
         return warehouse.connect(shutil.copy(like.path, tmp_path_factory.mktemp("warehouse")))

@@ -8,6 +8,7 @@ import textwrap
 from pathlib import Path
 
 import duckdb
+import pytest
 from typer.testing import CliRunner
 
 from warehouse.cli import app
@@ -17,6 +18,13 @@ REAL = Path(os.environ.get("REAL_DATA", ROOT.parent / "shared" / "real"))
 # CI runs extra seeds and crash scenarios. Each kind of check also runs at least once without it.
 EXHAUSTIVE = bool(os.environ.get("CI"))
 _serial = itertools.count(1)
+
+
+def in_ci(*cases):
+    """Cases of a parametrized test that are marked `exhaustive`. A tuple is one case with several arguments."""
+    return [
+        pytest.param(*(case if isinstance(case, tuple) else [case]), marks=pytest.mark.exhaustive) for case in cases
+    ]
 
 
 def write(db, text, name=None):
