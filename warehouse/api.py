@@ -121,7 +121,7 @@ class Warehouse:
         reading: Mapping[str, Any],
         save_recipe: PathLike | None = None,
     ) -> list[Outcome]:
-        from warehouse.ingest.pipeline import request
+        from warehouse.ingest.pipeline import new_calendar, request, saved_recipes
         from warehouse.ingest.pipeline.loader import Loader
         from warehouse.ingest.read.files import Unpacker, expand
 
@@ -131,8 +131,8 @@ class Warehouse:
         if not (files := expand(paths)):
             raise TeitenError(f"There is no data file in {', '.join(map(str, paths)) or 'an empty list of paths'}.")
         with scratch_folder() as folder:
-            saved = request.recipe_to_save(to_path(save_recipe) if save_recipe else None, options)
-            weeks = "iso" if self.path.exists() else request.calendar(files, options, folder)
+            saved = saved_recipes.checked_path(to_path(save_recipe) if save_recipe else None, options)
+            weeks = "iso" if self.path.exists() else new_calendar.of_files(files, options, folder)
             session, unpacker, outcomes = self._session, Unpacker(folder), None
             if self.path.exists():
                 with session.open() as connection:
@@ -142,7 +142,7 @@ class Warehouse:
             if outcomes is None:
                 with session.open(write=True, weeks=weeks, dry_run=dry_run) as connection:
                     outcomes = Loader(connection, options, unpacker, dry_run=dry_run).load(files, add_regions)
-            request.save_recipe(saved, options, files[0], outcomes, folder)
+            saved_recipes.save(saved, options, files[0], outcomes, folder)
             return outcomes
 
     def loads(self) -> pd.DataFrame:

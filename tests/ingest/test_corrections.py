@@ -102,7 +102,7 @@ def test_same_content_with_a_later_issue_date_is_a_new_issue(db, caplog):
     for cases, day in ((22, "03"), (220, "10")):
         load(db, f"{AREAS}13,ili,2015-W05,{cases}", issued=f"2015-02-{day}")
     load(db, f"{AREAS}13,ili,2015-W05,22")
-    assert "load 2 still stands" in caplog.text
+    assert "load 2 still supersedes" in caplog.text
     for outcome in ("loaded", "already loaded"):
         assert load(db, f"{AREAS}13,ili,2015-W05,22", issued="2015-02-17")["outcome"].tolist() == [outcome]
     assert [weekly(db, "area_reports", as_of=f"2015-02-{day}") for day in ("09", "16", "17")] == [[22], [220], [22]]

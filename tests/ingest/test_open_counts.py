@@ -6,7 +6,7 @@ import pytest
 from support import load, rows
 
 from warehouse import RefusedError
-from warehouse.ingest.validate.count_bounds import settled
+from warehouse.ingest.validate.count_bounds import infer_counts
 
 
 def cells(db, *lines, sender="sentinel_id"):
@@ -40,7 +40,7 @@ def test_suppressed_count_is_its_midpoint_and_its_report_stays(db, caplog, sende
         (["male,20+,", "male,20-29,2", "all,all,5"], ([2, 3], False)),
     ],
 )
-def test_total_settles_what_it_can(db, lines, expected):
+def test_total_determines_what_it_can(db, lines, expected):
     assert cells(db, *lines) == expected
 
 
@@ -49,7 +49,7 @@ def test_parts_above_a_suppressed_total_are_refused(db):
         cells(db, "male,0-4,9", "all,all,<5")
 
 
-def test_settled_counts_are_true_and_guesses_fit_their_bounds_and_totals():
+def test_inferred_counts_are_true_and_imputed_ones_fit_their_bounds_and_totals():
     rng = random.Random(1)
     sexes, groups = ("male", "female"), ("0-4", "5-9", "10+")
     spans = {"0-9": groups[:2], "all": groups} | {group: (group,) for group in groups}
@@ -66,8 +66,8 @@ def test_settled_counts_are_true_and_guesses_fit_their_bounds_and_totals():
         true = leaves | {total: added(leaves, *total) for total in totals}
         counts = tuple(-5 if 0 < cases < 5 else cases for cases in true.values())
         found, shape = dict(zip(true, counts, strict=True)), tuple(true)
-        for index, value, is_guess in settled(shape, counts):
-            assert is_guess or value == true[shape[index]]
+        for index, value, is_imputed in infer_counts(shape, counts):
+            assert is_imputed or value == true[shape[index]]
             assert 0 <= value <= (4 if counts[index] < 0 else counts[index])
             found[shape[index]] = value
         for total in totals:

@@ -81,7 +81,7 @@ def unchanged(new_db):
         (f"{WEEKLY}\n13,ili,2015-W05,1\n{WEEKLY},sentinels\n13,ili,2015-W06,1,1", "a second table starts here"),
         (f"{WEEKLY}\n13,ili,2015-W05,1\nYear to date\n{WEEKLY}\n13,ili,2015-W06,9", "not weekly counts"),
         (f"region,disease,week\n13,ili,5\n{WEEKLY}\n13,ili,2015-W06,1", '"cases" is missing'),
-        (f"13,ili,2015-W05,1\n{WEEKLY}\n27,ili,2015-W05,1", "stands above the header"),
+        (f"13,ili,2015-W05,1\n{WEEKLY}\n27,ili,2015-W05,1", "is above the header"),
         (f"{WEEKLY}\n13,ili,2015-W05,3\n27,ili,2015-W05,4\n,,,8", "the cell is blank"),
         ("sentinel_id,disease,week,cases\nA,ili,2015-W05,3\nEast total,ili,2015-W05,9", "may be a total"),
         ("sentinel_id,disease,week,male,female,total\n1,ili,2015-W05,3,7\n", "which of its figures"),

@@ -1,4 +1,4 @@
-"""How large an input may be."""
+"""The limits on the size of an input file."""
 
 MEGABYTE = 1_000_000
 

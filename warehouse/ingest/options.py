@@ -1,4 +1,4 @@
-"""What a user may say about how to read a file."""
+"""The options of a load: the flags that say how to read a file."""
 
 import codecs
 import json

@@ -1,4 +1,4 @@
-"""What became of each file."""
+"""The outcome of a load for each file: loaded, already loaded, refused or checked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

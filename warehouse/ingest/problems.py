@@ -1,4 +1,4 @@
-"""What is wrong with a file, said so that its owner can mend it."""
+"""The errors in an input file, each with its file, line and column."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Which of a header's names stand for which columns of a layout, given --map, --set and --where."""
+"""Matches the names in a header to a layout's columns, and applies --map, --set and --where."""
 
 import re
 from collections import defaultdict
@@ -43,18 +43,18 @@ def match(table: Table, options: Options) -> Table:
         if known := layout.names.get(key(table.name(index))):
             claims[known[0]].append((-1 if index in table.renamed else known[1], index))
     for ours, ranked in claims.items():
-        _settle(table, ours, sorted(ranked))
+        _choose_column(table, ours, sorted(ranked))
     table.constants = {
         layout.names[fold(name)][0]: value for name, value in options.constants.items() if fold(name) in layout.names
     }
     if layout.name == "reports" and "sentinel_id" in table.found:
         table.columns.pop("institution_id", None)
     if layout.measure and table.columns:
-        _spread(table)
+        _find_wide_columns(table)
     return table
 
 
-def _settle(table: Table, ours: str, ranked: list[tuple[int, int]]) -> None:
+def _choose_column(table: Table, ours: str, ranked: list[tuple[int, int]]) -> None:
     """Of several columns for one of ours, the one with the nearest name is read, and the next is checked against it."""
     (rank, table.columns[ours]), *others = ranked
     if not others:
@@ -69,25 +69,25 @@ def _settle(table: Table, ours: str, ranked: list[tuple[int, int]]) -> None:
     elif ours == "region":
         is_wider = key(table.names[second]) in ("area", "地域", "地域名")
         if table.layout[ours].kind == "region" and not is_wider and (rank >= 0 or _is_numbered(table)):
-            table.seconds[ours] = second
+            table.second_columns[ours] = second
     elif ours in _COMPARED and rank >= 0 and table.layout.weekly and key(table.names[second]) != "period":
-        table.seconds[ours] = second
+        table.second_columns[ours] = second
 
 
 def _is_numbered(table: Table) -> bool:
     return any(text.isdigit() for text in table.sample(table.columns["region"]))
 
 
-def _spread(table: Table) -> None:
+def _find_wide_columns(table: Table) -> None:
     """Take the columns named for a sex or age group as the measure, if that is what the table is."""
     measure = table.layout.measure or ""
     free = [index for index in table.ignored if table.name(index)]
     cells = {free[place]: cell for place, cell in wide.cells([table.name(index) for index in free]).items()}
-    parts = [cell for cell in cells.values() if wide.is_part(cell)]
+    subgroups = [cell for cell in cells.values() if wide.is_subgroup(cell)]
     spread = [
         dimension
         for place, dimension in enumerate(("sex", "age_group"))
-        if dimension not in table.found and any(cell[place] for cell in parts)
+        if dimension not in table.found and any(cell[place] for cell in subgroups)
     ]
     if not spread:
         totals = [index for index, cell in cells.items() if cell == (ALL, None)]
@@ -101,7 +101,7 @@ def _spread(table: Table) -> None:
             sex, age = None, sex
         cell = {"sex": sex, "age_group": age}
         if all(value is None or dimension in spread for dimension, value in cell.items()):
-            table.across[index] = {dimension: cell[dimension] or ALL for dimension in spread}
+            table.wide_columns[index] = {dimension: cell[dimension] or ALL for dimension in spread}
 
 
 def stray_constants(table: Table, options: Options) -> list[str]:
@@ -125,10 +125,10 @@ def apply_options(table: Table, options: Options) -> None:
             table.problems.append(_no_column(table, "--where", name))
         else:
             table.where[index] = {tidy(value).casefold() for value in values}
-    if "region" in table.columns and "region" not in table.seconds and layout["region"].kind == "region":
+    if "region" in table.columns and "region" not in table.second_columns and layout["region"].kind == "region":
         names = [index for index in table.unexplained if _PLACE_NAME.fullmatch(key(table.names[index]))]
         if names and _is_numbered(table) and (layout.weekly or layout.measure):
-            table.seconds["region"] = names[0]
+            table.second_columns["region"] = names[0]
 
 
 def _index(table: Table, name: str) -> int | None:

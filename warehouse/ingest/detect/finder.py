@@ -1,4 +1,4 @@
-"""From one file to the tables in it: by the user's recipe, else by a built-in one, else by its header."""
+"""Finds the tables in a file: by the user's recipe, else by a built-in one, else by the header."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -35,7 +35,7 @@ def built_in_for(head: Head, options: Options) -> Recipe | None:
     return head.which([each for each in parsing.built_in() if options.layout in (None, each.options.get("layout"))])
 
 
-class Finder:
+class TableFinder:
     """Finds the tables of all files of one command."""
 
     def __init__(self, connection: Connection, options: Options, scratch: Path) -> None:
@@ -58,23 +58,25 @@ class Finder:
             raise refusal(content.name, "the file is empty. Export or copy it again.")
         tables: list[Table] = []
         problems: list[Problem] = []
-        readings, strangers = [], []
+        readings, unrecognised = [], []
         for head in heads:
             try:
                 found, options = self._tables(head, own, given)
             except InputError as error:
                 problems += error.problems
                 continue
-            tables += found
-            readings += [options] * bool(found)
-            strangers += [head] * (not found)
+            if found:
+                tables += found
+                readings.append(options)
+            else:
+                unrecognised.append(head)
         if not tables and not problems:
-            problems = [each for head in strangers for each in _misfit(head, own).problems]
+            problems = [each for head in unrecognised for each in _misfit(head, own).problems]
         if problems:
             raise InputError(problems)
         if any((each.country, each.dates) != (readings[0].country, readings[0].dates) for each in readings):
             raise refusal(content.name, "its sheets come from different sources. Load each with --sheet.")
-        for head in strangers:
+        for head in unrecognised:
             log.warning(f"{head.grid.name}: passed over, since no row of it is the header of a layout.")
         return tables, readings[0]
 
@@ -95,9 +97,10 @@ class Finder:
         for recipe in (each for each in self.offered if is_for(each, file_name(content))):
             options = recipe.added_to(self.options)
             with suppress(InputError):  # Another recipe's sheet or encoding need not suit this file.
-                if (way := (options.encoding, options.sheet)) not in heads:
-                    heads[way] = self._heads(content, options)
-                fitting += [recipe] * any(head.fits(recipe) for head in heads[way])
+                if (reading := (options.encoding, options.sheet)) not in heads:
+                    heads[reading] = self._heads(content, options)
+                if any(head.fits(recipe) for head in heads[reading]):
+                    fitting.append(recipe)
         if len(fitting) > 1:
             names = " and ".join(recipe.name for recipe in fitting)
             raise refusal(content.name, f"it fits the recipes {names}. Tell them apart under [match], or remove one.")

@@ -1,4 +1,4 @@
-"""From a grid to a table: which row is the header, and which layout it is.
+"""Finds a grid's header row, and chooses the layout that it fits.
 
 The header is the first row that has every column that a layout requires. Where it has those of two layouts, and
 neither explains all that the other does, the user is asked.
@@ -11,7 +11,7 @@ from warehouse.ingest import limits
 from warehouse.ingest.detect import column_names, titles, units, unused_columns, wide
 from warehouse.ingest.detect.table import Table
 from warehouse.ingest.layouts import LAYOUTS
-from warehouse.ingest.layouts.columns import DATES, WITNESSES
+from warehouse.ingest.layouts.columns import CROSS_CHECKS, DATES
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import InputError, Problem, quoted, refusal
 from warehouse.ingest.read.grids import Grid
@@ -29,11 +29,11 @@ def understand(grid: Grid, options: Options) -> Table | None:
         return None
     table = _choose(readings, options)
     column_names.apply_options(table, options)
-    if missing := table.layout.lacking(table.found):
+    if missing := table.layout.missing_columns(table.found):
         table.problems += [_missing(table, name) for name in missing]
     else:
         table.problems += [*unused_columns.of_columns(table, options), *titles.of_table(table)]
-        table.remarks += titles.warnings(table)
+        table.warnings += titles.warnings(table)
         _check_rows_above(table)
     if table.layout.name == "populations" and not table.problems:
         table.scale = units.scale(table, options)
@@ -78,11 +78,11 @@ def _candidates(grid: Grid, options: Options) -> Iterator[tuple[int, int, list[s
 
 
 def _named(table: Table) -> int:
-    return len(table.columns) + bool(table.across)
+    return len(table.columns) + bool(table.wide_columns)
 
 
 def _is_complete(table: Table) -> bool:
-    return not table.layout.lacking(table.found)
+    return not table.layout.missing_columns(table.found)
 
 
 def _has_rows(table: Table, before: int) -> bool:
@@ -107,25 +107,25 @@ def _is_ruled_out(table: Table) -> bool:
 
 
 def _explained(table: Table) -> set[int | str]:
-    witnesses = {table.columns.get(name) for name in WITNESSES} if table.layout.weekly else set()
-    return {*(table.used - witnesses), *table.constants}
+    cross_checks = {table.columns.get(name) for name in CROSS_CHECKS} if table.layout.weekly else set()
+    return {*(table.used - cross_checks), *table.constants}
 
 
-def _is_thin(table: Table) -> bool:
-    """A code and a name, or a study and a region, stand in files of every kind."""
+def _is_too_generic(table: Table) -> bool:
+    """A code and a name, or a study and a region, occur in files of every kind."""
     return table.layout.name in (*_CODE_LISTS, "cases") and len(table.found) == 2
 
 
 def _nearness(table: Table) -> tuple[int, int, bool]:
     """This only chooses the words of a refusal."""
-    return len(_explained(table)), -len(table.layout.lacking(table.found)), table.layout.name == "area_reports"
+    return len(_explained(table)), -len(table.layout.missing_columns(table.found)), table.layout.name == "area_reports"
 
 
 def _choose(tables: list[Table], options: Options) -> Table:
     """The one layout that the header can be. If it lacks a column for any, the one to name in the message."""
     complete = [table for table in tables if _is_complete(table)]
     fitting = [table for table in complete if not any(_explained(table) < _explained(other) for other in tables)]
-    fitting = [table for table in fitting if not _is_thin(table)] or fitting
+    fitting = [table for table in fitting if not _is_too_generic(table)] or fitting
     fitting = [table for table in fitting if not column_names.stray_constants(table, options)] or fitting
     if {table.layout.name for table in fitting} == {"institutions", "sentinels"}:
         survey, roster = fitting
@@ -143,11 +143,11 @@ def _choose(tables: list[Table], options: Options) -> Table:
     if len(fitting) > 1:
         message = f"these columns fit a file of {' or of '.join(names)}. Say which it is with --as."
         raise refusal(table.grid.name, message, table.line)
-    strangers = [quoted(table.names[index]) for index in table.unexplained if table.names[index].strip()]
-    if strangers and _is_thin(table) and names[0] in _CODE_LISTS and not options.layout:
+    unrecognised = [quoted(table.names[index]) for index in table.unexplained if table.names[index].strip()]
+    if unrecognised and _is_too_generic(table) and names[0] in _CODE_LISTS and not options.layout:
         raise refusal(
             table.grid.name,
-            f"it has a code and a name, as a file of {names[0]} does, but also {some(strangers)}. Only if it does"
+            f"it has a code and a name, as a file of {names[0]} does, but also {some(unrecognised)}. Only if it does"
             f" define {names[0]}, add --as {names[0]}.",
             table.line,
         )
@@ -171,7 +171,7 @@ def _check_rows_above(table: Table) -> None:
             and None not in found
             and any(one and other for one, other in zip(usual, found, strict=True))
         ):
-            message = f"this row looks like data, but stands above the header in line {table.line}. Move or remove it."
+            message = f"this row looks like data, but is above the header in line {table.line}. Move or remove it."
             if table.layout.measure or found == usual:
                 raise refusal(table.grid.name, message, line)
 
@@ -186,7 +186,7 @@ def _missing(table: Table, name: str) -> str:
             'the column "region" is missing or, if the rows are of single reporters, "sentinel_id". Name the right one'
             ' with --map "THEIRS=COLUMN". If it is the same in every row, give it with --set "COLUMN=VALUE".'
         )
-    is_across = any(table.names[index].strip().isdigit() for index in table.across)
+    is_across = any(table.names[index].strip().isdigit() for index in table.wide_columns)
     if table.layout[name].kind not in column_names.FIGURES and not is_across:
         message += f' If it is the same in every row, give it with --set "{name}=VALUE".'
     return message + " For another layout, use --as."

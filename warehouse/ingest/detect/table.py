@@ -1,4 +1,4 @@
-"""A grid whose header is understood: its layout, and what each column holds."""
+"""The class `Table`: a grid with its layout and the meaning of each column."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -19,30 +19,30 @@ class Table:
     columns: dict[str, int] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     # In a wide table, the sex and age group of each column that holds the layout's measure.
-    across: dict[int, dict[str, str]] = field(default_factory=dict)
+    wide_columns: dict[int, dict[str, str]] = field(default_factory=dict)
     # From our column to their folded value to ours.
     translations: dict[str, dict[str, str]] = field(default_factory=dict)
     scale: int = 1
     issued: date | None = None
     # Whether every row below the header is data, as in a table that a recipe made.
-    exact: bool = False
+    is_reshaped: bool = False
     # Only the rows that have one of these values, tidied and in lower case, in each of these columns.
     where: dict[int, set[str]] = field(default_factory=dict)
-    # A second column that says the same as one of ours, such as a region's name beside its code. It must agree.
-    seconds: dict[str, int] = field(default_factory=dict)
+    # A second column that says the same as one of ours, such as a region's name next to its code. It must agree.
+    second_columns: dict[str, int] = field(default_factory=dict)
     # The names that --map gave to columns; "" ignores one.
     renamed: dict[int, str] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
     @property
     def found(self) -> set[str]:
-        melted = {name for cell in self.across.values() for name in (*cell, self.layout.measure or "")}
+        melted = {name for cell in self.wide_columns.values() for name in (*cell, self.layout.measure or "")}
         return {*self.columns, *self.constants, *melted}
 
     @property
     def used(self) -> set[int]:
-        return {*self.columns.values(), *self.across, *self.seconds.values()}
+        return {*self.columns.values(), *self.wide_columns, *self.second_columns.values()}
 
     @property
     def ignored(self) -> list[int]:

@@ -1,4 +1,4 @@
-"""What the words around a table say: its titles, the headings over its columns, a row of units, and its notes."""
+"""Checks titles, headings and footnotes for signs of rates, running totals or another unit."""
 
 import re
 
@@ -24,7 +24,7 @@ def _not_weekly(text: str) -> str | None:
 
 
 def of_table(table: Table) -> list[str]:
-    """The problems with what stands above the rows."""
+    """The problems with the titles and the header."""
     rows = [(line, row) for line, row in table.grid.head if line < table.last_line]
     names = [table.names[index] for index in table.used if index not in table.renamed]
     problems = []
@@ -34,7 +34,7 @@ def of_table(table: Table) -> list[str]:
             f"the title says {quoted(word)}, and such totals are not weekly counts. Load the weekly table;"
             " if this is the weekly table, remove the title."
         )
-    first = min([*table.across, table.columns.get("cases", len(table.names))])
+    first = min([*table.wide_columns, table.columns.get("cases", len(table.names))])
     for _, row in rows[-1:] if table.layout.measure == "cases" and 0 < first < len(table.names) else ():
         if (heading := tidy("".join(row[first : first + 1]))) and RATE.search(heading):
             problems.append(_not_counts(heading))
@@ -52,18 +52,20 @@ def warnings(table: Table) -> list[str]:
 
 
 def _not_counts(heading: str) -> str:
-    return f"the counts stand under {quoted(heading)}, which speaks of rates. Load the table of counts."
+    return f"the counts are under {quoted(heading)}, which speaks of rates. Load the table of counts."
 
 
 def of_units(table: Table, cells: list[str], *, in_header: bool = False) -> list[str]:
     """The problems with units in brackets, in the names of columns or in a row below them."""
     problems = []
-    held = {index: name for name, index in table.columns.items()} | dict.fromkeys(table.across, table.layout.measure)
+    held = {index: name for name, index in table.columns.items()} | dict.fromkeys(
+        table.wide_columns, table.layout.measure
+    )
     for index, name in held.items():
         kind, unit = table.layout[name or ""].kind, re.search(r"[(\[【].*[)\]】]$", tidy(cells[index]))
         if not unit or kind not in (*NUMERIC, "age", "age_months") or kind == "persons":
             continue
-        time = _TIME.search(unit[0]) if index not in table.across and kind in _OWN_TIME else None
+        time = _TIME.search(unit[0]) if index not in table.wide_columns and kind in _OWN_TIME else None
         is_rate = kind == "count" and RATE.search(unit[0])
         is_scaled = units.mentions_scale(unit[0]) and not RATE.search(unit[0])
         if is_rate or is_scaled or (time and time[0].casefold() not in _OWN_TIME[kind]):

@@ -1,4 +1,4 @@
-"""Whether populations are in persons or in thousands. Any word of scale is understood, set aside, or asked about."""
+"""Detects whether populations are in persons, thousands or another unit."""
 
 import re
 from collections.abc import Iterator
@@ -78,7 +78,7 @@ def scale(table: Table, options: Options) -> int:
         if not is_unit(given) or 0 in _scales(given):
             raise refusal(table.grid.name, f"--set {CONSTANT} is persons, thousands, 10000 or millions.")
         return max(_scales(given))
-    figures = set(table.across) or {table.columns.get("population", -1)}
+    figures = set(table.wide_columns) or {table.columns.get("population", -1)}
     names = [(table.line, table.renamed[index]) for index in figures if index in table.renamed]
     names += [
         (line, cell)

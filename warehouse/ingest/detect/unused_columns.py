@@ -1,4 +1,4 @@
-"""Columns that a layout has no use for, but that could change what its figures mean. None is ignored unasked."""
+"""Refuses a table if a column that its layout does not use could change what the figures mean."""
 
 import re
 from collections.abc import Iterator
@@ -33,11 +33,11 @@ def of_columns(table: Table, options: Options) -> Iterator[str]:
     for index in table.unexplained:
         theirs = table.names[index].strip()
         values = [text for text in table.sample(index) if not is_missing(text) and fold(text) not in TOTALS]
-        if values and theirs and (doubt := _doubt(table, index, values, options)):
-            yield f'the column {quoted(theirs)} {doubt} If it changes nothing, ignore it with --map "{theirs}=".'
+        if values and theirs and (ambiguity := _ambiguity(table, index, values, options)):
+            yield f'the column {quoted(theirs)} {ambiguity} If it changes nothing, ignore it with --map "{theirs}=".'
 
 
-def _doubt(table: Table, index: int, values: list[str], options: Options) -> str | None:
+def _ambiguity(table: Table, index: int, values: list[str], options: Options) -> str | None:
     layout, theirs = table.layout, table.names[index].strip()
     name, shown = fold(theirs), quoted(values[0])
     keep = f'Keep the rows that you want with --where "{theirs}=VALUE".'
@@ -72,7 +72,7 @@ def _doubt(table: Table, index: int, values: list[str], options: Options) -> str
 
 
 def _is_foreign(table: Table, countries: list[str], options: Options) -> bool:
-    if options.country or "region" not in table.columns or "region" in table.seconds:
+    if options.country or "region" not in table.columns or "region" in table.second_columns:
         return False
     is_numbered = any(text.isdigit() for text in table.sample(table.columns["region"]))
     return is_numbered and any(fold(text) not in ("jp", "jpn", "japan", "日本", "392") for text in countries)
@@ -90,36 +90,36 @@ def _other_measure(name: str, values: list[str]) -> str | None:
     if _FREQUENCY.fullmatch(name):
         return next((text for text in values if not re.match("(?i)w|週|7", text)), None)
     if _MEASURE.fullmatch(name):
-        doubtful = (text for text in values if titles.CUMULATIVE.search(text) or titles.RATE.search(text))
-        return next(doubtful, None)
+        ambiguous = (text for text in values if titles.CUMULATIVE.search(text) or titles.RATE.search(text))
+        return next(ambiguous, None)
     return None
 
 
 def _of_wide_columns(table: Table) -> Iterator[str]:
-    if not table.across:
+    if not table.wide_columns:
         return
-    indexes = list(table.across)
-    for place, doubt in wide.doubts([table.name(index) for index in indexes]).items():
+    indexes = list(table.wide_columns)
+    for place, ambiguity in wide.ambiguities([table.name(index) for index in indexes]).items():
         theirs = table.names[indexes[place]].strip()
-        yield f'the column {quoted(theirs)} {doubt} Say which with --map "{theirs}=GROUP".'
-    has_total = any(set(cell.values()) == {ALL} for cell in table.across.values())
+        yield f'the column {quoted(theirs)} {ambiguity} Say which with --map "{theirs}=GROUP".'
+    has_total = any(set(cell.values()) == {ALL} for cell in table.wide_columns.values())
     for index in table.unexplained:
         theirs = table.names[index]
-        if wide.looks_like_a_part(theirs):
-            doubt = "looks like a sex or age group but cannot be read as one (Excel turns 10-14 into a date)"
+        if wide.looks_like_a_subgroup(theirs):
+            ambiguity = "looks like a sex or age group but cannot be read as one (Excel turns 10-14 into a date)"
         elif table.layout.weekly and not has_total and _may_hold_cases(table, index):
-            doubt = "has counts beside those by sex and age, and may hold cases too"
+            ambiguity = "has counts beside those by sex and age, and may hold cases too"
         else:
             continue
         yield (
-            f'the column {quoted(theirs)} {doubt}. Give it its sex or group, as in --map "{theirs}=male 10-14",'
+            f'the column {quoted(theirs)} {ambiguity}. Give it its sex or group, as in --map "{theirs}=male 10-14",'
             f' or ignore it with --map "{theirs}=".'
         )
 
 
 def _may_hold_cases(table: Table, index: int) -> bool:
-    """Counts beside the parts, where no total would show that they were left out."""
-    if not {index - 1, index + 1} & table.across.keys():
+    """Whether it has counts next to the wide columns. With no total, nothing would show that they were left out."""
+    if not {index - 1, index + 1} & table.wide_columns.keys():
         return False
     name = fold(tidy(table.names[index]))
     is_known = re.search(r"code|id$|no$|number|コード|番号|^$", name) or any(

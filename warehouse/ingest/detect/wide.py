@@ -1,4 +1,4 @@
-"""Column names that stand for a sex, an age group or both, as on the paper form."""
+"""Reads the sex and age group from the column names of a wide table."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from analytics.ages import ALL, UNKNOWN
 from warehouse.dimensions.text import fold, tidy
-from warehouse.ingest.values.ages import Ladder
+from warehouse.ingest.values.ages import AgeGroupParser
 from warehouse.ingest.values.words import SEX
 
 # A dimension that a name does not mention is None.
@@ -37,39 +37,43 @@ def _split(name: str) -> tuple[str | None, str]:
     return None, written
 
 
-def _splits(names: Sequence[str]) -> tuple[list[tuple[str | None, str]], Ladder]:
+def _splits(names: Sequence[str]) -> tuple[list[tuple[str | None, str]], AgeGroupParser]:
     if any(re.search(r"[\d+\s]f$", tidy(name).casefold()) for name in names):  # Beside "0-4 F", M is not months.
         names = [re.sub(r"(?<![a-z])\s*m$", " male", tidy(name).casefold()) for name in names]
     split = [_split(name) for name in names]
-    return split, Ladder(age for _, age in split)
+    return split, AgeGroupParser(age for _, age in split)
 
 
 def cells(names: Sequence[str]) -> dict[int, Cell]:
     """The sex and age group of each name that has them, by position."""
-    split, ladder = _splits(names)
+    split, age_groups = _splits(names)
     found: dict[int, Cell] = {}
     for index, (sex, age) in enumerate(split):
         with suppress(ValueError):
             if sex or age:
-                found[index] = (sex, ladder.group(age) if age else None)
+                found[index] = (sex, age_groups.group(age) if age else None)
     return found
 
 
-def doubts(names: Sequence[str]) -> dict[int, str]:
+def ambiguities(names: Sequence[str]) -> dict[int, str]:
     """By position, the two readings of each name that has two."""
-    split, ladder = _splits(names)
-    return {index: doubt for index, (_, age) in enumerate(split) if (doubt := ladder.doubt(age, all_listed=True))}
+    split, age_groups = _splits(names)
+    return {
+        index: ambiguity
+        for index, (_, age) in enumerate(split)
+        if (ambiguity := age_groups.ambiguity(age, all_listed=True))
+    }
 
 
-def is_part(cell: Cell) -> bool:
+def is_subgroup(cell: Cell) -> bool:
     return any(value not in (None, ALL, UNKNOWN) for value in cell)
 
 
-def looks_like_a_part(name: str) -> bool:
+def looks_like_a_subgroup(name: str) -> bool:
     return _split(name)[0] in ("male", "female") or bool(re.search(r"\d", name))
 
 
-def _is_remark(text: str) -> bool:
+def _is_bracketed(text: str) -> bool:
     return tidy(text).startswith(("(", "["))
 
 
@@ -92,7 +96,7 @@ def join_rows(
         lower[at]
         and at not in named_below
         and (at not in below or lower[at].isdigit())
-        and not _is_remark(lower[at])
+        and not _is_bracketed(lower[at])
         and not _heads_ages(upper[at])
         for at in named_above
     ):
@@ -107,19 +111,19 @@ def join_rows(
         if spanning in above and index in below and spanning is not None:
             groups[index] = upper[spanning]
         names.append(lower[index] or upper[index])
-    if len({upper[index] for index, cell in above.items() if is_part(cell)} & set(groups.values())) < 2:
-        # One heading, such as 年齢区分, over the parts; the other columns' names stand in the upper row alone.
+    if len({upper[index] for index, cell in above.items() if is_subgroup(cell)} & set(groups.values())) < 2:
+        # One heading, such as 年齢区分, over the groups; the other columns' names are in the upper row alone.
         has_keys = sum(bool(one and not other) for one, other in zip(upper, lower, strict=True)) >= 2
-        has_parts = sum(is_part(cell) and not lower[index].isdigit() for index, cell in below.items()) >= 2
-        if not (has_keys and has_parts):
+        has_subgroups = sum(is_subgroup(cell) and not lower[index].isdigit() for index, cell in below.items()) >= 2
+        if not (has_keys and has_subgroups):
             return None
-        groups = {index: name for index, name in groups.items() if is_part(above[upper.index(name)])}
+        groups = {index: name for index, name in groups.items() if is_subgroup(above[upper.index(name)])}
         return [f"{groups[index]}:{name}" if index in groups else name for index, name in enumerate(names)]
     if len(set(groups.values())) == len(groups) and all(lower[index].isdigit() for index in groups):
         return None  # One number under each heading is a row of counts.
     last = max(groups)
     # A total after the last group is the grand total, unless the other groups end in one too.
     ends = [index for index in groups if groups[index] != groups[last] and names[index] == names[last]]
-    if not upper[last] and not is_part(below[last]) and len(ends) < len(set(groups.values())) - 1:
+    if not upper[last] and not is_subgroup(below[last]) and len(ends) < len(set(groups.values())) - 1:
         del groups[last]
     return [f"{groups[index]}:{name}" if index in groups else name for index, name in enumerate(names)]

@@ -1,4 +1,4 @@
-"""The input layouts: their columns, what each holds, and the other names it goes by."""
+"""Defines the input layouts: the columns of each kind of file, their types and their aliases."""
 
 from warehouse.ingest.layouts import areas, codes, levels, network, populations, reports, studies
 from warehouse.ingest.layouts.columns import Column, Layout

@@ -1,4 +1,4 @@
-"""Weekly figures for whole regions: counts, rates and laboratory results."""
+"""The layouts of weekly figures for whole regions: counts, rates and laboratory results."""
 
 from warehouse.ingest.layouts.columns import AGE_GROUP, CASES, CELL, DISEASE, REGION, SEX, WHEN, Column, Layout
 
@@ -7,10 +7,10 @@ _LAB_REPORT = ("source", "region", "start_date", "pathogen")
 
 
 class _CountsOrRates(Layout):
-    """A published rate may stand in for the cases."""
+    """A published rate may be given in place of the cases."""
 
-    def lacking(self, found: set[str]) -> list[str]:
-        return super().lacking(found | {"cases"} if found & {"rate", "cases_per_sentinel"} else found)
+    def missing_columns(self, found: set[str]) -> list[str]:
+        return super().missing_columns(found | {"cases"} if found & {"rate", "cases_per_sentinel"} else found)
 
 
 LAYOUTS = (

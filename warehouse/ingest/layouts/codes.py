@@ -1,4 +1,4 @@
-"""Regions, institution types and diseases."""
+"""The layouts of the code lists: regions, institution types and diseases."""
 
 from warehouse.ingest.layouts.columns import DISEASE, NAMES, REGION, TYPE, Column, Layout, code_column
 

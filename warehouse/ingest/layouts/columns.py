@@ -1,4 +1,4 @@
-"""What a layout is, and the columns that several layouts share, with the other names they go by."""
+"""The classes `Layout` and `Column`, and the columns that several layouts share."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,7 +7,7 @@ from warehouse.dimensions.text import fold
 
 # The columns that can each give a row its week, and those that only say which year a bare week number lies in.
 DATES = ("date", "week_start", "week_end")
-WITNESSES = ("season", "japanese_fiscal_year", "month")
+CROSS_CHECKS = ("season", "japanese_fiscal_year", "month")
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,9 @@ class Column:
 class Layout:
     name: str
     columns: tuple[Column, ...]
-    # `key` must be unique in a file. A later issue replaces all rows that share `unit`.
+    # `key` must be unique in a file. A later issue replaces all rows that share `report_key`.
     key: tuple[str, ...]
-    unit: tuple[str, ...] = ()
+    report_key: tuple[str, ...] = ()
     # The figure that may be broken down by sex and age, down the rows or across the columns.
     measure: str | None = None
 
@@ -63,17 +63,17 @@ class Layout:
     def weekly(self) -> bool:
         return "start_date" in self.key
 
-    def lacking(self, found: set[str]) -> list[str]:
+    def missing_columns(self, found: set[str]) -> list[str]:
         missing = [column.name for column in self.columns if column.required and column.name not in found]
         if self.name == "reports" and not found & {"sentinel_id", "institution_id"}:
             missing.insert(0, "sentinel_id")
         return missing + (["week"] if self.weekly and not found & {"week", *DATES} else [])
 
-    def is_witness(self, name: str, found: set[str]) -> bool:
+    def is_cross_check(self, name: str, found: set[str]) -> bool:
         """Whether the column is there to check the week against, and so may be blank or unreadable."""
         sources = ["week", *DATES]
         return self.weekly and (
-            name in WITNESSES or (name in DATES and bool(found & {*sources[: sources.index(name)]}))
+            name in CROSS_CHECKS or (name in DATES and bool(found & {*sources[: sources.index(name)]}))
         )
 
 
@@ -132,5 +132,5 @@ def code_column(column: Column, kind: str) -> Column:
     return Column(column.name, kind, " ".join(column.aliases.split()[:1]) + " code コード").needed
 
 
-def broken_down(name: str, columns: tuple[Column, ...], unit: tuple[str, ...], measure: Column) -> Layout:
-    return Layout(name, (*columns, SEX, AGE_GROUP, measure), (*unit, *CELL), unit, measure.name)
+def broken_down(name: str, columns: tuple[Column, ...], report_key: tuple[str, ...], measure: Column) -> Layout:
+    return Layout(name, (*columns, SEX, AGE_GROUP, measure), (*report_key, *CELL), report_key, measure.name)

@@ -1,4 +1,4 @@
-"""What weekly figures are judged by."""
+"""The layouts of alert levels, and of the weeks excluded from baselines."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The frame and the roster."""
+"""The layouts of the sampling frame, the roster of sentinels, and the links between them."""
 
 from warehouse.ingest.layouts.columns import (
     INSTITUTION,

@@ -1,4 +1,4 @@
-"""Populations."""
+"""The layout of populations."""
 
 from warehouse.ingest.layouts.columns import REGION, YEAR, Column, broken_down
 

@@ -1,4 +1,4 @@
-"""Single sentinels' weekly reports."""
+"""The layout of single sentinels' weekly reports."""
 
 from warehouse.ingest.layouts.columns import (
     CASES,
@@ -11,7 +11,7 @@ from warehouse.ingest.layouts.columns import (
     broken_down,
 )
 
-# The layouts whose reports may come as days or in parts.
+# The layouts whose reports may come by day, or as partial reports.
 REPORT_LAYOUTS = ("reports", "area_reports")
 
 LAYOUTS = (

@@ -1,4 +1,4 @@
-"""Claims, vaccination and the studies' data."""
+"""The layouts of claims, vaccination, line lists, care surveys and virus circulation."""
 
 from dataclasses import replace
 

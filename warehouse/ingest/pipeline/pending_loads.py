@@ -1,7 +1,7 @@
-"""What becomes one load, and which of these can be checked and written together.
+"""Orders the detected tables that wait to be loaded, and groups similar files into batches.
 
-Every query costs the same few milliseconds however few its rows, so like files share theirs. The outcome for each file
-is what it would be alone: whatever might make it differ sends the files apart.
+Every query costs the same few milliseconds however few its rows, so similar files share theirs. The outcome for each
+file is what it would be alone: whatever might make it differ splits the batch.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,21 +19,21 @@ from warehouse.ingest.layouts.reports import REPORT_LAYOUTS
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import Problem, refusal
 from warehouse.ingest.read.files import Content
-from warehouse.ingest.stage.staged_table import Part
+from warehouse.ingest.stage.staged_table import StagedTable
 from warehouse.ingest.validate.batch import Batch
 from warehouse.ingest.values.parsers import NUMERIC
 from warehouse.store.loads import Load
 
 _SMALL_BYTES, _TOGETHER_BYTES = limits.MEGABYTE, 10 * limits.MEGABYTE
-# These may stand in for a layout's required figures.
+# These may replace a layout's required figures.
 _OTHER_FIGURES = ("rate", "cases_per_sentinel", "tested")
 # Whether these are a row's or its whole report's is told from all the rows of a file.
 _DENOMINATORS_AND_RATES = ("rate", "cases_per_sentinel", "visits", "catchment")
 
 
 @dataclass
-class Piece:
-    """The tables of one layout in one file or archive member."""
+class PendingLoad:
+    """What becomes one load: the tables of one layout in one file or archive member."""
 
     content: Content
     tables: list[Table]
@@ -53,7 +53,7 @@ class Piece:
 
     @cached_property
     def form(self) -> object:
-        """What pieces must share to go together; None if this one goes alone."""
+        """What files must share to be in one batch; None if this one is loaded alone."""
         if self.layout not in REPORT_LAYOUTS or len(self.tables) > 1 or self.size >= _SMALL_BYTES:
             return None
         return self.layout, self.tables[0].found, self.options
@@ -66,23 +66,23 @@ class Piece:
             raise refusal(self.content.name, message)
         return self.options.issued or min(printed, default=None)
 
-    def problem(self, parts: Sequence[Part]) -> Problem | None:
+    def problem(self, staged_tables: Sequence[StagedTable]) -> Problem | None:
         """Why there is nothing to load, if so."""
-        if not any(part.rows for part in parts):
+        if not any(staged.rows for staged in staged_tables):
             return Problem(self.content.name, "the file has a header but is empty below it. Export it again.")
         figures = [
             item.name
             for item in self.tables[0].layout.columns
             if item.kind in NUMERIC and (item.required or item.name in _OTHER_FIGURES)
         ]
-        if figures and not any(part.values.get(name, set()) - {None} for part in parts for name in figures):
-            zeros = ' If blank means none, add --map "cases:=0".' * ("cases" in figures)
+        if figures and not any(staged.values.get(name, set()) - {None} for staged in staged_tables for name in figures):
+            zeros = ' If blank means none, add --map "cases:=0".' if "cases" in figures else ""
             return Problem(self.content.name, f"it has no figure: every cell for one is blank. Export it again.{zeros}")
         return None
 
-    def as_load(self, parts: Sequence[Part]) -> Load:
+    def as_load(self, staged_tables: Sequence[StagedTable]) -> Load:
         def values(name: str) -> set[object]:
-            return {value for part in parts for value in part.values.get(name, ())}
+            return {value for staged in staged_tables for value in staged.values.get(name, ())}
 
         dates = sorted(day for day in values("issued") if isinstance(day, date))
         issued = dates[-1] if dates else self.stated_issue
@@ -92,7 +92,7 @@ class Piece:
             self.content.digest,
             self.layout,
             self.options.meaning,
-            row_count=sum(part.rows for part in parts),
+            row_count=sum(staged.rows for staged in staged_tables),
             issued=issued or date.today(),
             issued_from="option" if self.options.issued else "file" if issued else "load",
             issue_dates=dates or None,
@@ -101,63 +101,63 @@ class Piece:
         )
 
 
-class ApartError(Exception):
-    """Nothing was written, and these runs of the pieces are to be tried one after another."""
+class SplitBatchError(Exception):
+    """Nothing was written, and these smaller batches are to be tried one after another."""
 
-    def __init__(self, runs: list[list[Piece]]) -> None:
+    def __init__(self, runs: list[list[PendingLoad]]) -> None:
         self.runs = runs
 
 
-def in_order(files: list[list[Piece]]) -> list[list[Piece]]:
+def in_order(files: list[list[PendingLoad]]) -> list[list[PendingLoad]]:
     """Reference layouts first, and otherwise as given.
 
     An agency may publish a week both by sex and by sex and age. Of the area reports that recipes read, the finer go
-    last, so that they stand.
+    last, so that they are current.
     """
 
-    def is_published(pieces: list[Piece]) -> bool:
-        return pieces[0].layout == "area_reports" and pieces[0].tables[0].exact
+    def is_published(pending_loads: list[PendingLoad]) -> bool:
+        return pending_loads[0].layout == "area_reports" and pending_loads[0].tables[0].is_reshaped
 
-    def breakdowns(pieces: list[Piece]) -> int:
-        return sum(name in pieces[0].tables[0].columns for name in CELL) if is_published(pieces) else 0
+    def breakdowns(pending_loads: list[PendingLoad]) -> int:
+        return sum(name in pending_loads[0].tables[0].columns for name in CELL) if is_published(pending_loads) else 0
 
-    ranked = sorted(files, key=lambda pieces: pieces[0].rank)
-    return [pieces for _, run in groupby(ranked, is_published) for pieces in sorted(run, key=breakdowns)]
+    ranked = sorted(files, key=lambda pending_loads: pending_loads[0].rank)
+    return [pending_loads for _, run in groupby(ranked, is_published) for pending_loads in sorted(run, key=breakdowns)]
 
 
-def alike(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
-    """Runs of pieces, in their order, since that decides between issues of one date."""
-    run: dict[str, Piece] = {}
+def in_batches(pending_loads: Iterable[PendingLoad]) -> Iterator[list[PendingLoad]]:
+    """Batches of similar files, in their order, since that decides between issues of one date."""
+    run: dict[str, PendingLoad] = {}
     form, size = None, 0
-    for piece in pieces:
-        if run and (form is None or piece.form != form or piece.content.digest in run or size > _TOGETHER_BYTES):
+    for pending in pending_loads:
+        if run and (form is None or pending.form != form or pending.content.digest in run or size > _TOGETHER_BYTES):
             yield list(run.values())
             run, size = {}, 0
-        run[piece.content.digest], form, size = piece, piece.form, size + piece.size
+        run[pending.content.digest], form, size = pending, pending.form, size + pending.size
     if run:
         yield list(run.values())
 
 
-def halves(pieces: list[Piece]) -> list[list[Piece]]:
-    return [pieces[: len(pieces) // 2], pieces[len(pieces) // 2 :]]
+def halves(pending_loads: list[PendingLoad]) -> list[list[PendingLoad]]:
+    return [pending_loads[: len(pending_loads) // 2], pending_loads[len(pending_loads) // 2 :]]
 
 
-def keep_together(pieces: list[Piece], batch: Batch) -> None:
-    """Raises ApartError if a file has a problem, or if the rules would read it otherwise beside the others."""
-    flawed = {problem.source for problem in batch.problems}
+def require_uniform(pending_loads: list[PendingLoad], batch: Batch) -> None:
+    """Raises SplitBatchError if a file has a problem, or if the rules would read it otherwise in this batch."""
+    invalid = {problem.source for problem in batch.problems}
     has_rates_by_cell = any(map(batch.has, _DENOMINATORS_AND_RATES)) and any(
         len(batch.values(name)) > 1 for name in CELL
     )
 
     def kind(index: int) -> object:
-        part = batch.parts[index]
-        values = [part.values.get(name, set()) for name in CELL]
-        if part.table.grid.name in flawed or pieces[index].problem([part]):
+        staged = batch.staged_tables[index]
+        values = [staged.values.get(name, set()) for name in CELL]
+        if staged.table.grid.name in invalid or pending_loads[index].problem([staged]):
             return index
         if any(len(each) > 1 and (None in each or has_rates_by_cell) for each in values):
             return index
         return [each if has_rates_by_cell else (each & {None, ALL}, each <= {None, ALL}) for each in values]
 
-    runs = [[pieces[index] for index in run] for _, run in groupby(range(len(pieces)), kind)]
-    if len(runs) > 1 or flawed:
-        raise ApartError(runs if len(runs) > 1 else halves(pieces))
+    runs = [[pending_loads[index] for index in run] for _, run in groupby(range(len(pending_loads)), kind)]
+    if len(runs) > 1 or invalid:
+        raise SplitBatchError(runs if len(runs) > 1 else halves(pending_loads))

@@ -1,4 +1,4 @@
-"""For a dry run: how a table was understood, and its first rows."""
+"""Describes, for a dry run, how a table was understood, and gives its first rows."""
 
 from collections import defaultdict
 from typing import Any
@@ -16,7 +16,7 @@ def description(table: Table) -> str:
     if table.grid.origins:  # A recipe made the columns, out of these.
         pairs = (pair for origin in table.grid.origins if not isinstance(origin, str) for pair in origin.items())
         read = [some([f"{quoted(theirs)} as {name}" for name, theirs in dict.fromkeys(pairs)], 20)]
-    read += [f"{quoted(table.names[index])} as {' '.join(cell.values())}" for index, cell in table.across.items()]
+    read += [f"{quoted(table.names[index])} as {' '.join(cell.values())}" for index, cell in table.wide_columns.items()]
     read += [f"{name} set to {quoted(value)}" for name, value in table.constants.items()]
     header = f", header in line {table.line}" if table.line else ""
     return f"{table.grid.name}: {table.layout.name}; {table.grid.form}{header}; {', '.join(read)}."
@@ -32,7 +32,7 @@ def first_rows(batch: Batch) -> dict[int, list[dict[str, Any]]]:
         for name in names
     )
     first = f"order by position limit {_ROWS}"
-    if "file" in batch.layout.unit:
+    if "file" in batch.layout.report_key:
         first = f"qualify row_number() over (partition by file order by position) <= {_ROWS} order by position"
     found = defaultdict(list)
     for file, *values in batch.scratch.execute(f"select {batch.file}, {shown} from {batch.rows} {first}").fetchall():

@@ -1,4 +1,4 @@
-"""Content that comes again: whether it is a new issue, and what to say if it is not."""
+"""Recognises a file that was loaded before, and warns if it is no longer current."""
 
 import json
 from collections import defaultdict
@@ -20,7 +20,7 @@ from warehouse.store.sqltext import literal
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierLoad:
     load_id: int
     file_name: str
     layout: str
@@ -32,16 +32,16 @@ class Earlier:
 
 
 def for_layout(options: Options, layout: str) -> Options:
-    """A roster means the same whether or not the reports beside it are days."""
+    """A roster means the same whether or not the reports loaded with it are days."""
     return options if LAYOUTS[layout].weekly else replace(options, days=False, absent=None)
 
 
-class Known:
+class KnownLoads:
     """The loads so far, by content. With `only_new`, whatever was loaded once is left alone, even if retracted."""
 
     def __init__(self, connection: Connection, recipes: Sequence[Recipe], *, only_new: bool) -> None:
         self.recipes, self.only_new = recipes, only_new
-        self._loads: dict[str, list[Earlier]] = defaultdict(list)
+        self._loads: dict[str, list[EarlierLoad]] = defaultdict(list)
         for digest, *fields in connection.execute(
             """select content_hash, load_id, file_name, layout, options, issued, retracted_at is not null,
                 coalesce(replaces, []), replaced_by
@@ -51,19 +51,19 @@ class Known:
                 group by all
             ) using (load_id) order by issued, load_id"""
         ).fetchall():
-            self._loads[digest].append(Earlier(*fields))
+            self._loads[digest].append(EarlierLoad(*fields))
 
     def _said_by(self, name: str) -> list[object]:
         """A recipe may take the day or the region from a file's name, and the same bytes then say something else."""
         patterns = (recipe.context.get("file", ()) for recipe in self.recipes)
         return [pair for each in patterns for pair in captured(each, [PurePosixPath(name).name]) if pair[0] != ISSUED]
 
-    def _same(self, content: Content, options: Options) -> list[Earlier]:
+    def _same(self, content: Content, options: Options) -> list[EarlierLoad]:
         loads = self._loads.get(content.digest, [])
         loads = [load for load in loads if self._said_by(load.file_name) == self._said_by(content.name)]
         return [load for load in loads if self._means_the_same(load, for_layout(options, load.layout))]
 
-    def _means_the_same(self, load: Earlier, options: Options) -> bool:
+    def _means_the_same(self, load: EarlierLoad, options: Options) -> bool:
         """Even in an inbox, a day that was taken for a week must load again, or the other days could not join it."""
         if self.only_new:
             return load.is_retracted or bool(load.replaced_by) or not options.days or "days" in json.loads(load.options)
@@ -74,7 +74,7 @@ class Known:
 
     def find(
         self, content: Content, layout: str, options: Options, issued: date | None, replaces: Collection[int] = ()
-    ) -> Earlier | None:
+    ) -> EarlierLoad | None:
         """The load that this content already is. It is none if it is issued later, or replaces a later load."""
         same = [load for load in self._same(content, options) if load.layout == layout]
         same = [load for load in same if self.only_new or not load.is_retracted]
@@ -87,7 +87,7 @@ class Known:
         return load
 
 
-def explain(connection: Connection, name: str, load: Earlier, issued: date | None, ours: Collection[int]) -> None:
+def explain(connection: Connection, name: str, load: EarlierLoad, issued: date | None, ours: Collection[int]) -> None:
     """Warn where a user who gives a known file may expect it to count. `ours` are the command's loads."""
     said = f"{name} is load {load.load_id}, issued {load.issued}"
     if issued not in (None, load.issued):
@@ -98,13 +98,13 @@ def explain(connection: Connection, name: str, load: Earlier, issued: date | Non
         log.warning(f"{said}, which load {load.replaced_by} replaces. Retracting that load restores it.")
     elif later := _later(connection, load, ours if name == load.file_name else ()):
         log.warning(
-            f"{said}, and load {some(later)} still stands for some of its rows. To restore them, load it with a later"
+            f"{said}, and load {some(later)} still supersedes some of its rows. To restore them, load it with a later"
             f" --issued, or retract load {some(later)}."
         )
 
 
-def _later(connection: Connection, load: Earlier, ignored: Collection[int]) -> list[int]:
-    """The loads of higher rank that give some of the same entries."""
+def _later(connection: Connection, load: EarlierLoad, ignored: Collection[int]) -> list[int]:
+    """The loads of higher precedence that give some of the same entries."""
     layout = LAYOUTS[load.layout]
     higher = column(
         connection,
@@ -113,7 +113,7 @@ def _later(connection: Connection, load: Earlier, ignored: Collection[int]) -> l
     )
     if not (higher := [load_id for load_id in higher if load_id not in ignored]):
         return []
-    key = [name.replace("reporter", "reporter_key") for name in layout.unit or layout.key]
+    key = [name.replace("reporter", "reporter_key") for name in layout.report_key or layout.key]
     same = " and ".join(f"ours.{name} is not distinct from later.{name}" for name in key)
     replaces = "true"
     if load.layout in REPORT_LAYOUTS:

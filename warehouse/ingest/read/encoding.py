@@ -1,4 +1,4 @@
-"""From bytes to UTF-8 text."""
+"""Detects a text file's encoding, and converts the file to UTF-8."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""From paths to the plain files in them: folders are listed, archives unpacked, limits enforced."""
+"""Lists the data files in folders, and unpacks archives within the size limits."""
 
 import gzip
 import hashlib
@@ -55,7 +55,7 @@ def _named(path: Path) -> list[Path]:
 def _in_folder(folder: Path, also: str | None) -> list[Path]:
     files = [file for file in sorted(folder.rglob("*")) if file.is_file() and _visible(file.relative_to(folder).parts)]
     wanted = {file: _is_data(file.name) or file.suffix.lower() == also for file in files}
-    _tell_passed_over(str(folder), [file.name for file in files if not wanted[file]])
+    _log_skipped(str(folder), [file.name for file in files if not wanted[file]])
     return [file for file in files if wanted[file]]
 
 
@@ -64,7 +64,7 @@ def _is_data(name: str) -> bool:
     return path.suffix.lower() in SUFFIXES and not (path.suffix.lower() == ".txt" and _PROSE.match(path.stem))
 
 
-def _tell_passed_over(place: str, names: list[str]) -> None:
+def _log_skipped(place: str, names: list[str]) -> None:
     if names:
         log.info(f"{place}: passed over {some(names)}, which by name or ending is not a data file.")
 
@@ -108,15 +108,15 @@ def contents(path: Path, scratch: Path) -> list[Content]:
         raise refusal(
             name, f"it has {_size(size)}, and the limit is {_size(limits.FILE_BYTES)}. Split it, say by year."
         )
-    room = min(limits.UNPACKED_BYTES, max(size * limits.UNPACKED_RATIO, limits.RATIO_APPLIES_FROM))
+    limit = min(limits.UNPACKED_BYTES, max(size * limits.UNPACKED_RATIO, limits.RATIO_APPLIES_FROM))
     try:
         if start(path).startswith(b"\x1f\x8b"):
             with gzip.open(path) as packed:
-                return [_content(name, _unpack(name, packed, scratch, room))]  # type: ignore[arg-type]
+                return [_content(name, _unpack(name, packed, scratch, limit))]  # type: ignore[arg-type]
         if start(path).startswith((b"PK\x03\x04", b"PK\x05\x06")):
             with zipfile.ZipFile(path) as archive:
                 if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-                    return _members(name, archive, scratch, room)
+                    return _members(name, archive, scratch, limit)
     except (zipfile.BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, NotImplementedError) as error:
         raise refusal(name, f"it cannot be unpacked ({error}). If it was cut short, copy it again.") from None
     return [_content(name, path)]
@@ -127,7 +127,7 @@ def start(path: Path, size: int = 8) -> bytes:
         return file.read(size)
 
 
-def _members(name: str, archive: zipfile.ZipFile, scratch: Path, room: int) -> list[Content]:
+def _members(name: str, archive: zipfile.ZipFile, scratch: Path, limit: int) -> list[Content]:
     members = [
         member
         for member in sorted(archive.infolist(), key=lambda member: member.filename)
@@ -138,15 +138,15 @@ def _members(name: str, archive: zipfile.ZipFile, scratch: Path, room: int) -> l
         raise refusal(name, "the archive holds no data file (csv, tsv, txt, xlsx, xls or parquet).")
     if len(data) > limits.ARCHIVE_MEMBERS:
         raise refusal(name, f"the archive holds more than {limits.ARCHIVE_MEMBERS:,} files. Unpack it first.")
-    if sum(member.file_size for member in data) > room:
-        raise refusal(name, _too_large(room))
+    if sum(member.file_size for member in data) > limit:
+        raise refusal(name, _too_large(limit))
     if any(member.flag_bits & 1 for member in data):
         raise refusal(name, "the archive needs a password. Unpack it first.")
-    _tell_passed_over(name, [_member_name(member) for member in members if not _is_data(_member_name(member))])
+    _log_skipped(name, [_member_name(member) for member in members if not _is_data(_member_name(member))])
     unpacked = []
     for member in data:
         with archive.open(member) as packed:
-            unpacked.append(_content(f"{name}/{_member_name(member)}", _unpack(name, packed, scratch, room)))
+            unpacked.append(_content(f"{name}/{_member_name(member)}", _unpack(name, packed, scratch, limit)))
     return unpacked
 
 
@@ -158,19 +158,19 @@ def _member_name(member: zipfile.ZipInfo) -> str:
         return member.filename
 
 
-def _unpack(name: str, packed: IO[bytes], scratch: Path, room: int) -> Path:
+def _unpack(name: str, packed: IO[bytes], scratch: Path, limit: int) -> Path:
     target = scratch_file(scratch)
     with target.open("wb") as plain:
         while chunk := packed.read(CHUNK):
-            if plain.tell() + len(chunk) > room:
-                raise refusal(name, _too_large(room))
+            if plain.tell() + len(chunk) > limit:
+                raise refusal(name, _too_large(limit))
             plain.write(chunk)
     return target
 
 
-def _too_large(room: int) -> str:
+def _too_large(limit: int) -> str:
     return (
-        f"it unpacks to more than {_size(room)}. The limit is {_size(limits.UNPACKED_BYTES)}, and"
+        f"it unpacks to more than {_size(limit)}. The limit is {_size(limits.UNPACKED_BYTES)}, and"
         f" {limits.UNPACKED_RATIO} times the packed size. Unpack it yourself, and split it if need be."
     )
 

@@ -1,4 +1,4 @@
-"""From a file to grids of text cells: one for a CSV or Parquet file, one for each sheet of a workbook."""
+"""Reads a file as grids of text cells: one for a CSV or Parquet file, and one for each sheet of a workbook."""
 
 import csv
 import re

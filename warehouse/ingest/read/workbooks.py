@@ -1,4 +1,4 @@
-"""The sheets of a workbook, as text.
+"""Reads the sheets of an Excel or OpenDocument workbook as text.
 
 Calamine reads the values, and gives an error cell as a blank. What it leaves out is looked up in the file itself.
 """

@@ -1,4 +1,4 @@
-"""From the distinct texts of a table's columns to their values, by the conventions that the table shows."""
+"""Parses the distinct texts of a table's columns into values, or into a problem for each bad cell."""
 
 import logging
 import re
@@ -15,28 +15,30 @@ from warehouse.ingest.layouts import Layout
 from warehouse.ingest.options import Options
 from warehouse.ingest.problems import quoted, refusal
 from warehouse.ingest.read.workbooks import UNCALCULATED
-from warehouse.ingest.values.column import Both, ColumnError, Conventions, OtherCalendarError, Source
+from warehouse.ingest.values.column import ColumnError, Conventions, OtherCalendarError, SourceColumn, WeekAndDay
 from warehouse.ingest.values.numbers import decimal_mark
 from warehouse.ingest.values.parsers import NUMERIC, Parser, Parsers
 from warehouse.messages import some
 
 # Between a cell and the one of its second column, which are read as one text.
-BESIDE = "\x1f"
+SECOND_COLUMN_MARK = "\x1f"
 _ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|N/A|SPILL!|CALC!|#+)|Err:\d{3}")
-_COMPANIONS = {"date": ("day", "date"), "week": ("week_day", "date")}
+_EXTRA_COLUMNS = {"date": ("day", "date"), "week": ("week_day", "date")}
 
 
 class Cell(NamedTuple):
     value: object = None
-    # The value of the column's companion: the day by which a week was given.
+    # The value of the column's extra column: the day by which a week was given.
     extra: object = None
     problem: str | None = None
     blank: bool = False
 
 
-def companions(layout: Layout) -> dict[str, tuple[str, str]]:
+def extra_columns(layout: Layout) -> dict[str, tuple[str, str]]:
     """By our column, the name and SQL type of the further column that its texts fill."""
-    return {item.name: _COMPANIONS[item.name] for item in layout.columns if layout.weekly and item.name in _COMPANIONS}
+    return {
+        item.name: _EXTRA_COLUMNS[item.name] for item in layout.columns if layout.weekly and item.name in _EXTRA_COLUMNS
+    }
 
 
 def _names_a_place(text: str) -> bool:
@@ -52,7 +54,7 @@ def _agree(name: str, one: object, other: object) -> bool:
 class CellReader:
     def __init__(self, table: Table, options: Options, parsers: Parsers) -> None:
         self.table, self.options, self.parsers = table, options, parsers
-        self.remarks: list[tuple[int, str]] = []
+        self.warnings: list[tuple[int, str]] = []
         self.of_whole_columns: set[str] = set()
         self.conventions = Conventions()
 
@@ -73,10 +75,10 @@ class CellReader:
             titles=" ".join(cell for line, row in table.grid.head if line < table.line for cell in row),
             country=self.options.country,
             is_weekly=table.layout.weekly,
-            is_exact=table.exact,
+            is_reshaped=table.is_reshaped,
         )
         cells = {name: self._column(name, column) for name, column in texts.items()}
-        for name in table.seconds.keys() - {"region"}:
+        for name in table.second_columns.keys() - {"region"}:
             cells[name] = self._compared(name, written[name], texts[name], cells[name])
         return cells
 
@@ -89,7 +91,9 @@ class CellReader:
 
     def _tidied(self, name: str, texts: Sequence[str]) -> list[str]:
         table = self.table
-        is_plain = name not in table.seconds and name not in table.translations and table.layout[name].kind != "text"
+        is_plain = (
+            name not in table.second_columns and name not in table.translations and table.layout[name].kind != "text"
+        )
         if is_plain and max(map(len, texts), default=0) <= limits.CELL_CHARACTERS:
             return list(map(tidy, texts))
         return [self._tidy(name, text) for text in texts]
@@ -97,10 +101,10 @@ class CellReader:
     def _tidy(self, name: str, text: str) -> str:
         if len(text) > limits.CELL_CHARACTERS:
             return text
-        if name in self.table.seconds:
-            text, _, other = text.partition(BESIDE)
-            is_told = tidy(text).casefold() in self.table.translations.get(name, ())
-            if name == "region" and not is_told and all(map(_names_a_place, (tidy(text), tidy(other)))):
+        if name in self.table.second_columns:
+            text, _, other = text.partition(SECOND_COLUMN_MARK)
+            is_translated = tidy(text).casefold() in self.table.translations.get(name, ())
+            if name == "region" and not is_translated and all(map(_names_a_place, (tidy(text), tidy(other)))):
                 return tidy(text) + places.CODE_NAME_SEPARATOR + tidy(other)
         if name in self.table.translations:
             return tidy(self.table.translations[name].get(tidy(text).casefold(), text))
@@ -108,11 +112,11 @@ class CellReader:
             return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\0", "").strip()
         return text.replace("\0", "").strip() if self.table.layout[name].kind == "text" else tidy(text)
 
-    def _parser(self, name: str, index: int | None, texts: Sequence[str]) -> tuple[Parser, Source]:
+    def _parser(self, name: str, index: int | None, texts: Sequence[str]) -> tuple[Parser, SourceColumn]:
         table = self.table
         heading = name if index is None else table.names[index].strip()
-        is_stated = table.exact or index is None or index in table.renamed
-        source = Source(name, table.layout[name].kind, heading, [text for text in texts if text], is_stated)
+        is_stated = table.is_reshaped or index is None or index in table.renamed
+        source = SourceColumn(name, table.layout[name].kind, heading, [text for text in texts if text], is_stated)
         return self.parsers.for_column(source, self.conventions), source
 
     def _column(self, name: str, texts: Sequence[str]) -> list[Cell]:
@@ -125,14 +129,14 @@ class CellReader:
             known = self.parsers.remembered.setdefault(key, {})
         elif item.kind in ("region", "disease"):
             known = self.parsers.remembered.setdefault((item, conventions.country, tuple(texts)), {})
-        is_witness = self.table.layout.is_witness(name, self.table.found)
-        is_lenient = is_witness or (item.lenient and not source.is_stated)
+        is_cross_check = self.table.layout.is_cross_check(name, self.table.found)
+        is_lenient = is_cross_check or (item.lenient and not source.is_stated)
         unread = []
         for text in texts:
             if text in known:
                 continue
             try:
-                known[text] = self._cell(item.kind, name, text, parse, needed=item.filled and not is_witness)
+                known[text] = self._cell(item.kind, name, text, parse, needed=item.filled and not is_cross_check)
             except ValueError as error:
                 known[text] = Cell(problem=str(error) if isinstance(error, ColumnError) else f"{quoted(text)} {error}")
                 self.of_whole_columns |= {str(error)} if isinstance(error, ColumnError) else set()
@@ -140,24 +144,24 @@ class CellReader:
                     known[text] = Cell()
                     unread.append(quoted(text))
         if unread and item.filled:
-            source.remarks.append((logging.WARNING, f"the week could not be checked against {some(unread, 3)}."))
+            source.warnings.append((logging.WARNING, f"the week could not be checked against {some(unread, 3)}."))
         elif unread and item.lenient:
             said = f'{some(unread, 3)} was taken as unknown. To see why, add --map "{source.heading}={name}".'
-            source.remarks.append((logging.WARNING, said))
-        self.remarks += [(level, f"in the column {quoted(source.heading)}, {said}") for level, said in source.remarks]
+            source.warnings.append((logging.WARNING, said))
+        self.warnings += [(level, f"in the column {quoted(source.heading)}, {said}") for level, said in source.warnings]
         return [known[text] for text in texts]
 
     def _cell(self, kind: str, name: str, text: str, parse: Parser, *, needed: bool) -> Cell:
         if len(text) > limits.CELL_CHARACTERS:
             raise ValueError(f"is longer than the limit of {limits.CELL_CHARACTERS:,} characters.")
         if text == UNCALCULATED:
-            raise ValueError("stands for a formula that was never calculated. Open the workbook, and save it again.")
+            raise ValueError("marks a formula that was never calculated. Open the workbook, and save it again.")
         if kind != "text" and _ERROR.fullmatch(text):
             raise ValueError("is a spreadsheet's error. Correct the cell, or leave it blank if it is not known.")
         if kind != "text" and MARK.search(text) and not (kind == "identifier" and len(text) == 1):
-            raise ValueError("has a footnote mark. Read the note, and remove the mark if the value stands.")
+            raise ValueError("has a footnote mark. Read the note, and remove the mark if the value is right.")
         value = parse(text)
-        if isinstance(value, Both):
+        if isinstance(value, WeekAndDay):
             return Cell(*value)
         if value is None and needed:
             blank = f"{quoted(text)} leaves it" if text else "the cell is"
@@ -166,17 +170,17 @@ class CellReader:
 
     def _compared(self, name: str, written: Sequence[str], texts: Sequence[str], cells: list[Cell]) -> list[Cell]:
         """The cells, with a problem wherever the second column says something else."""
-        table, index = self.table, self.table.seconds[name]
-        told = table.translations.get(name, {})
-        others = [tidy(text.partition(BESIDE)[2]) for text in written]
-        others = [told.get(text.casefold(), text) for text in others]
+        table, index = self.table, self.table.second_columns[name]
+        translations = table.translations.get(name, {})
+        others = [tidy(text.partition(SECOND_COLUMN_MARK)[2]) for text in written]
+        others = [translations.get(text.casefold(), text) for text in others]
         parse, source = self._parser(name, index, others)
         first = table.names[table.columns[name]].strip()
         remedy = f'Correct one, or ignore the wrong column with --map "{source.heading}=" or --map "{first}=".'
         values: dict[str, object] = {}
         for other in source.texts:
             with suppress(ValueError):
-                values[other] = value.value if isinstance(value := parse(other), Both) else value
+                values[other] = value.value if isinstance(value := parse(other), WeekAndDay) else value
         compared = []
         for text, other, cell in zip(texts, others, cells, strict=True):
             problem = f"{quoted(text)} is not the {quoted(other)} of the column {quoted(source.heading)}. {remedy}"

@@ -1,4 +1,4 @@
-"""Staging a large table.
+"""Stages a large table, with DuckDB reading its rows.
 
 Python parses each distinct text of a column once. DuckDB reads the rows twice: for those texts, and then into small
 codes that are joined to the parsed values. So the work in Python does not grow with the number of rows.
@@ -13,9 +13,9 @@ from warehouse.ingest import limits
 from warehouse.ingest.detect.table import Table
 from warehouse.ingest.options import Options
 from warehouse.ingest.stage import non_data_rows, row_source
-from warehouse.ingest.stage.cells import BESIDE, Cell, CellReader, companions
+from warehouse.ingest.stage.cells import SECOND_COLUMN_MARK, Cell, CellReader, extra_columns
 from warehouse.ingest.stage.row_filter import Body
-from warehouse.ingest.stage.staged_table import CELLS_SHOWN, Part, staged_columns
+from warehouse.ingest.stage.staged_table import CELLS_SHOWN, StagedTable, staged_columns
 from warehouse.ingest.values.parsers import Parsers, sql_type
 from warehouse.store.database import Connection, scalar
 from warehouse.store.sqltext import literal, rows_query
@@ -34,57 +34,61 @@ _IN_SQL = {
 }
 
 
-class Stager:
+class LargeTableStager:
     """Stages one table as objects whose names start with `prefix`."""
 
     def __init__(self, scratch: Connection, prefix: str, table: Table, options: Options, parsers: Parsers) -> None:
         self.scratch, self.prefix, self.table = scratch, prefix, table
         self.reader = CellReader(table, options, parsers)
         self.sources = {name: f"c{index}" for name, index in table.columns.items()}
-        for name, index in table.seconds.items():
-            self.sources[name] = f"concat({self.sources[name]}, {literal(BESIDE)}, c{index})"
-        if table.across:
-            self.sources[table.layout.measure or ""] = f"unnest([{', '.join(f'c{index}' for index in table.across)}])"
+        for name, index in table.second_columns.items():
+            self.sources[name] = f"concat({self.sources[name]}, {literal(SECOND_COLUMN_MARK)}, c{index})"
+        if table.wide_columns:
+            self.sources[table.layout.measure or ""] = (
+                f"unnest([{', '.join(f'c{index}' for index in table.wide_columns)}])"
+            )
         self.in_sql = {
             name: [template.format(name) for template in _IN_SQL[table.layout[name].kind]]
             for name in self.sources
             if table.layout[name].kind in _IN_SQL and name not in table.translations
         }
 
-    def stage(self, folder: Path) -> Part:
+    def stage(self, folder: Path) -> StagedTable:
         body, written = self._read(folder)
-        part = Part(self.table, body, problems=list(body.problems), reader=self.reader)
+        staged = StagedTable(self.table, body, problems=list(body.problems), reader=self.reader)
         self._encode(body, written)
         cells = self.reader.read(written)
         constants = self.reader.constants()
-        part.keep_values(cells | {name: [cell] for name, cell in constants.items()})
+        staged.keep_values(cells | {name: [cell] for name, cell in constants.items()})
         rows = f"from {self.prefix}_raw raw"
         for name, column in cells.items():
             lookup = self._lookup(name, column)
-            part.value_queries[name] = f"select value from {lookup}"
+            staged.value_queries[name] = f"select value from {lookup}"
             rows += f" join {lookup} l_{name} on raw.{name} = l_{name}.code"
-        part.value_queries |= {name: f"select {literal(cell.value)} as value" for name, cell in constants.items()}
+        staged.value_queries |= {name: f"select {literal(cell.value)} as value" for name, cell in constants.items()}
         has_blank_rows = all(any(cell.blank for cell in column) for column in cells.values())
         if has_blank_rows:
             rows += f" where not ({' and '.join(f'l_{name}.blank' for name in self.sources)})"
-        flawed = [name for name, column in cells.items() if any(cell.problem for cell in column)]
-        self._report(part, flawed, rows)
-        sound = " and ".join(f"l_{name}.problem is null" for name in flawed) or "true"
+        invalid = [name for name, column in cells.items() if any(cell.problem for cell in column)]
+        self._report(staged, invalid, rows)
+        is_valid = " and ".join(f"l_{name}.problem is null" for name in invalid) or "true"
         fields = self._fields(cells, constants)
         columns = ", ".join(
             f'{fields.get(name, "null")}::{kind} as "{name}"'
             for name, kind in staged_columns(self.table.layout).items()
         )
-        part.query = f"select raw.rowid as position, {sound} as sound, {columns} {rows}"
-        part.rows = scalar(self.scratch, f"select count(*) {rows if has_blank_rows else f'from {self.prefix}_raw'}")
-        return part
+        staged.query = f"select raw.rowid as position, {is_valid} as is_valid, {columns} {rows}"
+        staged.rows = scalar(self.scratch, f"select count(*) {rows if has_blank_rows else f'from {self.prefix}_raw'}")
+        return staged
 
     def _read(self, folder: Path) -> tuple[Body, dict[str, list[str]]]:
         if body := row_source.direct(self.table):
             with suppress(duckdb.InvalidInputException):  # Reading it row by row will find the fault, if it is one.
                 texts = self._distinct(body)
-                firsts = {name: [text.partition(BESIDE)[0] for text in column] for name, column in texts.items()}
-                if not non_data_rows.Asides(self.table).may_be_among(firsts):
+                firsts = {
+                    name: [text.partition(SECOND_COLUMN_MARK)[0] for text in column] for name, column in texts.items()
+                }
+                if not non_data_rows.RowClassifier(self.table).may_be_among(firsts):
                     return body, texts
         body = row_source.tidied(self.table, folder)
         return body, self._distinct(body)
@@ -129,7 +133,7 @@ class Stager:
         columns = {
             "code": "bigint",
             "value": sql_type(layout[name].kind),
-            "extra": companions(layout).get(name, ("", "boolean"))[1],
+            "extra": extra_columns(layout).get(name, ("", "boolean"))[1],
             "problem": "varchar",
             "blank": "boolean",
         }
@@ -145,22 +149,22 @@ class Stager:
         """The SQL for each staged column that the table fills."""
         fields = {name: f"l_{name}.value" for name in cells}
         fields |= {name: literal(cell.value) for name, cell in constants.items()}
-        for name, (companion, _) in companions(self.table.layout).items():
+        for name, (extra_column, _) in extra_columns(self.table.layout).items():
             if name in constants:
-                fields[companion] = literal(constants[name].extra)
+                fields[extra_column] = literal(constants[name].extra)
             elif any(cell.extra is not None for cell in cells.get(name, ())):
-                fields[companion] = f"l_{name}.extra"
-        for name in next(iter(self.table.across.values()), {}):
-            values = [cell[name] for cell in self.table.across.values()]
+                fields[extra_column] = f"l_{name}.extra"
+        for name in next(iter(self.table.wide_columns.values()), {}):
+            values = [cell[name] for cell in self.table.wide_columns.values()]
             fields[name] = f"({literal(values)})[raw.rowid % {len(values)} + 1]"
         return fields
 
-    def _report(self, part: Part, flawed: list[str], rows: str) -> None:
-        part.report(
+    def _report(self, staged: StagedTable, invalid: list[str], rows: str) -> None:
+        staged.report(
             (name, problem, cells, firsts)
-            for name in flawed
+            for name in invalid
             for problem, cells, firsts in self.scratch.execute(
-                f"select l_{name}.problem, count(*), min(raw.rowid, {CELLS_SHOWN * part.repeats(name)}) as firsts"
+                f"select l_{name}.problem, count(*), min(raw.rowid, {CELLS_SHOWN * staged.repeats(name)}) as firsts"
                 f" {rows} group by all having l_{name}.problem is not null"
                 f" order by firsts limit {limits.PROBLEMS_SHOWN + 1}"
             ).fetchall()

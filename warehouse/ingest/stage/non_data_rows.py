@@ -1,4 +1,4 @@
-"""Rows that are not data: headers that come again, totals, rows of units, and notes."""
+"""Recognises rows that are not data: repeated headers, totals, rows of units, and notes."""
 
 import re
 from functools import lru_cache
@@ -14,7 +14,7 @@ _TOTAL_OF = re.compile(
 )
 # Below a line list these are statistics. Elsewhere they are likelier to be codes.
 _SHORT_STATISTICS = ("min", "max", "avg", "sd", "iqr", "range", "count", "n")
-# What DuckDB looks for in identifiers and names, which it hands to Python only if they may mark such a row.
+# What DuckDB looks for in identifiers and names, which it hands to Python only if they may mark a non-data row.
 MARKS_IN_SQL = "(?i)total|sum|mean|average|計|総数"
 _KEY_KINDS = ("identifier", "year", "week", "day_in_week", "week_start", "week_end")
 
@@ -43,8 +43,8 @@ def _spelling(cells: list[str]) -> list[str]:
     return names
 
 
-class Asides:
-    """Tells such rows in one table. Rows are at least as wide as the header."""
+class RowClassifier:
+    """Classifies the rows of one table. Rows are at least as wide as the header."""
 
     def __init__(self, table: Table) -> None:
         self.table, layout = table, table.layout
@@ -52,7 +52,7 @@ class Asides:
         self.labels = {tidy(table.names[index]).casefold() for index in table.columns.values()} - {""}
         self.names = {name for row in self.headers for name in row if name and not name.isdigit()}
         # The columns that every row must fill, and those in which a row may call itself a total.
-        optional = {"sex", "age_group", *(name for name in table.columns if layout.is_witness(name, table.found))}
+        optional = {"sex", "age_group", *(name for name in table.columns if layout.is_cross_check(name, table.found))}
         self.keys = {name: at for name, at in table.columns.items() if layout[name].filled and name not in optional}
         self.own = {
             name: index for name, index in table.columns.items() if name == "name" or layout[name].kind == "identifier"
@@ -61,8 +61,8 @@ class Asides:
         self._is_mark = lru_cache(maxsize=1 << 16)(self._marks)
 
     def _marks(self, text: str) -> bool:
-        is_remark = bool(_NOTE.match(tidy(text))) or text.strip() == "-" or text.startswith("[")
-        return self._is_label(text) or is_summary(text) or self._may_be_total(text) or is_remark
+        is_note_mark = bool(_NOTE.match(tidy(text))) or text.strip() == "-" or text.startswith("[")
+        return self._is_label(text) or is_summary(text) or self._may_be_total(text) or is_note_mark
 
     def _may_be_total(self, text: str) -> bool:
         """Whether the cell reads like "Tokyo total", which could also be a name."""
@@ -84,7 +84,7 @@ class Asides:
         )
 
     def may_be_among(self, texts: dict[str, list[str]]) -> bool:
-        """Whether any of these texts, by column, may belong to such a row."""
+        """Whether any of these texts, by column, may belong to a non-data row."""
         return any(
             self._is_label(text)
             if name in ("sex", "age_group") or name not in self.keys | self.own
@@ -118,21 +118,25 @@ class Asides:
 
     def is_total(self, cells: list[str]) -> bool:
         """A row that says that it sums up others, and that belongs to no key."""
-        marked = [name for name, index in self.keys.items() if is_summary(cells[index]) and not self._told(name, cells)]
+        marked = [
+            name
+            for name, index in self.keys.items()
+            if is_summary(cells[index]) and not self._is_translated(name, cells)
+        ]
         if 0 not in self.table.columns.values() and is_summary(cells[0]):
             is_unnamed_patient = self.table.layout.name == "cases" and "case_id" not in self.keys
             if self.lacks_key(cells) or is_unnamed_patient:
                 return True
         return any(self.lacks_key(cells) or self.table.layout[name].kind in _KEY_KINDS for name in marked)
 
-    def doubtful_total(self, cells: list[str]) -> str | None:
+    def possible_total(self, cells: list[str]) -> str | None:
         """Our column in which the row may be calling itself a total."""
         for name, index in self.own.items():
             is_marked = fold(cells[index]) in TOTALS if name == "name" else self._may_be_total(cells[index])
-            if is_marked and name != "study" and not self._told(name, cells):
+            if is_marked and name != "study" and not self._is_translated(name, cells):
                 return name
         return None
 
-    def _told(self, name: str, cells: list[str]) -> bool:
+    def _is_translated(self, name: str, cells: list[str]) -> bool:
         """A value that --map translates is data."""
         return tidy(cells[self.table.columns[name]]).casefold() in self.table.translations.get(name, ())

@@ -1,4 +1,4 @@
-"""Sifting the rows below a header: those of data come through, and the others are passed over or refused."""
+"""Filters the rows below a header: yields the data rows, and skips or refuses the others."""
 
 import re
 from array import array
@@ -32,7 +32,7 @@ class Body:
     warnings: list[str] = field(default_factory=list)
 
 
-class Sieve:
+class RowFilter:
     """Gives the rows of data, each as wide as the header. What became of the others is then in `body`."""
 
     def __init__(self, table: Table) -> None:
@@ -42,11 +42,11 @@ class Sieve:
         self._short: list[int] = []
         # The first column of figures, with its sum and its rows: over the whole table, and since the last total.
         figures = [index for name, index in table.columns.items() if table.layout[name].kind in NUMERIC]
-        self._figure = table.columns.get(table.layout.measure or "", next(iter([*table.across, *figures]), None))
+        self._figure = table.columns.get(table.layout.measure or "", next(iter([*table.wide_columns, *figures]), None))
         self._sums, self._counts = [0.0, 0.0], [0, 0]
 
     def __iter__(self) -> Iterator[list[str]]:
-        for line, cells in below(self.table) if self.table.exact else self._data():
+        for line, cells in below(self.table) if self.table.is_reshaped else self._data():
             self._lines.append(line)
             yield cells
 
@@ -55,59 +55,59 @@ class Sieve:
         self.body.problems.append(Problem(self.table.grid.name, message, line, column))
 
     def _data(self) -> Iterator[Row]:
-        table, tells = self.table, non_data_rows.Asides(self.table)
+        table, classifier = self.table, non_data_rows.RowClassifier(self.table)
         # A merged label holds for each of its rows. A merged figure would be counted once for each.
         labels = [index for name, index in table.columns.items() if table.layout[name].kind not in NUMERIC]
         # Where the rows have each column, below a header that has them in another order than the first.
         order: list[int] | None = None
-        # Rows that are no data unless data follows them, each with the number of cells that it came with.
-        held: list[tuple[int, list[str], int]] = []
+        # Rows that are data only if data follows them, each with the number of cells that it came with.
+        undecided: list[tuple[int, list[str], int]] = []
         for line, written in below(table):
             if not "".join(written).strip():
                 continue
             cells = written + [""] * (self.width - len(written))
             for index in labels if table.grid.merged else ():
                 cells[index] = table.grid.merged.get((line, index), cells[index])
-            is_plain = order is None and tells.is_plain(cells)
-            if not is_plain and tells.is_header(cells):
-                yield from self._end_table(held, tells, before_header=True)
-                order = tells.order(cells)
+            is_plain = order is None and classifier.is_plain(cells)
+            if not is_plain and classifier.is_header(cells):
+                yield from self._end_table(undecided, classifier, before_header=True)
+                order = classifier.order(cells)
                 if order is None:
                     self._refuse(line, _OTHER_COLUMNS.format(line=table.line))
                     return
                 order = None if order == sorted(order) else order
-                self._pass_over(line)
+                self._skip(line)
                 continue
             if order:
                 cells[: self.width] = [cells[index] for index in order]
             if any(tidy(cells[index]).casefold() not in kept for index, kept in table.where.items()):
                 continue
-            if not is_plain and self._is_aside(line, cells, tells):
+            if not is_plain and self._is_non_data(line, cells, classifier):
                 continue
-            if is_plain or not self._may_end_table(cells, tells):
-                yield from self._release(held)
+            if is_plain or not self._may_end_table(cells, classifier):
+                yield from self._release(undecided)
                 yield from self._checked(line, cells, len(written))
             else:
-                held.append((line, cells, len(written)))
-        yield from self._end_table(held, tells, before_header=False)
-        self._tell_of_short_rows()
+                undecided.append((line, cells, len(written)))
+        yield from self._end_table(undecided, classifier, before_header=False)
+        self._report_short_rows()
         if table.where and not self._lines:
             self._refuse(table.line, "no row has the values that --where asks for. Check their spelling.")
 
-    def _pass_over(self, line: int) -> None:
-        """A header or total, from which the next subtotal counts."""
+    def _skip(self, line: int) -> None:
+        """Skip a header or total. The next subtotal counts from there."""
         self.body.skipped.append(line)
         self._sums[1] = self._counts[1] = 0
 
-    def _is_aside(self, line: int, cells: list[str], tells: non_data_rows.Asides) -> bool:
+    def _is_non_data(self, line: int, cells: list[str], classifier: non_data_rows.RowClassifier) -> bool:
         name = None
         if non_data_rows.is_units(cells):
             self.body.skipped.append(line)
             for problem in titles.of_units(self.table, cells):
                 self._refuse(line, problem)
             return True
-        if tells.is_total(cells) or ((name := tells.doubtful_total(cells)) and self._adds_up(cells, least=1)):
-            self._pass_over(line)
+        if classifier.is_total(cells) or ((name := classifier.possible_total(cells)) and self._adds_up(cells, least=1)):
+            self._skip(line)
             return True
         if name and not non_data_rows.is_note(cells):
             text = tidy(cells[self.table.columns[name]])
@@ -126,27 +126,33 @@ class Sieve:
             rows >= least and abs(total - figure) < 1e-6 for total, rows in zip(self._sums, self._counts, strict=True)
         )
 
-    def _may_end_table(self, cells: list[str], tells: non_data_rows.Asides) -> bool:
+    def _may_end_table(self, cells: list[str], classifier: non_data_rows.RowClassifier) -> bool:
         """A note, a title, or a total without a label."""
         is_alone = self.width > 1 and sum(bool(cell.strip()) for cell in cells) == 1
-        return is_alone or non_data_rows.is_note(cells) or self._is_bare_total(cells, tells)
+        return is_alone or non_data_rows.is_note(cells) or self._is_bare_total(cells, classifier)
 
-    def _is_bare_total(self, cells: list[str], tells: non_data_rows.Asides) -> bool:
-        parts = [index for name, index in self.table.columns.items() if name in ("sex", "age_group")]
-        is_part = any(cells[index].strip() and not non_data_rows.is_summary(cells[index]) for index in parts)
-        unnamed = any(not cells[at].strip() for name, at in tells.keys.items() if name == "region" or name in tells.own)
-        return unnamed and not is_part and self._adds_up(cells, least=2)
+    def _is_bare_total(self, cells: list[str], classifier: non_data_rows.RowClassifier) -> bool:
+        dimensions = [index for name, index in self.table.columns.items() if name in ("sex", "age_group")]
+        is_subgroup = any(cells[index].strip() and not non_data_rows.is_summary(cells[index]) for index in dimensions)
+        unnamed = any(
+            not cells[at].strip() for name, at in classifier.keys.items() if name == "region" or name in classifier.own
+        )
+        return unnamed and not is_subgroup and self._adds_up(cells, least=2)
 
     def _end_table(
-        self, held: list[tuple[int, list[str], int]], tells: non_data_rows.Asides, *, before_header: bool
+        self,
+        undecided: list[tuple[int, list[str], int]],
+        classifier: non_data_rows.RowClassifier,
+        *,
+        before_header: bool,
     ) -> Iterator[Row]:
-        """Pass over what stands below the last row of data."""
+        """Skip the notes and totals below the last row of data."""
         after_note = False
-        for line, cells, length in held:
+        for line, cells, length in undecided:
             text = tidy(" ".join(cells))
-            if self._is_bare_total(cells, tells):
+            if self._is_bare_total(cells, classifier):
                 self.body.skipped.append(line)
-            elif before_header and not non_data_rows.is_note(cells) and not tells.lacks_key(cells):
+            elif before_header and not non_data_rows.is_note(cells) and not classifier.lacks_key(cells):
                 self._refuse(line, "this may be a record, or the next table's title. If it is a title, remove it.")
             elif non_data_rows.is_note(cells) or (_figure(text) is None and (after_note or before_header)):
                 after_note = True
@@ -157,12 +163,12 @@ class Sieve:
                     self.body.warnings.append(f"line {line} {warning}")
             else:
                 yield from self._checked(line, cells, length)
-        held.clear()
+        undecided.clear()
 
-    def _release(self, held: list[tuple[int, list[str], int]]) -> Iterator[Row]:
-        for row in held:
+    def _release(self, undecided: list[tuple[int, list[str], int]]) -> Iterator[Row]:
+        for row in undecided:
             yield from self._checked(*row)
-        held.clear()
+        undecided.clear()
 
     def _checked(self, line: int, cells: list[str], length: int) -> Iterator[Row]:
         """The row, unless its cells may not be under their own headings."""
@@ -175,7 +181,7 @@ class Sieve:
             )
             return
         if length < self.width and length <= max(table.used):
-            if min(table.across, default=length) < length <= max(table.across, default=0):
+            if min(table.wide_columns, default=length) < length <= max(table.wide_columns, default=0):
                 self._refuse(
                     line,
                     f"the row has {length} cells and the header {self.width}, so it is not clear which of its figures"
@@ -195,15 +201,15 @@ class Sieve:
         """Two stray quotation marks make one cell of all that lies between them."""
         own = {cells[index] for index in self.table.columns.values() if len(cells[index]) > 2}
         for index, cell in enumerate(cells[: self.width]):
-            pieces = re.split(rf"[\r\n{re.escape(separator)}]", cell)
+            fragments = re.split(rf"[\r\n{re.escape(separator)}]", cell)
             if re.search("[\r\n]", cell) and cell.count(separator) >= max(self.width - 1, 2):
                 advice = 'Look for a quotation mark (") that does not belong there.'
-                if own.intersection(pieces):
+                if own.intersection(fragments):
                     self._refuse(line, f"the cell runs over several lines, and has swallowed a row. {advice}", index)
                 else:
                     self.body.warnings.append(f"line {line} has a cell of several lines that may hold a row. {advice}")
 
-    def _tell_of_short_rows(self) -> None:
+    def _report_short_rows(self) -> None:
         if not self._short:
             return
         if self._short == [self._lines[-1]] and not _ends_its_last_line(self.table):

@@ -1,4 +1,4 @@
-"""How DuckDB gets at the rows of a large table: straight from the file, or from a clean copy."""
+"""Gives DuckDB the rows of a large table: straight from the file, or from a filtered copy."""
 
 import csv
 from collections.abc import Collection
@@ -10,7 +10,7 @@ from warehouse.ingest import limits
 from warehouse.ingest.detect.table import Table
 from warehouse.ingest.read.files import CHUNK, scratch_file
 from warehouse.ingest.stage import non_data_rows
-from warehouse.ingest.stage.row_filter import Body, Sieve, below, tail
+from warehouse.ingest.stage.row_filter import Body, RowFilter, below, tail
 from warehouse.store.sqltext import file_literal, literal
 
 # From this size on, DuckDB reads the rows: straight from the file if it is regular, and else from a clean copy.
@@ -25,12 +25,12 @@ def is_large(table: Table) -> bool:
 
 def tidied(table: Table, scratch: Path) -> Body:
     """Copy the rows of data to a clean file."""
-    path, sieve = scratch_file(scratch), Sieve(table)
+    path, row_filter = scratch_file(scratch), RowFilter(table)
     with path.open("w", encoding="utf-8", newline="") as text:
         # The extra last column keeps a row of one blank cell from being an empty line.
-        csv.writer(text, lineterminator="\r\n").writerows([*cells, ""] for cells in sieve)
-    sieve.body.query = _csv_query(path, len(table.names) + 1)
-    return sieve.body
+        csv.writer(text, lineterminator="\r\n").writerows([*cells, ""] for cells in row_filter)
+    row_filter.body.query = _csv_query(path, len(table.names) + 1)
+    return row_filter.body
 
 
 def direct(table: Table) -> Body | None:
@@ -43,8 +43,8 @@ def direct(table: Table) -> Body | None:
     last = csv.reader(tail(path).decode("utf-8", "replace").splitlines()[1:], delimiter=separator)
     edges = [row for line, row in table.grid.head if line > table.last_line][:1]
     edges += [row for row in last if any(map(str.strip, row))][-10:]
-    tells = non_data_rows.Asides(table)
-    if any(len(row) != len(table.names) or _may_be_aside(row, tells) for row in edges):
+    classifier = non_data_rows.RowClassifier(table)
+    if any(len(row) != len(table.names) or _may_be_non_data(row, classifier) for row in edges):
         return None
     if not _is_regular(path, separator):
         return None
@@ -52,8 +52,8 @@ def direct(table: Table) -> Body | None:
     return Body(partial(_direct_lines, table, path), query)
 
 
-def _may_be_aside(cells: list[str], tells: non_data_rows.Asides) -> bool:
-    return non_data_rows.is_note(cells) or non_data_rows.is_units(cells) or tells.is_total(cells)
+def _may_be_non_data(cells: list[str], classifier: non_data_rows.RowClassifier) -> bool:
+    return non_data_rows.is_note(cells) or non_data_rows.is_units(cells) or classifier.is_total(cells)
 
 
 def _is_regular(path: Path, separator: str) -> bool:

@@ -1,178 +1,57 @@
-"""From tables to typed rows, in a scratch database.
+"""Stages the tables of one layout as typed rows, each by the method that suits its size."""
 
-Small tables are parsed in Python and stored together, so that each costs no query of its own. `bulk` has the others.
-"""
-
-import json
-from collections import defaultdict
 from collections.abc import Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from datetime import date
-from itertools import chain, compress, islice
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from warehouse.ingest import limits
 from warehouse.ingest.detect.table import Table
 from warehouse.ingest.options import Options
-from warehouse.ingest.stage import row_source
-from warehouse.ingest.stage.cells import BESIDE, Cell, CellReader, companions
-from warehouse.ingest.stage.large_tables import Stager
-from warehouse.ingest.stage.row_filter import Sieve
-from warehouse.ingest.stage.staged_table import CELLS_SHOWN, Part, staged_columns
+from warehouse.ingest.stage import row_source, small_tables
+from warehouse.ingest.stage.cells import CellReader
+from warehouse.ingest.stage.large_tables import LargeTableStager
+from warehouse.ingest.stage.staged_table import TABLE_STRIDE, StagedTable, staged_columns
 from warehouse.ingest.values.parsers import Parsers
 from warehouse.store.database import Connection
-from warehouse.store.sqltext import file_literal, literal
-
-__all__ = ["PART", "Part", "stage"]
-
-# A position counts rows within a table; tables are this far apart.
-PART = 1 << 40
-_ROWS_AT_ONCE = 100_000
-Columns = dict[str, list[object]]
 
 
 def stage(
     scratch: Connection, database: str, tables: Sequence[Table], options: Options, parsers: Parsers, folder: Path
-) -> tuple[list[Part], str]:
-    """A part for each table of one layout, and a query for `position` and the staged columns of all sound rows."""
+) -> tuple[list[StagedTable], str]:
+    """The staged tables, and a query for `position` and the staged columns of all their valid rows."""
     types = {"position": "bigint"} | staged_columns(tables[0].layout)
     with ThreadPoolExecutor(1) as writer:
-        store = _Store(scratch, f"{database}.small_tables", types, folder / "small-tables.json", writer)
-        return _stage(store, database, tables, options, parsers, folder)
+        buffer = small_tables.RowBuffer(
+            scratch, f"{database}.small_tables", types, folder / "small-tables.json", writer
+        )
+        return _stage(buffer, database, tables, options, parsers, folder)
 
 
 def _stage(
-    store: "_Store", database: str, tables: Sequence[Table], options: Options, parsers: Parsers, folder: Path
-) -> tuple[list[Part], str]:
-    parts, queries = [], []
+    buffer: small_tables.RowBuffer,
+    database: str,
+    tables: Sequence[Table],
+    options: Options,
+    parsers: Parsers,
+    folder: Path,
+) -> tuple[list[StagedTable], str]:
+    staged_tables, queries = [], []
     for index, table in enumerate(tables):
         if row_source.is_large(table):
-            store.wait()
-            part = Stager(store.scratch, f"{database}.part_{index}", table, options, parsers).stage(folder)
+            buffer.wait()
+            staged = LargeTableStager(buffer.scratch, f"{database}.table_{index}", table, options, parsers).stage(
+                folder
+            )
             queries.append(
-                f"select * exclude (sound) replace (position + {index * PART} as position)"
-                f" from ({part.query}) where sound"
+                f"select * exclude (is_valid) replace (position + {index * TABLE_STRIDE} as position)"
+                f" from ({staged.query}) where is_valid"
             )
         else:
-            part, columns = _parsed(table, CellReader(table, options, parsers), index * PART)
-            part.value_queries = {name: f'select "{name}" as value from {store.name}' for name in table.found}
-            store.add(columns)
-        parts.append(part)
-    if len(queries) < len(parts):
-        store.write()
-        store.wait()
-        queries.append(f"select * from {store.name}")
-    return parts, " union all ".join(queries)
-
-
-def _texts(table: Table, rows: list[list[str]]) -> dict[str, Sequence[str]]:
-    """The text of our columns, in the file's order, with a wide row turned into one row for each figure."""
-    columns = list(zip(*rows, strict=True)) or [()] * len(table.names)
-    texts: dict[str, Sequence[str]] = {name: columns[index] for name, index in table.columns.items()}
-    for name, index in table.seconds.items():
-        texts[name] = [one + BESIDE + other for one, other in zip(texts[name], columns[index], strict=True)]
-    if table.across:
-        texts = {name: [text for text in column for _ in table.across] for name, column in texts.items()}
-        texts[table.layout.measure or ""] = [row[index] for row in rows for index in table.across]
-    return texts
-
-
-def _parsed(table: Table, reader: CellReader, first: int) -> tuple[Part, Columns]:
-    sieve = Sieve(table)
-    rows = list(sieve)
-    part = Part(table, sieve.body, problems=list(sieve.body.problems), reader=reader)
-    texts, size = _texts(table, rows), len(rows) * part.per_row
-    distinct = {name: sorted(set(column)) for name, column in texts.items()}
-    cells = reader.read(distinct)
-    lookups = {name: dict(zip(distinct[name], cells[name], strict=True)) for name in texts}
-    for name, cell in reader.constants().items():
-        texts[name], cells[name], lookups[name] = [""] * size, [cell], {"": cell}
-    part.keep_values(cells)
-
-    columns: Columns = {"position": list(range(first, first + size))}
-    extras = companions(table.layout)
-    for name, lookup in lookups.items():
-        columns[name] = _looked_up(texts[name], {text: cell.value for text, cell in lookup.items()})
-        if name in extras and part.values[extras[name][0]]:
-            columns[extras[name][0]] = _looked_up(texts[name], {text: cell.extra for text, cell in lookup.items()})
-    for name in next(iter(table.across.values()), {}):
-        columns[name] = [cell[name] for _ in rows for cell in table.across.values()]
-
-    read = {name: (texts[name], lookups[name]) for name in distinct}
-    blank = _blank_rows(read, size)
-    part.rows = size - len(blank)
-    if left_out := blank | _report(part, read, blank):
-        kept = [position not in left_out for position in range(size)]
-        columns = {name: list(compress(column, kept)) for name, column in columns.items()}
-    return part, columns
-
-
-def _looked_up(texts: Sequence[str], values: dict[str, object]) -> list[object]:
-    if len(values) == 1 and not isinstance(only := next(iter(values.values())), date):
-        return [only] * len(texts)
-    plain = {text: value.isoformat() if isinstance(value, date) else value for text, value in values.items()}
-    return list(map(plain.__getitem__, texts))
-
-
-def _blank_rows(read: dict[str, tuple[Sequence[str], dict[str, Cell]]], size: int) -> set[int]:
-    if not all(any(cell.blank for cell in lookup.values()) for _, lookup in read.values()):
-        return set()
-    return {at for at in range(size) if all(lookup[texts[at]].blank for texts, lookup in read.values())}
-
-
-def _report(part: Part, read: dict[str, tuple[Sequence[str], dict[str, Cell]]], blank: set[int]) -> set[int]:
-    """Give the part the problems of its cells, and return their positions."""
-    flawed: set[int] = set()
-    for name, (texts, lookup) in read.items():
-        if problems := {text: cell.problem for text, cell in lookup.items() if cell.problem}:
-            positions = defaultdict(list)
-            for position, text in enumerate(texts):
-                if text in problems and position not in blank:
-                    positions[problems[text]].append(position)
-            flawed.update(chain.from_iterable(positions.values()))
-            part.report(
-                (name, problem, len(found), found[: CELLS_SHOWN * part.repeats(name)])
-                for problem, found in islice(positions.items(), limits.PROBLEMS_SHOWN + 1)
-            )
-    return flawed
-
-
-class _Store:
-    """A table that takes the rows of many small ones in few statements, on another core while the next are parsed."""
-
-    def __init__(self, scratch: Connection, name: str, types: dict[str, str], path: Path, writer: Executor) -> None:
-        self._writer = writer
-        self._writing: Future[Connection] | None = None
-        self.scratch, self.name, self.types, self.path = scratch, name, types, path
-        self.waiting: Columns = {"position": []}
-        columns = ", ".join(f'"{column}" {kind}' for column, kind in types.items())
-        scratch.execute(f"create table {name} ({columns})")
-
-    def add(self, columns: Columns) -> None:
-        before, added = len(self.waiting["position"]), len(columns["position"])
-        for name in self.waiting.keys() | columns.keys():
-            if name not in self.waiting:
-                self.waiting[name] = [None] * before
-            self.waiting[name] += columns.get(name) or [None] * added
-        if before + added >= _ROWS_AT_ONCE:
-            self.write()
-
-    def write(self) -> None:
-        """Through a file: DuckDB takes four times as long over the same JSON in the text of a query."""
-        types = literal(json.dumps({name: [self.types[name]] for name in self.waiting}))
-        for start in range(0, len(self.waiting["position"]), 2 * _ROWS_AT_ONCE):
-            columns = {name: values[start : start + 2 * _ROWS_AT_ONCE] for name, values in self.waiting.items()}
-            text = json.dumps(columns, separators=(",", ":"))
-            self.wait()
-            self.path.write_text(text, encoding="ascii")
-            self._writing = self._writer.submit(
-                self.scratch.execute,
-                f"""insert into {self.name} by name select unnest(columns(*))
-                from (select unnest(from_json(content, {types})) from read_text({file_literal(self.path)}))""",
-            )
-        self.waiting = {"position": []}
-
-    def wait(self) -> None:
-        """Until the rows so far are in the table, and the connection is free."""
-        if self._writing:
-            self._writing.result()
+            staged, columns = small_tables.parse(table, CellReader(table, options, parsers), index * TABLE_STRIDE)
+            staged.value_queries = {name: f'select "{name}" as value from {buffer.name}' for name in table.found}
+            buffer.add(columns)
+        staged_tables.append(staged)
+    if len(queries) < len(staged_tables):
+        buffer.write()
+        buffer.wait()
+        queries.append(f"select * from {buffer.name}")
+    return staged_tables, " union all ".join(queries)

@@ -1,4 +1,4 @@
-"""A blank sex or age is unknown, unless the figures suggest that such rows are totals."""
+"""Reads a blank sex or age as unknown, and refuses it where the figures suggest a total."""
 
 from analytics.ages import ALL, UNKNOWN
 from warehouse.ingest.validate.batch import Batch
@@ -9,7 +9,7 @@ from warehouse.store.database import scalar
 from warehouse.store.sqltext import literal
 
 
-def name(batch: Batch) -> None:
+def resolve(batch: Batch) -> None:
     blank = [each for each in DIMENSIONS if None in batch.values(each) and len(batch.values(each)) > 1]
     if len(blank) == len(DIMENSIONS):
         _check_stacked_margins(batch)
@@ -41,18 +41,18 @@ def _refuse_if_usual(batch: Batch, dimension: str, rows: str, is_total: str, fla
 
 def _name_grand_totals(batch: Batch, dimension: str, other: str) -> None:
     """A report's only row that says "total" often says it once, across both columns."""
-    only = f"count(*) filter ({other} = 'all') over (partition by {', '.join(batch.layout.unit)}) = 1"
+    only = f"count(*) filter ({other} = 'all') over (partition by {', '.join(batch.layout.report_key)}) = 1"
     named = f"coalesce({dimension}, case when {other} = 'all' and {only} then 'all' end) as {dimension}"
     batch.rows = batch.define(f"select * replace ({named}) from {batch.rows}")
 
 
 def _check_totals(batch: Batch, dimension: str, other: str) -> None:
-    unit, measure = ", ".join(batch.layout.unit), at_midpoint(batch.layout.measure)
-    beside = f"over (partition by {unit}, {other})"
-    whole = f"sum({measure}) filter ({dimension} != 'all' and {other} != 'all') over (partition by {unit})"
+    report_key, measure = ", ".join(batch.layout.report_key), at_midpoint(batch.layout.measure)
+    window = f"over (partition by {report_key}, {other})"
+    whole = f"sum({measure}) filter ({dimension} != 'all' and {other} != 'all') over (partition by {report_key})"
     blanks = batch.define(
-        f"""select position, {measure} as figure, coalesce(bool_or({dimension} = 'all') {beside}, false) as has_total,
-            coalesce(sum({measure}) filter ({dimension} != 'all') {beside}, if({other} is null, {whole}, null)) as rest
+        f"""select position, {measure} as figure, coalesce(bool_or({dimension} = 'all') {window}, false) as has_total,
+            coalesce(sum({measure}) filter ({dimension} != 'all') {window}, if({other} is null, {whole}, null)) as rest
         from {batch.rows} qualify {dimension} is null and figure > 0 and rest > 0""",
         kind="table",
     )
@@ -68,7 +68,7 @@ def _check_stacked_margins(batch: Batch) -> None:
     reports = f"""(select min(position) filter ({age_alone}) as position,
             arg_min({measure}, position) filter ({age_alone}) as figure, sum({measure}) filter ({age_alone}) as by_age,
             sum({measure}) filter (age_group is null and sex != 'all') as by_sex
-        from {batch.rows} group by {", ".join(batch.layout.unit)} having by_age > 0 and by_sex > 0)"""
+        from {batch.rows} group by {", ".join(batch.layout.report_key)} having by_age > 0 and by_sex > 0)"""
     crossed = f"select count(*) from {batch.rows} where sex != 'all' and age_group != 'all'"
     is_total = f"abs(by_age - by_sex) <= 0.02 * by_sex or ({crossed}) = 0"
     _refuse_if_usual(batch, "sex", reports, is_total, '--map "sex:=all" --map "age_group:=all"')

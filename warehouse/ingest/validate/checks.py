@@ -1,4 +1,4 @@
-"""The rules that hold between the cells of a row and between rows. Each returns the offending rows."""
+"""Runs all of a batch's validation rules, in order."""
 
 from warehouse.ingest.layouts.reports import REPORT_LAYOUTS
 from warehouse.ingest.validate import blank_sex_or_age, suppressed_counts, totals
@@ -14,7 +14,7 @@ def apply(batch: Batch, connection: Connection) -> None:
     layout = batch.layout
     if layout.weekly:
         weeks.place_in_weeks(batch, connection)
-        report_dates.tell_apart(batch)
+        report_dates.extend_key(batch)
     if layout.name in _RULES:
         _RULES[layout.name](batch, connection)
     if layout.name in REPORT_LAYOUTS:
@@ -22,13 +22,13 @@ def apply(batch: Batch, connection: Connection) -> None:
     if "study" in layout.key:
         studies.one_spelling_of_each_study(batch, connection)
     if layout.measure:
-        blank_sex_or_age.name(batch)
+        blank_sex_or_age.resolve(batch)
     if layout.name != "lab_reports":  # Its own rule merges rows, and refuses those that conflict.
         _unique(batch)
     if layout.name in REPORT_LAYOUTS and not batch.problems:
-        suppressed_counts.settle(batch)
+        suppressed_counts.fill_in(batch)
     if layout.name == "area_reports" and not batch.problems:
-        areas.set_rates_aside(batch)
+        areas.separate_rates(batch)
         report_dates.drop_rates_of_days(batch)
     if layout.measure and not batch.problems:
         totals.resolve(batch)

@@ -1,6 +1,6 @@
-"""What the totals of one report say about its blank and suppressed counts.
+"""Infers one report's blank and suppressed counts from its totals.
 
-Each count lies between a low and a high bound, which the totals narrow. It is settled when the two meet.
+Each count lies between a low and a high bound, which the totals narrow. It is known when the two are equal.
 """
 
 import math
@@ -22,30 +22,30 @@ class _Sum(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 16)
-def settled(cells: tuple[Cell, ...], counts: tuple[int | None, ...]) -> list[tuple[int, int, bool]]:
-    """The index and value of each open count that gets one, and whether it is a guess. -5 stands for `<5`."""
+def infer_counts(cells: tuple[Cell, ...], counts: tuple[int | None, ...]) -> list[tuple[int, int, bool]]:
+    """The index and value of each unknown count that gets one, and whether it is imputed. -5 means `<5`."""
     sums = _sums(cells, tuple(count is None for count in counts))
     suppressed = {index: -count - 1 for index, count in enumerate(counts) if count is not None and count < 0}
     bounds = _Bounds(counts, suppressed, sums)
-    bounds.settle()
-    guessed = [index for index in suppressed if bounds.is_open(index)]
+    bounds.infer()
+    imputed = [index for index in suppressed if bounds.is_unknown(index)]
     subtotals = [each for each in sums if each.is_subtotal and bounds.allow(each)]
     if len({cell[0] == ALL for cell in cells if _are_known(cell)}) > 1:
-        # Guesses that fill a sex's subtotal could overfill an age group's total, so here they need only fit in it.
+        # Imputed counts that fill a sex's subtotal could overfill an age group's total, so they need only fit in it.
         bounds.sums = [each._replace(is_subtotal=False) for each in sums]
-    for index in sorted(guessed, key=lambda index: -_depth(cells)[index]):  # Totals first, since they bound the rest.
+    for index in sorted(imputed, key=lambda index: -_depth(cells)[index]):  # Totals first, since they bound the rest.
         bounds.fix(index, suppressed[index] // 2)
-    if guessed:
-        bounds.settle()
-    blanks = [index for index, count in enumerate(counts) if count is None and not bounds.is_open(index)]
+    if imputed:
+        bounds.infer()
+    blanks = [index for index, count in enumerate(counts) if count is None and not bounds.is_unknown(index)]
     found = [*suppressed, *(index for index in blanks if bounds.low[index])]
-    # Guesses may fall short of a subtotal. It is dropped once it equals its parts, so it must not refuse the file.
-    for total, parts, _ in sorted(subtotals, key=lambda each: _depth(cells)[each.total]) if guessed else ():
+    # Imputed counts may fall short of a subtotal. It is set to their sum, so that the file is not refused for it.
+    for total, parts, _ in sorted(subtotals, key=lambda each: _depth(cells)[each.total]) if imputed else ():
         if (added := sum(bounds.low[part] for part in parts)) != bounds.low[total]:
             bounds.low[total] = added
             found.append(total)
-            guessed.append(total)
-    return [(index, int(bounds.low[index]), index in guessed) for index in dict.fromkeys(found)]
+            imputed.append(total)
+    return [(index, int(bounds.low[index]), index in imputed) for index in dict.fromkeys(found)]
 
 
 class _Bounds:
@@ -56,7 +56,7 @@ class _Bounds:
             suppressed.get(index, math.inf if count is None else count) for index, count in enumerate(counts)
         ]
 
-    def is_open(self, index: int) -> bool:
+    def is_unknown(self, index: int) -> bool:
         return self.low[index] < self.high[index]
 
     def allow(self, one: _Sum) -> bool:
@@ -69,24 +69,24 @@ class _Bounds:
         self.low[index] = self.high[index] = min(max(value, self.low[index]), self.high[index])
         self._narrow()
 
-    def settle(self) -> None:
+    def infer(self) -> None:
         self._narrow()
-        while self._settle_one():
+        while self._infer_one():
             pass
 
-    def _settle_one(self) -> bool:
+    def _infer_one(self) -> bool:
         for total, parts, _ in self.sums:
-            left = [part for part in parts if self.is_open(part)]
-            if left and not self.is_open(total) and sum(self.high[part] for part in parts) == self.low[total]:
+            left = [part for part in parts if self.is_unknown(part)]
+            if left and not self.is_unknown(total) and sum(self.high[part] for part in parts) == self.low[total]:
                 self.fix(left[0], self.high[left[0]])
                 return True
-            if not left and self.is_open(total) and total in self.suppressed and self._has_all_parts(total):
+            if not left and self.is_unknown(total) and total in self.suppressed and self._has_all_parts(total):
                 self.fix(total, self.low[total])
                 return True
         return False
 
     def _has_all_parts(self, total: int) -> bool:
-        return not any(self.is_open(part) for each in self.sums if each.total == total for part in each.parts)
+        return not any(self.is_unknown(part) for each in self.sums if each.total == total for part in each.parts)
 
     def _narrow(self) -> None:
         """No part exceeds what the others leave of its total, and no total is below its parts."""
@@ -102,13 +102,13 @@ class _Bounds:
                 if is_exact:
                     high[total] = min(high[total], most)
                 for part in parts:
-                    floor = low[total] - (most - high[part]) if is_exact else 0
+                    at_least = low[total] - (most - high[part]) if is_exact else 0
                     high[part] = min(high[part], high[total] - (least - low[part]))
-                    low[part] = min(max(low[part], floor), high[part])
+                    low[part] = min(max(low[part], at_least), high[part])
 
 
 @lru_cache(maxsize=1 << 14)
-def _holds(outer: Cell, inner: Cell) -> bool:
+def _contains(outer: Cell, inner: Cell) -> bool:
     """Whether one cell counts everyone in another."""
     by_age = outer[1] in (ALL, inner[1]) or (_are_known(outer, inner) and ages.contains(outer[1], inner[1]))
     return outer != inner and outer[0] in (ALL, inner[0]) and by_age
@@ -126,7 +126,7 @@ def _are_known(*cells: Cell) -> bool:
 @lru_cache(maxsize=1 << 10)
 def _depth(cells: tuple[Cell, ...]) -> list[int]:
     """How many cells each holds."""
-    return [sum(_holds(outer, inner) for inner in cells) for outer in cells]
+    return [sum(_contains(outer, inner) for inner in cells) for outer in cells]
 
 
 @lru_cache(maxsize=1 << 12)
@@ -136,11 +136,11 @@ def _sums(cells: tuple[Cell, ...], blanks: tuple[bool, ...]) -> list[_Sum]:
     used = [index for index, cell in enumerate(cells) if not (blanks[index] and _is_unused(cell, cells, filled))]
     sums = []
     for total in used:
-        inside = [index for index in used if _holds(cells[total], cells[index])]
+        inside = [index for index in used if _contains(cells[total], cells[index])]
         for axis in (0, 1):
             finer = [index for index in inside if cells[index][axis] != cells[total][axis]]
             finer = [one for one in finer if not any(_straddles(cells[one], cells[other]) for other in finer)]
-            parts = tuple(one for one in finer if not any(_holds(cells[other], cells[one]) for other in finer))
+            parts = tuple(one for one in finer if not any(_contains(cells[other], cells[one]) for other in finer))
             if parts:
                 sums.append(_Sum(total, parts, axis == 1 and cells[total][1] != ALL))
     return sums
@@ -150,7 +150,7 @@ def _is_unused(blank: Cell, cells: tuple[Cell, ...], filled: list[Cell]) -> bool
     """A form may offer both 20+ and 20-29. A blank under the grouping that was not filled in is no missing count."""
     for other in cells:
         if other != blank and other[0] == blank[0] and _are_known(other, blank) and ages.overlap(other[1], blank[1]):
-            is_inside = _holds(other, blank)
-            if not any(_holds(other, each) for each in filled) if is_inside else other in filled:
+            is_inside = _contains(other, blank)
+            if not any(_contains(other, each) for each in filled) if is_inside else other in filled:
                 return True
     return False

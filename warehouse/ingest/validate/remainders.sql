@@ -14,7 +14,7 @@ reports as (
     where sex = 'all' and age_group = 'all'
 ),
 
-pieces as (
+known_cells as (
     select
         report,
         sex,
@@ -39,16 +39,16 @@ rest as (
         reports.report,
         'unknown' as sex,
         'unknown' as age_group,
-        reports.total - coalesce(sum(pieces.figure), 0) as figure,
-        count(pieces.report) = 0 as is_reported
+        reports.total - coalesce(sum(known_cells.figure), 0) as figure,
+        count(known_cells.report) = 0 as is_reported
     from reports
-    left join pieces on reports.report = pieces.report
+    left join known_cells on reports.report = known_cells.report
     group by reports.report, reports.total, reports.has_total
-    having reports.has_total or reports.total is distinct from sum(pieces.figure) or count(pieces.report) = 0
+    having reports.has_total or reports.total is distinct from sum(known_cells.figure) or count(known_cells.report) = 0
 ),
 
 together as (
-    select * from pieces
+    select * from known_cells
     union all
     select * from rest
 )

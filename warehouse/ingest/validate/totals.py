@@ -1,4 +1,4 @@
-"""Totals beside their parts: the total stands, and what the parts leave over is of unknown sex or age."""
+"""Checks totals against their parts, and stores the remainder as of unknown sex or age."""
 
 from pathlib import Path
 
@@ -17,7 +17,7 @@ def _rounding(batch: Batch, total: str, parts: str) -> str:
     """How far `parts` rounded figures may exceed their total. Counts are never rounded; populations often are."""
     if batch.layout.name != "populations":
         return "0"
-    scale = max(part.table.scale for part in batch.parts)
+    scale = max(staged.table.scale for staged in batch.staged_tables)
     if scale > 1:
         return f"({parts} + 1) * {scale / 2}"
     # One table may have census years in persons, and the years between them in whole thousands.
@@ -31,7 +31,7 @@ def _exceeds(total: str, parts: str) -> str:
 
 
 def _drop_subtotals(batch: Batch) -> None:
-    """A group such as 65+ beside 65-74 and 75+ says nothing new. Any other overlap would count people twice."""
+    """Drop a group such as 65+, which only adds up 65-74 and 75+. Any other overlap would count people twice."""
     groups = ages.known(str(group) for group in batch.values("age_group") if group)
     pairs = [
         (outer, inner, ages.contains(outer, inner))
@@ -42,14 +42,14 @@ def _drop_subtotals(batch: Batch) -> None:
     if not pairs:
         return
     overlaps = rows_query({"outer_group": "varchar", "inner_group": "varchar", "nests": "boolean"}, pairs)
-    unit, measure = ", ".join(batch.layout.unit), batch.layout.measure
+    report_key, measure = ", ".join(batch.layout.report_key), batch.layout.measure
 
-    def meetings(sexes: str) -> str:
+    def overlapping_rows(sexes: str) -> str:
         return batch.define(
             f"""select coarse.position, outer_group, inner_group, coarse.{measure} as total, fine.{measure} as part,
                 nests and coarse.sex in ('all', fine.sex) as nests, fine.position as inner_position
             from {batch.rows} coarse join ({overlaps}) on coarse.age_group = outer_group
-            join {batch.rows} fine using ({unit}) where fine.age_group = inner_group and {sexes}""",
+            join {batch.rows} fine using ({report_key}) where fine.age_group = inner_group and {sexes}""",
             kind="table",
         )
 
@@ -59,19 +59,19 @@ def _drop_subtotals(batch: Batch) -> None:
     same, crossed = "coarse.sex = fine.sex", "(coarse.sex = 'all') != (fine.sex = 'all')"
     if None in batch.values(measure or ""):  # A form may offer both 20+ and 20-29, and each sentinel fills one.
         unused = "if(total is null, position, inner_position)"
-        drop(f"select {unused} from {meetings(same)} where (total is null) != (part is null)")
-    for sexes in (same, crossed)[: 1 + (ALL in batch.values("sex"))]:
-        met = meetings(sexes)
+        drop(f"select {unused} from {overlapping_rows(same)} where (total is null) != (part is null)")
+    for sexes in (same, crossed) if ALL in batch.values("sex") else (same,):
+        overlapping = overlapping_rows(sexes)
         batch.check(
             "age_group",
             f"""select position, outer_group || ' overlaps ' || min(inner_group)
             || ' in {{line}}, and is not the sum of'
                 || ' finer groups. Remove one of the two.', arg_min(inner_position, inner_group)
-            from {met} where not nests or inner_position not in (select position from {met})
+            from {overlapping} where not nests or inner_position not in (select position from {overlapping})
             group by position, outer_group, total
             having not bool_and(nests) or abs(sum(part) - total) > {_rounding(batch, "total", "count(*)")}""",
         )
-        drop(f"select position from {met}")
+        drop(f"select position from {overlapping}")
 
 
 def resolve(batch: Batch) -> None:
@@ -84,14 +84,15 @@ def resolve(batch: Batch) -> None:
         batch.rows = batch.define(f"select * replace ({renamed}) from {batch.rows}")
         return
     layout = batch.layout
-    unit, measure = ", ".join(layout.unit), layout.measure
+    report_key, measure = ", ".join(layout.report_key), layout.measure
     shared = [name for name in ("sentinels", "cases_per_sentinel") if layout.name == "area_reports"]
     extras = "".join(f", max({name}) as {name}" for name in shared)
     reports = batch.define(
-        f"select {unit}{extras}, min(position) as report from {batch.rows} group by {unit}", kind="table"
+        f"select {report_key}{extras}, min(position) as report from {batch.rows} group by {report_key}", kind="table"
     )
     cells = batch.define(
-        f"select report, position, sex, age_group, {measure} as figure from {batch.rows} join {reports} using ({unit})",
+        f"""select report, position, sex, age_group, {measure} as figure
+        from {batch.rows} join {reports} using ({report_key})""",
         kind="table",
     )
     margins = batch.define(query(_HERE / "margins.sql", cells=cells), kind="table")
@@ -112,11 +113,11 @@ def resolve(batch: Batch) -> None:
 def check_regions(batch: Batch, connection: Connection) -> None:
     """Whether the regions inside a region exceed it, where one file of populations or strata has both.
 
-    A frame takes what a total leaves over as a stratum, so there the excess cannot stand.
+    A frame takes what a total leaves over as a stratum, so there an excess is refused.
     """
     layout = batch.layout
     measure = layout.measure or "institutions"
-    others = ", ".join(name for name in layout.unit or layout.key if name != "region")
+    others = ", ".join(name for name in layout.report_key or layout.key if name != "region")
     parents = connection.execute("select region, parent from regions where parent is not null").fetchall()
     if not {parent for _, parent in parents} & batch.values("region"):
         return

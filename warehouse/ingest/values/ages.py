@@ -1,4 +1,4 @@
-"""Age groups and patients' ages."""
+"""Parses age groups and patients' ages."""
 
 import math
 import re
@@ -65,7 +65,7 @@ def _bounds(text: str) -> tuple[float | None, float]:
     )
 
 
-class Ladder:
+class AgeGroupParser:
     """The age groups of one column or header. In a run such as ~14, ~19 or 10~, 15~, each needs its neighbours."""
 
     def __init__(self, texts: Iterable[str]) -> None:
@@ -131,7 +131,7 @@ class Ladder:
             )
         return ages.label(lower, upper)
 
-    def doubt(self, text: str, *, all_listed: bool) -> str | None:
+    def ambiguity(self, text: str, *, all_listed: bool) -> str | None:
         """The two ways in which a label can be read, if there are two. A header lists all groups; rows may not."""
         lower, upper = self.known.get(text, (0, 0))
         if lower is None and not all_listed and self.is_sparse_form and not self.is_form and upper > 120:
@@ -160,7 +160,7 @@ def _is_one_year(text: str) -> bool:
 
 
 def age_group(text: str, others: Iterable[str] = ()) -> str:
-    return Ladder([text, *others]).group(text)
+    return AgeGroupParser([text, *others]).group(text)
 
 
 def age(text: str, *, in_months: bool = False) -> float:

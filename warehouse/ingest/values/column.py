@@ -1,4 +1,4 @@
-"""What a parser is told of a column, and what it may answer besides a value."""
+"""The inputs, results and errors that all parsers of a column share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 @dataclass
-class Source:
+class SourceColumn:
     """Our name and kind for a column, the file's name for it, and its distinct texts."""
 
     name: str
@@ -16,7 +16,7 @@ class Source:
     # Whether a flag or a recipe has said what the column is.
     is_stated: bool = False
     # What to tell the user of it, each with its level of logging.
-    remarks: list[tuple[int, str]] = field(default_factory=list)
+    warnings: list[tuple[int, str]] = field(default_factory=list)
 
 
 @dataclass
@@ -31,13 +31,13 @@ class Conventions:
     titles: str = ""
     country: str | None = None
     is_weekly: bool = False
-    is_exact: bool = False
+    is_reshaped: bool = False
     # In a file of regions: the codes that it defines, and whether it says where they lie.
     new_regions: Sequence[str] = ()
     has_parents: bool = False
 
 
-class Both(NamedTuple):
+class WeekAndDay(NamedTuple):
     """A week, and the day by which the file gave it."""
 
     value: object

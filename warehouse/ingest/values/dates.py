@@ -1,4 +1,4 @@
-"""Dates, years, weeks and seasons, in Western and Japanese spellings."""
+"""Parses dates, years, weeks and seasons, in Western and Japanese spellings."""
 
 import re
 from collections.abc import Iterable
@@ -73,7 +73,7 @@ def season(text: str) -> str:
 
 
 def date_order(texts: Iterable[str]) -> str | None:
-    """The order that these dates show beyond doubt, as 31/01/2015 does; `mixed` if they show both."""
+    """The order that these dates show unambiguously, as 31/01/2015 does; `mixed` if they show both."""
     parts = [match for text in texts if (match := _TWO_WAYS.match(text))]
     day_first, month_first = (any(int(match[place]) > 12 for match in parts) for place in (1, 3))
     if day_first and month_first:
@@ -162,8 +162,10 @@ class Dates:
         written = _whole(_western(text))
         if match := re.fullmatch(r"(?:第|w|wk|week)? ?(\d\d?) ?週?", written):
             if not 1 <= int(match[1]) <= 53:
-                first_days = " The days before week 1 belong to the last week of the year before." * (not int(match[1]))
-                raise ValueError(f"is not a week. Weeks run from 1 to 52 or 53.{first_days}")
+                message = "is not a week. Weeks run from 1 to 52 or 53."
+                if int(match[1]) == 0:
+                    message += " The days before week 1 belong to the last week of the year before."
+                raise ValueError(message)
             return int(match[1])
         match = re.fullmatch(r"(\d{4})(?:[ 年/_-]*(?:第|w|wk|week|sunw) ?|[ 年/_-]+|(?=\d\d$))(\d\d?) ?週?", written)
         if not match:

@@ -1,4 +1,4 @@
-"""Numbers, with thousands separators and either decimal mark."""
+"""Parses numbers, with thousands separators and either decimal mark."""
 
 import re
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ def _fits(text: str) -> tuple[bool, bool]:
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The mark that these numbers show beyond doubt, such as `point` for 12.5 or 1,234,567."""
+    """The mark that these numbers show unambiguously, such as `point` for 12.5 or 1,234,567."""
     fits = set(map(_fits, texts))
     point, comma = (True, False) in fits, (False, True) in fits
     return None if point == comma else "point" if point else "comma"
@@ -31,7 +31,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 @dataclass(frozen=True)
 class Numbers:
-    """Reads the numbers of one column. `mark` settles those, like 1.234, that can be read both ways."""
+    """Reads the numbers of one column. `mark` decides those, like 1.234, that can be read both ways."""
 
     column: str
     mark: str | None

@@ -1,4 +1,4 @@
-"""The parser and SQL type for each kind of column."""
+"""Chooses the parser and the SQL type for each kind of column."""
 
 import logging
 import re
@@ -13,7 +13,7 @@ from warehouse.dimensions.places import Places
 from warehouse.dimensions.vocabulary import LAYOUT_OF, Vocabulary
 from warehouse.dimensions.weeks import Calendar, calendar_of
 from warehouse.ingest.values import ages, dates, weeks, words
-from warehouse.ingest.values.column import Conventions, Source
+from warehouse.ingest.values.column import Conventions, SourceColumn
 from warehouse.ingest.values.numbers import Numbers
 from warehouse.messages import some
 from warehouse.store.database import Connection
@@ -65,7 +65,7 @@ class Parsers:
             self._places[country] = Places(self.connection, country)
         return self._places[country]
 
-    def for_column(self, source: Source, conventions: Conventions) -> Parser:
+    def for_column(self, source: SourceColumn, conventions: Conventions) -> Parser:
         """A parser of tidied text that gives None for a blank."""
         parse, kind = self._parser(source, conventions), source.kind
         if kind == "text":
@@ -77,7 +77,7 @@ class Parsers:
 
         return parse_unless_blank
 
-    def _parser(self, source: Source, conventions: Conventions) -> Parser:
+    def _parser(self, source: SourceColumn, conventions: Conventions) -> Parser:
         kind, name = source.kind, source.name
         if kind in NUMERIC:
             return _number_parser(source, conventions)
@@ -111,11 +111,11 @@ class Parsers:
         }
         return parsers.get(kind) or self.vocabulary(kind).read
 
-    def _date_parser(self, source: Source, conventions: Conventions) -> Parser:
+    def _date_parser(self, source: SourceColumn, conventions: Conventions) -> Parser:
         order = conventions.date_order or dates.date_order(source.texts)
         reader = dates.Dates(self.calendar, order, conventions.from_1904)
         if source.kind in _WEEKS and conventions.is_weekly:
-            return weeks.Weeks(source, reader, conventions.titles).parser()
+            return weeks.WeekParser(source, reader, conventions.titles).parser()
         parsers: dict[str, Parser] = {
             "week": reader.week,
             "date": reader.day,
@@ -125,7 +125,7 @@ class Parsers:
         }
         return parsers[source.kind]
 
-    def _week_year(self, value: str, source: Source) -> int:
+    def _week_year(self, value: str, source: SourceColumn) -> int:
         weeks.check_name(source, self.calendar)
         return dates.year(value)
 
@@ -182,7 +182,7 @@ class Parsers:
         return ";".join(sorted({types.read(word) for word in words_}))
 
 
-def _number_parser(source: Source, conventions: Conventions) -> Parser:
+def _number_parser(source: SourceColumn, conventions: Conventions) -> Parser:
     kind = source.kind
     numbers = Numbers(
         source.name, conventions.decimal, conventions.semicolons, conventions.scale if kind == "persons" else 1
@@ -194,15 +194,15 @@ def _number_parser(source: Source, conventions: Conventions) -> Parser:
     return {"count": numbers.count, "persons": numbers.persons, "amount": numbers.amount}.get(kind, numbers.number)
 
 
-def _age_group_parser(source: Source, conventions: Conventions) -> Parser:
-    ladder = ages.Ladder(source.texts)
-    if not conventions.is_exact and (inferred := ladder.inferred()):
-        source.remarks.append((logging.INFO, f"labels with one bound were read so: {some(inferred, 20)}."))
+def _age_group_parser(source: SourceColumn, conventions: Conventions) -> Parser:
+    age_groups = ages.AgeGroupParser(source.texts)
+    if not conventions.is_reshaped and (inferred := age_groups.inferred()):
+        source.warnings.append((logging.INFO, f"labels with one bound were read so: {some(inferred, 20)}."))
 
     def parse(value: str) -> str | None:
-        if not conventions.is_exact and (doubt := ladder.doubt(value, all_listed=False)):
-            raise ValueError(f'{doubt} Say which with --map "{source.name}:{value}=GROUP".')
-        group = ladder.group(value)
+        if not conventions.is_reshaped and (ambiguity := age_groups.ambiguity(value, all_listed=False)):
+            raise ValueError(f'{ambiguity} Say which with --map "{source.name}:{value}=GROUP".')
+        group = age_groups.group(value)
         if source.kind == "age_band" and group == "all":
             raise ValueError("is no patient's age. If the row is a total, remove it.")
         return None if source.kind == "age_band" and group == "unknown" else group

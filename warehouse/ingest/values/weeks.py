@@ -1,4 +1,4 @@
-"""What a column of weeks or dates shows as a whole: its calendar, and whether it is weekly at all."""
+"""Parses a column of weeks or dates, and refuses it if it is monthly or of another calendar."""
 
 import logging
 import re
@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from warehouse.dimensions.text import fold
 from warehouse.dimensions.weeks import Calendar
-from warehouse.ingest.values.column import Both, ColumnError, OtherCalendarError, Source
+from warehouse.ingest.values.column import ColumnError, OtherCalendarError, SourceColumn, WeekAndDay
 from warehouse.ingest.values.dates import Dates, may_be_season, other_system
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -30,7 +30,7 @@ def _mismatch(calendar: Calendar, evidence: str) -> OtherCalendarError:
     )
 
 
-def check_name(source: Source, calendar: Calendar, titles: str = "") -> None:
+def check_name(source: SourceColumn, calendar: Calendar, titles: str = "") -> None:
     """Week numbers and their years belong to the calendar that the column's name gives, or else a title."""
     if named := re.search(r"^iso|iso$|mmwr", fold(source.heading)):
         if named[0] != calendar.system:
@@ -39,10 +39,10 @@ def check_name(source: Source, calendar: Calendar, titles: str = "") -> None:
         raise _mismatch(calendar, f"the title says {other_system(calendar).upper()}")
 
 
-class Weeks:
+class WeekParser:
     """Reads one column of weeks, or of dates that stand for weeks, as numbers such as 201505."""
 
-    def __init__(self, source: Source, dates: Dates, titles: str) -> None:
+    def __init__(self, source: SourceColumn, dates: Dates, titles: str) -> None:
         self.source, self.dates, self.calendar, self.titles = source, dates, dates.calendar, titles
         self.days: set[date] = set()
         for text in source.texts:
@@ -57,7 +57,7 @@ class Weeks:
         if self._is_monthly() or (source.kind == "week" and self._has_months()):
             return self._months
         if len(self.days) > 1 and {day.weekday() for day in self.days} == {6} and self.calendar.system == "iso":
-            source.remarks.append((logging.WARNING, _SUNDAYS))
+            source.warnings.append((logging.WARNING, _SUNDAYS))
         return self._week if source.kind == "week" else self._day
 
     def _is_monthly(self) -> bool:
@@ -120,9 +120,9 @@ class Weeks:
     def _may_be_months(self) -> bool:
         return all(re.fullmatch(r"(\d{4}[-/]?)?(0?\d|1[0-2])", text) for text in self.source.texts)
 
-    def _day(self, text: str) -> Both:
+    def _day(self, text: str) -> WeekAndDay:
         day = self.dates.day(text, in_week=True)
-        return Both(self.dates.number(day), day)
+        return WeekAndDay(self.dates.number(day), day)
 
     def _edge(self, text: str) -> int:
         """A week's first or last day. A working week may start late or end early, and a year may cut a week short."""

@@ -1,4 +1,4 @@
-"""Columns that hold one of a few words."""
+"""Parses columns that hold one of a few words: sex, yes or no, syndrome and laboratory result."""
 
 from dataclasses import dataclass
 

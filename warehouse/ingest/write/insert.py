@@ -1,4 +1,4 @@
-"""Writing a checked batch to the warehouse."""
+"""Inserts a validated batch into the warehouse's tables."""
 
 from itertools import product
 
@@ -41,19 +41,20 @@ def write(connection: Connection, batch: Batch, first: int) -> None:
 
 def _insert(connection: Connection, batch: Batch, table: str, rows: str, first: int) -> None:
     shared = set(column(connection, f"describe {table}")) & set(column(connection, f"describe from {rows}"))
-    shared -= set() if batch.options.days else {"day"}
+    if not batch.options.days:
+        shared.discard("day")
     connection.execute(
         f"insert into {table} by name select {first} + {batch.file} as load_id, {', '.join(sorted(shared))} from {rows}"
     )
 
 
 def _marked(batch: Batch, rows: str) -> str:
-    """The rows with what belongs to their whole report: the date that it bears, and whether it holds a guess."""
-    marks, unit = [f"{batch.dated} as dated"] if batch.dated else [], batch.layout.unit
+    """The rows with their report's date, and whether any of its suppressed counts was imputed."""
+    marks, report_key = [f"{batch.dated} as dated"] if batch.dated else [], batch.layout.report_key
     if batch.suppressed:
-        marks.append("guesses > 0 as is_suppressed")
-        same = " and ".join(f"marked.{name} is not distinct from suppressed.{name}" for name in unit)
-        rows = f"(select marked.*, guesses from {rows} marked left join {batch.suppressed} suppressed on {same})"
+        marks.append("imputed > 0 as is_suppressed")
+        same = " and ".join(f"marked.{name} is not distinct from suppressed.{name}" for name in report_key)
+        rows = f"(select marked.*, imputed from {rows} marked left join {batch.suppressed} suppressed on {same})"
     return f"(select *, {', '.join(marks)} from {rows})" if marks else rows
 
 
@@ -77,23 +78,30 @@ def _numbered(connection: Connection, batch: Batch, first: int) -> str:
         select (select count(*) from cells) + row_number() over (order by sex, age_group) as cell, sex, age_group
         from ({cells}) anti join cells using (sex, age_group)"""
     )
-    has_total = f"bool_and(cases is not null) over (partition by {', '.join(batch.layout.unit)})"
+    has_total = f"bool_and(cases is not null) over (partition by {', '.join(batch.layout.report_key)})"
     if None not in batch.values("cases"):
         has_total = "true"
     return f"""(select staged.*, reporter_key, cell, {has_total} as has_total from {batch.rows} staged
         join reporters on reporter = reporters.{kind} join cells using (sex, age_group))"""
 
 
+def _week_key(batch: Batch) -> list[str]:
+    return ["disease", "start_date", "issued"] if "issued" in batch.layout.report_key else ["disease", "start_date"]
+
+
 def _add_totals(connection: Connection, batch: Batch, first: int) -> None:
-    unit = batch.layout.unit
+    report_key = batch.layout.report_key
     known = "filter (has_total)" if None in batch.values("cases") else ""
-    key = ["load_id", "reporter_key", "disease", "start_date", *["issued"] * ("issued" in unit)]
-    key += ["day"] * batch.options.days
+    key = ["load_id", "reporter_key", *_week_key(batch)]
+    if batch.options.days:
+        key.append("day")
     totals = f"select {', '.join(key)}, sum(cases) {known} as cases from loaded_reports where load_id >= {first}"
     totals += " group by all"
     if batch.suppressed or batch.dated == "day":  # These differ from report to report, and the cells do not hold them.
-        reports = _marked(batch, f"(select distinct {', '.join(unit)} from {batch.rows})")
-        marks = ["dated"] * bool(batch.dated) + ["is_suppressed"] * bool(batch.suppressed)
+        reports = _marked(batch, f"(select distinct {', '.join(report_key)} from {batch.rows})")
+        marks = ["dated"] if batch.dated else []
+        if batch.suppressed:
+            marks.append("is_suppressed")
         totals = f"""from ({totals}) join (
             select {first} + {batch.file} as load_id, {", ".join(key[1:] + marks)}
             from {reports} join reporters on reporter = reporters.{_identifier(batch)}
@@ -104,12 +112,12 @@ def _add_totals(connection: Connection, batch: Batch, first: int) -> None:
 
 
 def _add_weeks(connection: Connection, batch: Batch, first: int) -> None:
-    key = ", ".join(["disease", "start_date", *["issued"] * ("issued" in batch.layout.unit)])
-    key_and_day = key + ", day" * batch.options.days
+    key = ", ".join(_week_key(batch))
+    key_and_day = f"{key}, day" if batch.options.days else key
     weeks = f"select load_id, {key_and_day} from {table_of(batch.layout.name)} where load_id >= {first}"
     if batch.rates:
         weeks += f" union all select {first} + {batch.file}, {key} from {batch.rates}"
-    last_day = ", max(day) as last_day" * batch.options.days
+    last_day = ", max(day) as last_day" if batch.options.days else ""
     connection.execute(
         f"insert into load_weeks by name select load_id, {key}{last_day} from ({weeks}) group by load_id, {key}"
     )

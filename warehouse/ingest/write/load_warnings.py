@@ -1,4 +1,4 @@
-"""What a user should hear about rows that have just been stored. `first` is the first of the new loads."""
+"""Warns of blanks, imputed counts, revisions and missing rows in the loads just written."""
 
 from collections.abc import Collection
 
@@ -39,23 +39,23 @@ def of_blanks(connection: Connection, layout: Layout, first: int) -> None:
 def of_suppressed_counts(batch: Batch, loads: list[Load]) -> None:
     if not batch.suppressed:
         return
-    query = f"select {batch.file}::int, sum(counts), sum(guesses) from {batch.suppressed} group by all order by all"
-    for file, counts, guesses in batch.scratch.execute(query).fetchall():
+    query = f"select {batch.file}::int, sum(counts), sum(imputed) from {batch.suppressed} group by all order by all"
+    for file, counts, imputed in batch.scratch.execute(query).fetchall():
         name = loads[file].file_name
-        if counts > guesses:
-            log.info(f"{name}: the reports' other figures settle {count(counts - guesses, 'suppressed count')}.")
-        if guesses:
-            log.warning(f"{name}: took the midpoint, such as 2 for <5, for {count(guesses, 'suppressed count')}.")
+        if counts > imputed:
+            log.info(f"{name}: the reports' other figures determine {count(counts - imputed, 'suppressed count')}.")
+        if imputed:
+            log.warning(f"{name}: took the midpoint, such as 2 for <5, for {count(imputed, 'suppressed count')}.")
 
 
-def _unit(layout: Layout) -> list[str]:
-    names = [name for name in layout.unit or layout.key if name not in ("file", "issued", "day")]
+def _entry_key(layout: Layout) -> list[str]:
+    names = [name for name in layout.report_key or layout.key if name not in ("file", "issued", "day")]
     return [name.replace("reporter", "reporter_key") for name in names]
 
 
 def of_revised_entries(connection: Connection, layout: Layout, load: Load, load_id: int) -> None:
-    """For the layouts other than reports, whose revisions `meetings` tells of."""
-    table, key = table_of(layout.name), _unit(layout)
+    """For the layouts other than reports, whose revisions `overlaps` reports."""
+    table, key = table_of(layout.name), _entry_key(layout)
     others = (
         f"select load_id from loads where layout = {literal(layout.name)} and {IS_CURRENT} and load_id != {load_id}"
     )
@@ -84,13 +84,13 @@ def of_revised_entries(connection: Connection, layout: Layout, load: Load, load_
             " other patients, retract this load and give them identifiers of their own."
         )
     if later:
-        log.info(f"{load.file_name}: a later issue stands for {count(later, *nouns)} in it.")
+        log.info(f"{load.file_name}: a later issue supersedes {count(later, *nouns)} in it.")
 
 
-def of_lacking_rows(connection: Connection, layout: Layout, first: int, in_command: Collection[int]) -> None:
+def of_missing_rows(connection: Connection, layout: Layout, first: int, in_command: Collection[int]) -> None:
     """A new export under an old name is often meant to replace the old one, whose other rows would stay."""
     name = "regexp_extract(file_name, '[^/]*$')"
-    namesakes = connection.execute(
+    same_name = connection.execute(
         f"""with named as (
             select load_id, file_name, issued, {name} as name from loads
             where layout = {literal(layout.name)} and {IS_CURRENT} and file_name != '--add-region'
@@ -100,9 +100,9 @@ def of_lacking_rows(connection: Connection, layout: Layout, first: int, in_comma
         where new.load_id >= {first} and old.load_id < {first} and old.issued <= new.issued
             and old.load_id not in (select unnest({literal([*in_command])}::int[])) group by all order by all"""
     ).fetchall()
-    for load_id, file_name, earlier in namesakes:
-        spanned = _spanned(connection, layout, load_id, earlier)
-        if lacking := _lacking(connection, layout, load_id, spanned) if spanned else []:
+    for load_id, file_name, earlier in same_name:
+        spanned = _loads_within_span(connection, layout, load_id, earlier)
+        if lacking := _missing_entries(connection, layout, load_id, spanned) if spanned else []:
             load_ids = sorted({other for _, others in lacking for other in others})
             log.warning(
                 f"{file_name} lacks {count(len(lacking), 'entry', 'entries')} of load {some(load_ids)}, which had the"
@@ -111,12 +111,12 @@ def of_lacking_rows(connection: Connection, layout: Layout, first: int, in_comma
             )
 
 
-def _spanned(connection: Connection, layout: Layout, load_id: int, earlier: list[int]) -> list[int]:
+def _loads_within_span(connection: Connection, layout: Layout, load_id: int, earlier: list[int]) -> list[int]:
     """The earlier loads whose weeks or years all lie within the new one's."""
-    times = [name for name in ("start_date", "survey_year", "year", "season") if name in _unit(layout)]
+    times = [name for name in ("start_date", "survey_year", "year", "season") if name in _entry_key(layout)]
     if not times:
         return earlier
-    has_days = "disease" in layout.unit and layout.weekly
+    has_days = "disease" in layout.report_key and layout.weekly
     start, end = (f"coalesce(day, start_date + {days})" if has_days else times[0] for days in (0, 6))
     return column(
         connection,
@@ -129,8 +129,10 @@ def _spanned(connection: Connection, layout: Layout, load_id: int, earlier: list
     )
 
 
-def _lacking(connection: Connection, layout: Layout, load_id: int, earlier: list[int]) -> list[tuple[str, list[int]]]:
-    key, rows, joins = _unit(layout), table_of(layout.name), ""
+def _missing_entries(
+    connection: Connection, layout: Layout, load_id: int, earlier: list[int]
+) -> list[tuple[str, list[int]]]:
+    key, rows, joins = _entry_key(layout), table_of(layout.name), ""
     shown = [{"start_date": "period", "reporter_key": "sentinel_id"}.get(name, name) for name in key]
     if "reporter_key" in key:
         joins += " join reporter_sentinels using (reporter_key)"
@@ -146,7 +148,7 @@ def _lacking(connection: Connection, layout: Layout, load_id: int, earlier: list
 
 
 def of_regions_above_their_parent(connection: Connection, load_ids: Collection[int]) -> None:
-    """Among the area reports that stand, wherever one of these loads gave the parent or a part."""
+    """Among the current area reports, wherever one of these loads gave the parent or a subregion."""
     new = f"load_id in (select unnest({literal([*load_ids])}))"
     [(first, last)] = connection.execute(
         f"select min(start_date), max(start_date) from load_weeks where {new}"
@@ -163,16 +165,17 @@ def of_regions_above_their_parent(connection: Connection, load_ids: Collection[i
             group by all
         ),
         sums as (
-            select ancestor, disease, start_date, max(cases) filter (distance > 0) as parts,
+            select ancestor, disease, start_date, max(cases) filter (distance > 0) as subregion_sum,
                 max(cases) filter (distance = 0) as total
             from levels group by all having bool_or(is_new)
         )
-        select ancestor, disease, period, parts, total from sums join weeks using (start_date)
-        where parts > total order by parts - total desc, ancestor, disease, period"""
+        select ancestor, disease, period, subregion_sum, total from sums join weeks using (start_date)
+        where subregion_sum > total order by subregion_sum - total desc, ancestor, disease, period"""
     ).fetchall()
     if found:
         shown = [
-            f"{region} {disease} {week} ({parts:,} against {total:,})" for region, disease, week, parts, total in found
+            f"{region} {disease} {week} ({subregion_sum:,} against {total:,})"
+            for region, disease, week, subregion_sum, total in found
         ]
         log.warning(
             f"In {count(len(found), 'area report')}, the regions inside add up to more than the region's own figure:"

@@ -1,4 +1,4 @@
-"""Where new reports meet others for the same sender, disease and week: as parts, as revisions, or in conflict."""
+"""Finds other loads' reports for the same sender, disease and week, and joins, warns of or refuses each overlap."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -15,7 +15,7 @@ from warehouse.messages import count, log, some
 from warehouse.store.database import Connection, column, scalar
 from warehouse.store.sqltext import literal, rows_query
 
-_PAIRS_TOLD = 10
+_PAIRS_LOGGED = 10
 Cell = tuple[str, str]
 
 
@@ -34,8 +34,13 @@ def _among(name: str, load_ids: Collection[int]) -> str:
     return f"({name} between {min(load_ids)} and {max(load_ids)} and {name} in (select unnest({sorted(load_ids)})))"
 
 
-class Meetings:
-    """The temporary table `met` pairs each new report with every other load's that counts."""
+class Overlaps:
+    """Compares a batch's reports with those of other active loads. `first` is the batch's first load.
+
+    The temporary table `overlapping` has a row for each such pair. Two reports that were loaded together and have no
+    sex and age group in common are partial reports, and are added up: the later one lists the other in its column
+    `beside`. Which report is current is then decided by the view `replaced_among`.
+    """
 
     def __init__(self, connection: Connection, batch: Batch, first: int, command: Command) -> None:
         self.connection, self.batch, self.first, self.command = connection, batch, first, command
@@ -43,17 +48,17 @@ class Meetings:
         self.is_sentinels = self.layout == "reports"
         self.sender = "reporter_key" if self.is_sentinels else "region"
 
-    def settle(self) -> None:
-        """Join parts and tell of revisions, or give the batch a problem."""
+    def resolve(self) -> None:
+        """Join partial reports and log revisions, or give the batch a problem."""
         if not self._find():
             return
         self.names = dict(self.connection.execute("select load_id, file_name from loads").fetchall())
         self._check_dates()
         if not self.batch.problems:
             self._compare_cells()
-            self._join_parts()
-            self._tell()
-        self.connection.execute("drop table met")
+            self._join_partial_reports()
+            self._log_overlaps()
+        self.connection.execute("drop table overlapping")
 
     def _find(self) -> bool:
         shared = self.connection.execute(
@@ -65,7 +70,7 @@ class Meetings:
             return False
         own, view = ("reporter_key", "report_pieces") if self.is_sentinels else ("sender", "area_pieces")
         self.connection.execute(
-            f"""create or replace temp table met as with pieces as (
+            f"""create or replace temp table overlapping as with partial_reports as (
                 select sender, {own} as own, disease, start_date, day, dated, issued, precedence, load_id,
                     sum(cases) as cases, count(*) as cells
                 from {view} semi join (from load_weeks where load_id >= {self.first}) using (disease, start_date)
@@ -75,8 +80,8 @@ class Meetings:
                 other.issued as other_issued, other.precedence as other_precedence, other.load_id as other,
                 other.cases as other_cases,
                 coalesce(new.cases = other.cases and new.cells > other.cells, false) as is_finer,
-                false as is_fellow, false as is_apart
-            from pieces new join pieces other using (sender, disease, start_date)
+                false as is_together, false as is_disjoint
+            from partial_reports new join partial_reports other using (sender, disease, start_date)
             where new.load_id >= {self.first} and other.load_id < new.load_id"""
         )
         return True
@@ -94,7 +99,7 @@ class Meetings:
         found = self.connection.execute(
             f"""select load_id, own, disease, start_date, coalesce(day, dated), other, coalesce(other_day, other_dated),
                 other_day is not null
-            from met qualify {conflict} and other_precedence >= coalesce(max(other_precedence)
+            from overlapping qualify {conflict} and other_precedence >= coalesce(max(other_precedence)
                 filter (other_day is null) over (partition by precedence, sender, disease, start_date, day), 0)
             order by all limit 1"""
         ).fetchall()
@@ -125,7 +130,7 @@ class Meetings:
             self.batch.check(
                 "date",
                 f"""select position, {literal(message)} from {self.batch.rows}
-                where {self.batch.file} = {load_id - self.first} and {self.batch.layout.unit[0]} = {literal(own)}
+                where {self.batch.file} = {load_id - self.first} and {self.batch.layout.report_key[0]} = {literal(own)}
                     and disease = {literal(disease)} and start_date = {literal(start_date)}
                 order by position limit 1""",
             )
@@ -133,57 +138,62 @@ class Meetings:
                 self.batch.problems.append(Problem(self.names[load_id], message))
 
     def _compare_cells(self) -> None:
-        """Mark the pairs that may be parts of one report, and those with no cell in common."""
+        """Mark the pairs that were loaded together, and those with no cell in common."""
         connection = self.connection
-        connection.execute("delete from met where day != other_day")
+        connection.execute("delete from overlapping where day != other_day")
         in_command = f"(other >= {self.first} or {_among('other', self.command.load_ids)}) and issued = other_issued"
+        inherited = _among("other", self._inherited_partial_loads())
         connection.execute(
-            f"""update met set is_fellow = true
-            where day is not distinct from other_day and ({in_command} or {_among("other", self._other_parts())})"""
+            f"""update overlapping set is_together = true
+            where day is not distinct from other_day and ({in_command} or {inherited})"""
         )
-        pairs = connection.execute("select load_id, other, bool_or(is_fellow) from met group by all").fetchall()
+        pairs = connection.execute(
+            "select load_id, other, bool_or(is_together) from overlapping group by all"
+        ).fetchall()
         split = dict(connection.execute("select load_id, split_by from loads where len(split_by) > 0").fetchall())
         # A file that has its own totals, or no breakdown at all, has a cell in common with any other.
         if not (pairs := [pair for pair in pairs if {*split.get(pair[0], ())} & {*split.get(pair[1], ())}]):
             return
         cells = self._cells({load_id for pair in pairs for load_id in pair[:2]})
-        held = defaultdict(list)
+        cells_by_load = defaultdict(list)
         for load_id, *cell in connection.execute(f"select distinct load_id, sex, age_group from {cells}").fetchall():
-            held[load_id].append(tuple(cell))
-        apart, common = [], []
-        for one, other, is_fellow in pairs:
+            cells_by_load[load_id].append(tuple(cell))
+        disjoint, common = [], []
+        for one, other, is_together in pairs:
             found = (
                 (one, other, *cell, *other_cell)
-                for cell, other_cell in product(held[one], held[other])
-                if _overlap(_meant(cell, split[one]), _meant(other_cell, split[other]))
+                for cell, other_cell in product(cells_by_load[one], cells_by_load[other])
+                if _overlap(_as_reported(cell, split[one]), _as_reported(other_cell, split[other]))
             )
             if not (first := next(found, None)):
-                apart.append((one, other, True))
-            elif is_fellow:
-                apart.append((one, other, False))
+                disjoint.append((one, other, True))
+            elif is_together:
+                disjoint.append((one, other, False))
                 common += [first, *found]
-        self._mark_apart(apart, common, cells)
+        self._mark_disjoint(disjoint, common, cells)
 
-    def _mark_apart(self, pairs: list[tuple[int, int, bool]], common: list[tuple[object, ...]], cells: str) -> None:
-        """Two loads' reports are apart `always`, or else wherever they are fellows and lack the `common` cells."""
+    def _mark_disjoint(self, pairs: list[tuple[int, int, bool]], common: list[tuple[object, ...]], cells: str) -> None:
+        """Two loads' reports are disjoint `always`, or else where they were loaded together and lack `common` cells."""
         loads = {"load_id": "int", "other": "int"}
         self.connection.execute(
-            f"""update met set is_apart = true from ({rows_query(loads | {"always": "boolean"}, pairs)}) pairs
-            where met.load_id = pairs.load_id and met.other = pairs.other and (always or is_fellow)"""
+            f"""update overlapping set is_disjoint = true
+            from ({rows_query(loads | {"always": "boolean"}, pairs)}) pairs
+            where overlapping.load_id = pairs.load_id and overlapping.other = pairs.other and (always or is_together)"""
         )
         if not common:
             return
         names = dict.fromkeys(("sex", "age_group", "other_sex", "other_age_group"), "varchar")
-        same = "{0}.disease = met.disease and {0}.start_date = met.start_date and {0}.day is not distinct from met.day"
+        same = """{0}.disease = pair.disease and {0}.start_date = pair.start_date
+            and {0}.day is not distinct from pair.day"""
         self.connection.execute(
-            f"""update met set is_apart = false where rowid in (
-                select met.rowid from met
-                join {cells} new on new.load_id = met.load_id and new.own = met.own and new.issued = met.issued
+            f"""update overlapping set is_disjoint = false where rowid in (
+                select pair.rowid from overlapping pair
+                join {cells} new on new.load_id = pair.load_id and new.own = pair.own and new.issued = pair.issued
                     and {same.format("new")}
-                join ({rows_query(loads | names, common)}) common on common.load_id = met.load_id
-                    and common.other = met.other and common.sex = new.sex and common.age_group = new.age_group
-                join {cells} old on old.load_id = met.other and old.own = met.other_own
-                    and old.issued = met.other_issued and {same.format("old")}
+                join ({rows_query(loads | names, common)}) common on common.load_id = pair.load_id
+                    and common.other = pair.other and common.sex = new.sex and common.age_group = new.age_group
+                join {cells} old on old.load_id = pair.other and old.own = pair.other_own
+                    and old.issued = pair.other_issued and {same.format("old")}
                     and old.sex = other_sex and old.age_group = other_age_group
             )"""
         )
@@ -194,7 +204,7 @@ class Meetings:
                 coalesce(loaded.issued, loads.issued) as issued
             from {table} join loads using (load_id) where {_among("loaded.load_id", load_ids)})"""
 
-    def _other_parts(self) -> list[int]:
+    def _inherited_partial_loads(self) -> list[int]:
         """The loads that share reports with those that the batch replaces. It takes their place among them."""
         if not (replaced := scalar(self.connection, f"select replaces from loads where load_id = {self.first}")):
             return []
@@ -204,14 +214,14 @@ class Meetings:
             where beside is not null and list_has_any(list_append(beside, load_id), {replaced})""",
         )
 
-    def _join_parts(self) -> None:
-        """The part of higher rank names those that it leaves standing."""
-        joined = "from met where is_fellow and is_apart"
+    def _join_partial_reports(self) -> None:
+        """The partial report of higher precedence lists the loads that it does not replace."""
+        joined = "from overlapping where is_together and is_disjoint"
         if not (load_ids := column(self.connection, f"select distinct unnest([load_id, other]) {joined}")):
             return
         self.connection.execute(f"update loads set has_pieces = true where {_among('load_id', load_ids)}")
         self.connection.execute(
-            f"""update {table_of(self.layout)} stored set beside = list_sort(list_concat(stored.beside, parts.beside))
+            f"""update {table_of(self.layout)} stored set beside = list_sort(list_concat(stored.beside, lists.beside))
             from (
                 select upper.load_id, upper.own, upper.issued, disease, start_date, day, list(lower) as beside,
                     any_value(loads.issued) as load_issued
@@ -221,46 +231,49 @@ class Meetings:
                     union select other, other_own, other_issued, disease, start_date, day, load_id
                     {joined} and precedence < other_precedence
                 ) upper join loads using (load_id) group by all
-            ) parts
-            where stored.load_id = parts.load_id and stored.{self.sender} = parts.own and stored.disease = parts.disease
-                and stored.start_date = parts.start_date and stored.day is not distinct from parts.day
-                and coalesce(stored.issued, parts.load_issued) = parts.issued"""
+            ) lists
+            where stored.load_id = lists.load_id and stored.{self.sender} = lists.own
+                and stored.disease = lists.disease and stored.start_date = lists.start_date
+                and stored.day is not distinct from lists.day
+                and coalesce(stored.issued, lists.load_issued) = lists.issued"""
         )
 
-    def _tell(self) -> None:
+    def _log_overlaps(self) -> None:
         reports = "count(distinct (sender, disease, start_date))"
         pairs = self.connection.execute(
-            f"""select load_id, other, is_fellow, is_apart, {reports} from met
-            where is_fellow or (is_apart and other_precedence < precedence)
+            f"""select load_id, other, is_together, is_disjoint, {reports} from overlapping
+            where is_together or (is_disjoint and other_precedence < precedence)
             group by all
-            having is_apart or not bool_or(is_finer) or bool_or(cases is distinct from other_cases) order by all"""
+            having is_disjoint or not bool_or(is_finer) or bool_or(cases is distinct from other_cases) order by all"""
         ).fetchall()
-        said = defaultdict(list)
-        for load_id, other, is_fellow, is_apart, number in pairs:
-            said[is_fellow, is_apart].append((self.names[load_id], f"{self.names[other]} (load {other})", number))
-        for (is_fellow, is_apart), found in said.items():
-            for name, other_name, number in found[:_PAIRS_TOLD]:
-                _tell_of_pair(name, other_name, count(number, "report"), is_fellow=is_fellow, is_apart=is_apart)
-            if (is_fellow, is_apart) != (True, True) and (rest := [name for name, _, _ in found[_PAIRS_TOLD:]]):
+        by_kind = defaultdict(list)
+        for load_id, other, is_together, is_disjoint, number in pairs:
+            by_kind[is_together, is_disjoint].append(
+                (self.names[load_id], f"{self.names[other]} (load {other})", number)
+            )
+        for (is_together, is_disjoint), found in by_kind.items():
+            for name, other_name, number in found[:_PAIRS_LOGGED]:
+                _log_pair(name, other_name, count(number, "report"), is_together=is_together, is_disjoint=is_disjoint)
+            if (is_together, is_disjoint) != (True, True) and (rest := [name for name, _, _ in found[_PAIRS_LOGGED:]]):
                 log.warning(f"The same goes for {some([*dict.fromkeys(rest)])}.")
         for load_id, revised, outdated in self.connection.execute(
             """select load_id, count(*) filter (not is_outdated), count(*) filter (is_outdated) from (
-                select load_id, max(other_precedence) > max(precedence) as is_outdated from met
-                where not (is_fellow and is_apart) group by load_id, sender, disease, start_date
+                select load_id, max(other_precedence) > max(precedence) as is_outdated from overlapping
+                where not (is_together and is_disjoint) group by load_id, sender, disease, start_date
             ) group by all order by all"""
         ).fetchall():
             if revised:
                 log.info(f"{self.names[load_id]}: revises {count(revised, 'report')}.")
             if outdated:
-                log.info(f"{self.names[load_id]}: a later issue stands for {count(outdated, 'report')} in it.")
+                log.info(f"{self.names[load_id]}: a later issue supersedes {count(outdated, 'report')} in it.")
 
 
-def _tell_of_pair(name: str, other: str, reports: str, *, is_fellow: bool, is_apart: bool) -> None:
-    if is_fellow and is_apart:
+def _log_pair(name: str, other: str, reports: str, *, is_together: bool, is_disjoint: bool) -> None:
+    if is_together and is_disjoint:
         log.info(f"{name}: adds other sexes or ages to {reports} of {other}.")
-    elif is_fellow:
+    elif is_together:
         log.warning(
-            f"{name} and {other} both give {reports}, with cells in common, and {name} stands. If both should count,"
+            f"{name} and {other} both give {reports}, with cells in common, and {name} is used. If both should count,"
             " as two wards would, add them up in one file."
         )
     else:
@@ -270,7 +283,7 @@ def _tell_of_pair(name: str, other: str, reports: str, *, is_fellow: bool, is_ap
         )
 
 
-def _meant(cell: Cell, split_by: Collection[str]) -> Cell:
+def _as_reported(cell: Cell, split_by: Collection[str]) -> Cell:
     """A total, or the remainder of one, is stored as unknown."""
     sex, age_group = (
         ALL if value == UNKNOWN and name not in split_by else value for name, value in zip(CELL, cell, strict=True)

@@ -1,4 +1,4 @@
-"""`--replaces`: from a load's issue date, an earlier load stops counting."""
+"""Applies `--replaces`: from a load's issue date, an earlier load is no longer current."""
 
 from collections.abc import Collection, Sequence
 

@@ -1,4 +1,4 @@
-"""From a grid to its blocks: runs of rows under one header, with what the lines above them say."""
+"""Splits a grid into blocks: runs of rows under one header, with the labels from the lines above them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -47,7 +47,7 @@ class Blocks:
             block = Block(header_of(rows[end - size : end]), rows[end - 1][0], self.context)
             above = []
             for row in rows[end:stop]:
-                if self._is_aside(row[1]):
+                if self._is_non_data(row[1]):
                     above.append(row)
                     continue
                 if above:
@@ -72,7 +72,7 @@ class Blocks:
                 marks.update(filter(None, cells))
         return ends
 
-    def _is_aside(self, cells: list[str]) -> bool:
+    def _is_non_data(self, cells: list[str]) -> bool:
         filled = len(cells) - cells.count("")
         if filled > _CONTEXT_CELLS:
             return False

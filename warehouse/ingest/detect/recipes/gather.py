@@ -1,4 +1,4 @@
-"""Figures with the same labels, gathered into one row of the layout."""
+"""Gathers the figures that have the same labels into one row of the layout."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""What each column of a header means under a recipe and the user's flags."""
+"""Works out what each column of a header means, under a recipe and the user's flags."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field

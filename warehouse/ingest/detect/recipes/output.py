@@ -1,4 +1,4 @@
-"""From what a recipe made of a grid to the tables that are loaded, with a word on all that was left out."""
+"""Builds the tables to load from the reshaped rows, with a warning for everything left out."""
 
 import re
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from datetime import date
 from warehouse.dimensions.text import tidy
 from warehouse.ingest.detect.recipes.gather import Gathered
 from warehouse.ingest.detect.recipes.recipe import Recipe
-from warehouse.ingest.detect.recipes.redundant_rows import Gaps, is_nothing
+from warehouse.ingest.detect.recipes.redundant_rows import RedundantRows, is_nothing
 from warehouse.ingest.detect.recipes.reshape import Reshaped
 from warehouse.ingest.detect.table import Table
 from warehouse.ingest.layouts import LAYOUTS, Layout
@@ -19,16 +19,16 @@ from warehouse.messages import count, some
 def tables(
     recipe: Recipe, grid: Grid, found: Reshaped, issued: date | None, knows: Callable[[str], bool]
 ) -> list[Table]:
-    """The table of the recipe's layout, after one of the diseases that it adds. `knows` tells a known disease."""
+    """The table of the recipe's layout, after one of the diseases that it adds. `knows` tests if a disease is known."""
     names, form = found.rows.names, f"{grid.form}, by the recipe {recipe.name}"
-    if lacking := recipe.layout.lacking({*names, *found.constants}):
+    if lacking := recipe.layout.missing_columns({*names, *found.constants}):
         raise refusal(
             grid.name, f"the recipe {recipe.name} gives no {lacking[0]}. Name its column in [columns], or [set] it."
         )
-    gaps = Gaps(found.rows, recipe.needs)
-    rows = gaps.remaining() if len(names) > found.rows.first_figure else found.rows.rows
+    redundant = RedundantRows(found.rows, recipe.needs)
+    rows = redundant.remaining() if len(names) > found.rows.first_figure else found.rows.rows
     if recipe.ages_above_total == "omit":
-        rows, lines = gaps.without_excess(rows)
+        rows, lines = redundant.without_excess(rows)
         found.omitted["they add up to more than their total"] = {f"the age groups of line {at}": None for at in lines}
     unknown = _unknown_diseases(recipe, found, rows, knows)
     if unknown and recipe.unknown_diseases == "omit":
@@ -39,13 +39,13 @@ def tables(
     _check_figures(recipe, grid, found, rows)
     table = _table(grid, form, recipe.layout, names, rows)
     table.constants, table.translations, table.issued = found.constants, found.translations, issued
-    table.scale, table.remarks = _scale(grid, found), _remarks(recipe, found, gaps.unreported)
+    table.scale, table.warnings = _scale(grid, found), _warnings(recipe, found, redundant.unreported)
     if not unknown or recipe.unknown_diseases != "add":
         return [table]
     codes = {re.sub(r"\W+", "_", tidy(name).casefold()).strip("_"): (name, line) for name, line in unknown.items()}
     added = [Gathered(line, [code, name], {}, False) for code, (name, line) in codes.items()]
     diseases = _table(grid, form, LAYOUTS["diseases"], ["disease", "name"], added)
-    diseases.remarks = [f"added {count(len(codes), 'disease')}: {some(list(codes), 50)}."]
+    diseases.warnings = [f"added {count(len(codes), 'disease')}: {some(list(codes), 50)}."]
     return [diseases, table]
 
 
@@ -53,7 +53,7 @@ def _table(source: Grid, form: str, layout: Layout, names: list[str], gathered: 
     rows: list[Row] = [(0, names), *[(row.line, row.cells) for row in gathered]]
     grid = Grid(source.name, form, lambda: iter(rows), origins=[row.origins for row in gathered])
     grid.hidden, grid.from_1904 = source.hidden, source.from_1904
-    return Table(grid, layout, names, 0, 0, {name: index for index, name in enumerate(names)}, exact=True)
+    return Table(grid, layout, names, 0, 0, {name: index for index, name in enumerate(names)}, is_reshaped=True)
 
 
 def _unknown_diseases(
@@ -88,16 +88,20 @@ def _scale(grid: Grid, found: Reshaped) -> int:
     return int(next(iter(found.units), 1))
 
 
-def _remarks(recipe: Recipe, found: Reshaped, unreported: list[int]) -> list[str]:
-    remarks = [f"ignored {count(len(found.ignored), 'column')}: {some(list(found.ignored), 30)}."] * bool(found.ignored)
+def _warnings(recipe: Recipe, found: Reshaped, unreported: list[int]) -> list[str]:
+    warnings = []
+    if found.ignored:
+        warnings.append(f"ignored {count(len(found.ignored), 'column')}: {some(list(found.ignored), 30)}.")
     if found.filtered:
-        remarks.append(f"left out {count(found.filtered.total(), 'row')} where {some(list(found.filtered), 3)}.")
-    remarks += [
+        warnings.append(f"left out {count(found.filtered.total(), 'row')} where {some(list(found.filtered), 3)}.")
+    warnings += [
         f"left out {some(list(omitted), 12)}{f': {reason}' if reason else ''}."
         for reason, omitted in found.omitted.items()
         if omitted
     ]
     if lines := sorted(set(unreported)):
-        remarks.append(f'left out as no report, having only zeros or blanks, "{recipe.needs}" too: line {some(lines)}.')
-    remarks += [f"passed over a note in line {line}: {quoted(cells[0])}." for line, cells in found.notes[:3]]
-    return remarks
+        warnings.append(
+            f'left out as no report, having only zeros or blanks, "{recipe.needs}" too: line {some(lines)}.'
+        )
+    warnings += [f"passed over a note in line {line}: {quoted(cells[0])}." for line, cells in found.notes[:3]]
+    return warnings

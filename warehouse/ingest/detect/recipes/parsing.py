@@ -1,4 +1,4 @@
-"""Reading a recipe, and saying what is wrong with a bad one. A recipe is data: nothing in it is ever run."""
+"""Parses and validates a recipe's TOML file. A recipe is data: nothing in it is ever run."""
 
 import hashlib
 import json
@@ -90,7 +90,7 @@ class _Reader:
         self.labels: list[str] = []
 
     def _with_base(self, document: dict[str, Any]) -> dict[str, Any]:
-        """Its own entries stand before, and in place of, those of the built-in recipe that it is like."""
+        """Merge in the built-in recipe that `like` names. The recipe's own entries come first and override it."""
         if "like" not in document:
             return document
         files = _built_in_files()
@@ -139,7 +139,7 @@ class _Reader:
     def pattern(self, key: str, text: str, names: Collection[str] | None = None) -> Pattern:
         pattern, found = Pattern(text), names_in(text)
         if pattern.gaps > GAPS or len(set(found)) < len(found) or not all(map(str.isidentifier, found)):
-            self.fail(key, f"{_shown(text)} may have {GAPS} gaps, each * or a name in braces that stands once.")
+            self.fail(key, f"{_shown(text)} may have {GAPS} gaps, each * or a name in braces that appears once.")
         for name in found if names is not None else ():
             self.choice(key, name, names or ())
         return pattern
@@ -160,7 +160,10 @@ class _Reader:
             layout = LAYOUTS[options["layout"]]
             self.figures = figures_of(layout)
             self.labels = [column.name for column in layout.columns if column.name not in self.figures]
-            self.labels += [MEASURE] * bool(self.figures) + [UNIT] * (layout.name == "populations")
+            if self.figures:
+                self.labels.append(MEASURE)
+            if layout.name == "populations":
+                self.labels.append(UNIT)
         else:
             options |= self._flags()
         columns = tuple(self._meaning(name, value) for name, value in self.section("columns").items())
@@ -207,7 +210,7 @@ class _Reader:
                 self.fail(key, "it needs a table [columns] that says what each column holds. Add that, or remove this.")
             return False
         if "map" in self.document:
-            self.fail("map", "it cannot stand beside [columns]. Name columns there, and translate in [values.COLUMN].")
+            self.fail("map", "it cannot be used with [columns]. Name columns there, and translate in [values.COLUMN].")
         if "layout" not in self.document:
             self.fail("layout", 'it is missing. Say which layout the file holds, such as layout = "area_reports".')
         return True
@@ -256,7 +259,7 @@ class _Reader:
         entry = dict(value) if isinstance(value, dict) else {"is": value}
         if "is" not in entry:
             self.fail(key, 'it must say what the column is, as in { is = "cases", age_group = "0-4" }.')
-        targets = [*self.labels, *self.figures, *[FIGURE] * bool(self.figures)]
+        targets = [*self.labels, *self.figures, FIGURE] if self.figures else self.labels
         target = "" if entry["is"] == "" else self.choice(key, entry["is"], targets)
         add, fallback = (self.typed(f"{key}.{flag}", entry.pop(flag, False), bool) for flag in ("add", "fallback"))
         weeks = self.choice(f"{key}.weeks", entry.pop("weeks"), CHOICES["weeks"]) if "weeks" in entry else None

@@ -1,4 +1,4 @@
-"""Texts with gaps: `*` stands for anything, and `{name}` for anything that is kept under that name."""
+"""Matches text against a recipe's patterns, in which `*` is a wildcard and `{name}` a named one."""
 
 import re
 import unicodedata

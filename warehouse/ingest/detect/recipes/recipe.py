@@ -1,4 +1,4 @@
-"""What a recipe says, once it is read."""
+"""The class `Recipe`: the contents of a parsed recipe."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Whether a grid is of the kind that a recipe describes."""
+"""Tests whether a grid is of the kind that a recipe describes."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache

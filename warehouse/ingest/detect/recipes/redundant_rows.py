@@ -1,4 +1,4 @@
-"""The gathered rows that say nothing: reports that were never made, and age groups that cannot stand."""
+"""Drops the reshaped rows of reports that were never made, and of age groups that overlap or exceed their total."""
 
 import re
 from collections import defaultdict
@@ -22,7 +22,7 @@ def is_nothing(text: str) -> bool:
     return text in BLANK or bool(_ZERO.fullmatch(text))
 
 
-class Gaps:
+class RedundantRows:
     def __init__(self, rows: Rows, needs: str | None) -> None:
         self.rows, self.first = rows, rows.first_figure
         self.places = {name: place for place, name in enumerate(rows.names)}
@@ -89,15 +89,15 @@ class Gaps:
             self.unreported.append(report[0].line)
             return []
         filled = [row for row in report if "".join(row.cells[first:]).replace(MISSING, "")]
-        if not any(self._is_part(row) for row in filled):
-            return [row for row in report if not self._is_part(row) and any(row.cells[first:])]
+        if not any(self._is_subgroup(row) for row in filled):
+            return [row for row in report if not self._is_subgroup(row) and any(row.cells[first:])]
         return self._without_overlaps(report, filled) if self.overlap else report
 
-    def _is_part(self, row: Gathered) -> bool:
+    def _is_subgroup(self, row: Gathered) -> bool:
         return not self.totals.issuperset([row.cells[place] for place in self.cell])
 
     def _without_overlaps(self, report: list[Gathered], filled: list[Gathered]) -> list[Gathered]:
-        """A fallback stands, in place of finer groups, only where they do not cover it. A blank never overlaps."""
+        """A fallback replaces finer groups only where they do not cover it. A blank never overlaps."""
         age, sex = self.places["age_group"], self.places.get("sex")
         by_sex: dict[str, dict[str, Gathered]] = defaultdict(dict)
         for row in filled:

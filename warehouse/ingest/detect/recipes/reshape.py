@@ -1,4 +1,4 @@
-"""From the blocks of a grid to one table of a layout.
+"""Reshapes the blocks of a grid into the rows of a layout.
 
 A figure takes its labels from the recipe's [set], the lines above its block, its row, its column's heading and the
 recipe's rules, each in place of those before. What follows from a header is worked out once for all files.
@@ -74,7 +74,8 @@ class Reshaper:
             varying.discard(ISSUED)
         ours = [column.name for column in self.layout.columns if column.name not in figures_of(self.layout)]
         labels = [name for name in ours if name in varying and name != RATE_UNIT]
-        self.names, self.key_length = [*labels, *[RATE_UNIT] * (RATE_UNIT in varying), *self.figures], len(labels)
+        rate_unit = [RATE_UNIT] if RATE_UNIT in varying else []
+        self.names, self.key_length = [*labels, *rate_unit, *self.figures], len(labels)
         self.places = {name: place for place, name in enumerate(self.names)}
         has_cells = bool(self.figures) and bool(set(CELL) & varying)
         self.keeps_empties = has_cells or not self.figures
@@ -234,7 +235,7 @@ class Reshaper:
         plan, slots = _Plan(), dict[object, Slot]()
         if not self.figures:
             is_kept = all(any_fits(values, of_line.get(label, "")) for label, values in headings.kept.items())
-            return _Plan([Slot([], False, False, {}, origins)] * is_kept)
+            return _Plan([Slot([], False, False, {}, origins)] if is_kept else [])
         for column in sorted(headings.figures, key=lambda column: column.fallback):
             own = self._translated(headings, column.labels, lambda what: plan.omitted.append(("", what)))
             if own is None:

@@ -1,6 +1,6 @@
-"""The rules for figures for whole regions.
+"""Validates area reports, and separates their rates from their counts.
 
-Cases add up, so their totals are resolved into cells. Rates do not, so they and their denominators are set aside as
+Cases add up, so their totals are resolved into cells. Rates do not, so they and their denominators are stored as
 given, with `all` for a total.
 """
 
@@ -29,7 +29,7 @@ _IS_TOTAL = "sex = 'all' and age_group = 'all'"
 
 
 def _report(batch: Batch) -> str:
-    return ", ".join(batch.layout.unit)
+    return ", ".join(batch.layout.report_key)
 
 
 def _has_cells(batch: Batch) -> bool:
@@ -61,7 +61,7 @@ def _area_reports(batch: Batch, _connection: Connection) -> None:
 
 def _standard_units(batch: Batch) -> None:
     if not batch.has("rate_unit") and (batch.has("cases") or batch.has("cases_per_sentinel")):
-        name = batch.parts[0].table.grid.name
+        name = batch.name
         log.warning(f"{name}: ignored the rate, which has no unit. To keep it, --set rate_unit={_WHICH_UNITS}.")
         batch.amend("* replace (null::double as rate)")
         return
@@ -85,7 +85,7 @@ def _standard_units(batch: Batch) -> None:
     )
 
 
-def set_rates_aside(batch: Batch) -> None:
+def separate_rates(batch: Batch) -> None:
     """Put rates and denominators in `batch.rates`, and leave in `batch.rows` only the reports that count cases."""
     report = f"over (partition by {_report(batch)})"
     has_measures = any(batch.has(name) for name in ("rate", *_DENOMINATORS))
@@ -135,10 +135,10 @@ def _rates(batch: Batch, rows: str) -> str:
             max(rate) filter ({of_whole}) as rate, max(rate_unit) filter ({of_whole}) as rate_unit, {denominators}
         from {rows} group by {_report(batch)}, has_count"""
     own = ", ".join(f"null as {name}" if name in repeated else name for name in ("rate", *_DENOMINATORS))
-    parts = f"""select {_report(batch)}, has_count, sex, age_group, cases, rate_unit, {own}
+    subgroups = f"""select {_report(batch)}, has_count, sex, age_group, cases, rate_unit, {own}
         from {rows} where not ({_IS_TOTAL})"""
     return batch.define(
-        f"""from ({wholes} union all by name {parts})
+        f"""from ({wholes} union all by name {subgroups})
         where coalesce(rate, visits, catchment) is not null or ({_IS_TOTAL} and not has_count)""",
         kind="table",
     )
@@ -154,9 +154,9 @@ def _is_repeated(batch: Batch, rows: str, name: str) -> bool:
                 bool_or({_IS_TOTAL}) as has_total
             from {rows} group by {_report(batch)} having count(*) > 1 and count({name}) > 0)"""
     ).fetchall()[0]
-    if repeated and not has_totals and not any(part.table.across for part in batch.parts):
+    if repeated and not has_totals and not any(staged.table.wide_columns for staged in batch.staged_tables):
         log.warning(
-            f"{batch.parts[0].table.grid.name}: every row of a report has the same {name}, which was taken as the whole"
+            f"{batch.name}: every row of a report has the same {name}, which was taken as the whole"
             " report's. If it is each row's own, retract the load and add a row for the total."
         )
     return bool(repeated)

@@ -1,4 +1,4 @@
-"""The rules for laboratory results. Subtypes are stored as leaves, so that they add up."""
+"""Validates laboratory reports, and resolves their totals into subtypes that add up."""
 
 from analytics import ages
 from warehouse.dimensions.text import fold
@@ -18,7 +18,7 @@ _TOTALS = (
 
 def resolve(batch: Batch, _connection: Connection) -> None:
     _name(batch)
-    report = ", ".join([*batch.layout.unit, "period"])
+    report = ", ".join([*batch.layout.report_key, "period"])
     if not batch.problems:
         _check(batch, f"{report}, age_group")
     if not batch.problems:
@@ -69,7 +69,7 @@ def _check(batch: Batch, cell: str) -> None:
     for total, rest, leaves in _TOTALS[:2]:
         batch.check(
             "subtype",
-            f"""select min(position) as position, '"' || written || '" stands beside its subtypes. Say whether it is'
+            f"""select min(position) as position, '"' || written || '" is listed with its subtypes. Say whether it is'
                 || ' their total, with --map "subtype:' || written || '={total}", or the rest, with --map "subtype:'
                 || written || '={rest}".'
             from (from {batch.rows} qualify is_letter and subtype = '{total}'
@@ -79,7 +79,7 @@ def _check(batch: Batch, cell: str) -> None:
     if ages.common(groups) != groups:
         pairs = [(one, other) for one in groups for other in groups if one != other and ages.overlap(one, other)]
         overlaps = rows_query({"age_group": "varchar", "other": "varchar"}, pairs)
-        report = f"over (partition by {', '.join(batch.layout.unit)})"
+        report = f"over (partition by {', '.join(batch.layout.report_key)})"
         batch.check(
             "age_group",
             f"""select position, age_group || ' overlaps ' || other || '. Remove one, or add a row for all ages.'
@@ -108,8 +108,8 @@ def _to_leaves(batch: Batch, cell: str) -> None:
         )
     batch.rows = batch.define(merged(rows), kind="table")
     if excesses:
-        name = batch.parts[0].table.grid.name
-        log.warning(f"{name}: the subtypes add up to more than {count(excesses, 'total')}, and stand in its place.")
+        name = batch.name
+        log.warning(f"{name}: the subtypes add up to more than {count(excesses, 'total')}, and are used in its place.")
 
 
 def _add_all_ages(batch: Batch, report: str) -> None:

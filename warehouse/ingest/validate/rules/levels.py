@@ -1,4 +1,4 @@
-"""The rules for alert levels and exclusions."""
+"""Validates alert levels and exclusions."""
 
 from warehouse.ingest.validate.batch import Batch
 from warehouse.store.database import Connection

@@ -1,4 +1,4 @@
-"""The rules for codes, the frame and the roster."""
+"""Validates regions, diseases, the roster of sentinels and links."""
 
 from collections import defaultdict
 from datetime import date
@@ -96,7 +96,7 @@ def _diseases(batch: Batch, connection: Connection) -> None:
     ).fetchall()
     for disease, types, last in () if batch.problems else changed:
         log.warning(
-            f"{batch.parts[0].table.grid.name}: changes past estimates of {disease} up to {last}, since it"
+            f"{batch.name}: changes past estimates of {disease} up to {last}, since it"
             f" adds or removes {some(types)} for all time. If the change has a date, retract this load and give the"
             " row a from_week."
         )
@@ -127,7 +127,7 @@ def _warn_of_rewritten_pasts(batch: Batch, known: str) -> None:
     )
     if moved and not batch.problems:
         log.warning(
-            f"{batch.parts[0].table.grid.name}: changes the region or type of {some(moved)} for the past too. If the"
+            f"{batch.name}: changes the region or type of {some(moved)} for the past too. If the"
             " change has a date, retract this load and give the row an active_from."
         )
 

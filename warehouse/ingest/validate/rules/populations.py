@@ -1,4 +1,4 @@
-"""The rule for populations."""
+"""Checks each population against that of its nearest other year, to catch a wrong unit."""
 
 from collections import defaultdict
 
@@ -9,8 +9,8 @@ from warehouse.messages import count, log
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal
 
-# A region changes by a few percent a year. A leap by this factor and that pace is queried; a wrong unit is refused.
-_LEAP, _YEARLY, _WRONG_UNIT = 1.5, 1.03, 300
+# A region changes by a few percent a year. A jump beyond this factor and that pace warns; a wrong unit is refused.
+_JUMP, _YEARLY, _WRONG_UNIT = 1.5, 1.03, 300
 
 
 def check_against_other_years(batch: Batch, connection: Connection) -> None:
@@ -30,7 +30,7 @@ def check_against_other_years(batch: Batch, connection: Connection) -> None:
         years[region][year] = persons
     replaced = {(region, year): persons for region, year, persons in stored}
     is_stated = any(fold(name) == units.CONSTANT for name in batch.options.constants)
-    leaps = []
+    jumps = []
     for region, year, persons, position in new:
         others = {other: size for other, size in years[region].items() if other != year}
         if not others and (region, year) not in replaced:
@@ -45,8 +45,8 @@ def check_against_other_years(batch: Batch, connection: Connection) -> None:
                 f" {units.CONSTANT}=thousands. If an earlier load has the wrong unit, retract it."
             )
             batch.check("population", f"select {position} as position, {literal(said + advice)}")
-        elif factor >= _LEAP * _YEARLY ** abs(year - other):
-            leaps.append(said)
-    if leaps and not batch.problems:
-        more = f" (and so in {count(len(leaps) - 1, 'more case')})" if leaps[1:] else ""
-        log.warning(f"{batch.name}: {leaps[0]}{more}. Are both of everyone, and in persons?")
+        elif factor >= _JUMP * _YEARLY ** abs(year - other):
+            jumps.append(said)
+    if jumps and not batch.problems:
+        more = f" (and so in {count(len(jumps) - 1, 'more case')})" if jumps[1:] else ""
+        log.warning(f"{batch.name}: {jumps[0]}{more}. Are both of everyone, and in persons?")

@@ -1,4 +1,4 @@
-"""What tells one report from another, beyond its sender, disease and week: its issue date and its day."""
+"""Validates the issue dates of reports, and the days of daily reports."""
 
 from datetime import date
 
@@ -10,7 +10,7 @@ from warehouse.store.database import scalar
 from warehouse.store.sqltext import literal
 
 
-def tell_apart(batch: Batch) -> None:
+def extend_key(batch: Batch) -> None:
     if batch.has("issued"):
         batch.distinguish("issued")
         _check_issued(batch)
@@ -25,7 +25,7 @@ def tell_apart(batch: Batch) -> None:
 
 
 def _check_issued(batch: Batch) -> None:
-    if not all("issued" in part.table.found for part in batch.parts):
+    if not all("issued" in staged.table.found for staged in batch.staged_tables):
         message = "only some of its sheets have a column issued. Load them one by one with --sheet."
         batch.problems.append(Problem(batch.name, message))
     if (given := batch.options.issued) and batch.values("issued") - {given}:
@@ -46,9 +46,8 @@ def check_dates(batch: Batch) -> None:
     ):
         batch.dated = f"start_date + (({literal(min(days))} - start_date) % 7 + 7)::int % 7"
         return
-    report = (
-        f"over (partition by {', '.join(name for name in batch.layout.unit if name != 'issued')} order by position)"
-    )
+    key = ", ".join(name for name in batch.layout.report_key if name != "issued")
+    report = f"over (partition by {key} order by position)"
     batch.check(
         "date",
         f"""select position, day || ' is in the same week as the ' || first(day) {report} || ' of {{line}}.'

@@ -1,4 +1,4 @@
-"""The rules for single sentinels' reports."""
+"""Validates the identifiers and regions of sentinels' reports."""
 
 from warehouse.ingest.validate.batch import Batch
 from warehouse.store.database import Connection
@@ -6,7 +6,7 @@ from warehouse.store.sqltext import rows_query
 
 
 def _reports(batch: Batch, connection: Connection) -> None:
-    kinds = {"sentinel_id" in part.table.found for part in batch.parts}
+    kinds = {"sentinel_id" in staged.table.found for staged in batch.staged_tables}
     if len(kinds) > 1:
         message = "'some sheets name sentinels and others institutions. Load them one by one with --sheet.'"
         batch.check(None, f"select min(position) as position, {message} from {batch.rows}")

@@ -1,4 +1,4 @@
-"""The rules for populations, claims, vaccination and the studies' data."""
+"""Validates claims, vaccination, line lists and virus circulation."""
 
 from datetime import date
 
@@ -14,7 +14,7 @@ from warehouse.store.sqltext import literal, rows_query
 
 
 def one_spelling_of_each_study(batch: Batch, connection: Connection) -> None:
-    """A slip in a study's name would silently take its rows out of the study."""
+    """A typo in a study's name would silently take its rows out of the study."""
     spellings: dict[str, str] = {}
     for study in column(connection, "select study from cases union select study from care_surveys") + column(
         batch.scratch, f"select study from {batch.rows} group by study order by count(*) desc, study limit 1000"
@@ -72,7 +72,7 @@ def _cases(batch: Batch, _connection: Connection) -> None:
 
 
 def _drop_wrong_bands(batch: Batch) -> None:
-    """An exact age stands, and a band that it does not lie in is not stored."""
+    """An exact age is kept, and a band that it does not lie in is not stored."""
     if not (bands := ages.known(str(band) for band in batch.values("age_group") if band)):
         return
     spans = [(band, ages.bounds(band)[0], min(ages.bounds(band)[1], 1e6)) for band in bands]

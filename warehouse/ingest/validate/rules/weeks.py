@@ -1,11 +1,11 @@
-"""The week of each row, and whether the row's dates, season and month bear it out."""
+"""Assigns each row its week, and checks that against the row's dates, season and month."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
 
 from warehouse.dimensions.weeks import Calendar, calendar_of
 from warehouse.ingest.layouts.columns import DATES
-from warehouse.ingest.stage.staging import PART
+from warehouse.ingest.stage.staged_table import TABLE_STRIDE
 from warehouse.ingest.validate.batch import Batch
 from warehouse.ingest.values.dates import no_such_week, other_system
 from warehouse.messages import log
@@ -44,7 +44,7 @@ def place_in_weeks(batch: Batch, connection: Connection) -> None:
         reasons = rows_query({"number": "int", "reason": "varchar"}, impossible)
         # Only these weeks can be impossible, and saying so spares most rows their joins.
         batch.check("week", f"select position, reason from {rows} join ({reasons}) using (number) where week = 53")
-    if bare and not all("year" in part.table.found for part in batch.parts):
+    if bare and not all("year" in staged.table.found for staged in batch.staged_tables):
         message = """'"' || week || '" is a week without a year. Add a column "year" or, if all rows are of one year,'
             || ' give it as in --set year=2015.'"""
         batch.check("week", f"select position, {message} from {rows} where number is null order by position limit 1")
@@ -53,11 +53,11 @@ def place_in_weeks(batch: Batch, connection: Connection) -> None:
     for name, condition, message in _disagreements(batch, calendar, dated=bool(weeks - bare)):
         batch.refuse(name, condition, message)
     if bare and not batch.problems:
-        _query_turn_of_year(batch, bare)
+        _warn_of_turn_of_year(batch, bare)
     if known and known[-1][1] > date.today():
         future = f"select max(period) from {batch.rows} where start_date > {literal(date.today())}"
         if period := scalar(batch.scratch, future):
-            log.warning(f"{batch.parts[0].table.grid.name}: {period} has not begun yet. Is its year right?")
+            log.warning(f"{batch.name}: {period} has not begun yet. Is its year right?")
 
 
 def _numbers(batch: Batch, name: str) -> set[int]:
@@ -124,11 +124,11 @@ def _check_fiscal_start(batch: Batch, undated: str) -> None:
 
 
 def _disagreements(batch: Batch, calendar: Calendar, *, dated: bool) -> Iterator[tuple[str, str, str]]:
-    """For each column that speaks of the week too: our name, and as SQL when it disagrees and what to say."""
+    """For each column that cross-checks the week: its name, the SQL for a disagreement, and that for the message."""
     remedy = "Correct one of the two"
 
     def ignore(name: str) -> str:
-        table = next(part.table for part in batch.parts if name in part.table.found)
+        table = next(staged.table for staged in batch.staged_tables if name in staged.table.found)
         if "year" in table.constants and name not in DATES:
             return literal(". Drop --set year." if name != "month" else ". Give each row its year.")
         theirs = table.names[table.columns[name]].strip() if name in table.columns else name
@@ -137,7 +137,10 @@ def _disagreements(batch: Batch, calendar: Calendar, *, dated: bool) -> Iterator
 
     other = other_system(calendar)
     for name in DATES:
-        if any(name in part.table.found and batch.layout.is_witness(name, part.table.found) for part in batch.parts):
+        if any(
+            name in staged.table.found and batch.layout.is_cross_check(name, staged.table.found)
+            for staged in batch.staged_tables
+        ):
             said = f"printf('the date lies in %d-W%02d, but the row is of ', {name} // 100, {name} % 100) || period"
             advice = f"""if(abs({name} // 100 - number // 100) = 1 and {name} % 100 = number % 100,
                 '. A week that spans New Year takes the year of its middle day. {remedy}.',
@@ -161,19 +164,20 @@ def _disagreements(batch: Batch, calendar: Calendar, *, dated: bool) -> Iterator
         yield "month", condition, f"period || ' has no day in month ' || month || {ignore('month')}"
 
 
-def _query_turn_of_year(batch: Batch, bare: set[int]) -> None:
+def _warn_of_turn_of_year(batch: Batch, bare: set[int]) -> None:
     """Weeks that run 51, 52, 1, 2 under one year have most likely crossed into the next."""
-    if min(bare) > 10 or max(bare) < 45 or sum(part.rows for part in batch.parts) > _ORDERED_ROWS:
+    if min(bare) > 10 or max(bare) < 45 or sum(staged.rows for staged in batch.staged_tables) > _ORDERED_ROWS:
         return
     for year, weeks, first in batch.scratch.execute(
         f"""select year, list(week order by first), min(first) from (
-            select position // {PART} as part, year, week, min(position) as first from {batch.rows}
+            select position // {TABLE_STRIDE} as table_index, year, week, min(position) as first from {batch.rows}
             where week < 100 and coalesce({", ".join(DATES)}, month) is null group by all
-        ) group by part, year having count(*) > 2 and min(week) <= 10 and arg_min(week, first) >= {_SUMMER[0]}"""
+        ) group by table_index, year having count(*) > 2 and min(week) <= 10 and arg_min(week, first) >= {_SUMMER[0]}"""
     ).fetchall():
         turn = weeks.index(min(weeks))
         if weeks[turn - 1] >= 45 and weeks[turn:] + weeks[:turn] == sorted(weeks):
+            name = batch.staged_tables[first // TABLE_STRIDE].table.grid.name
             log.warning(
-                f"{batch.parts[first // PART].table.grid.name}: week {weeks[turn]} follows week {weeks[turn - 1]}, both"
+                f"{name}: week {weeks[turn]} follows week {weeks[turn - 1]}, both"
                 f" in {year}. If the weeks after New Year are of {year + 1}, retract this load and correct their year."
             )
