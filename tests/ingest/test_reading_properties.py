@@ -8,7 +8,7 @@ import pytest
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
 from reading import REPORTS
-from support import rows
+from support import load, rows
 
 from warehouse import RefusedError
 from warehouse.ingest.stage import row_source
@@ -112,3 +112,12 @@ FILLER = "".join(f"F{number},ili,2015-W05,0,\n" for number in range(60))
 def test_csv_is_read_alike_at_any_size(new_db, text):
     truth = {("A", "2015-W05", "unknown", "unknown"): 3}
     assert outcome(new_db(), text, large=False) == outcome(new_db(), text, large=True) == truth
+
+
+@pytest.mark.parametrize("direct_from", [0, row_source.DIRECT_FROM])
+def test_names_are_cleaned_alike_at_any_size(db, monkeypatch, direct_from):
+    monkeypatch.setattr(row_source, "DIRECT_FROM", direct_from)
+    names = {"Ａ　医院": "Ａ　医院", "　B\t": "B", "C\xa0D": "C D", "Cafe\u0301": "Caf\xe9", "　": None, "": None}
+    lines = [f"{number},{name},13,clinic_internal\n" for number, name in enumerate(names)]
+    load(db, "sentinel_id,name,region,institution_type\n" + "".join(lines))
+    assert rows(db, "select name from sentinels order by sentinel_id") == [(name,) for name in names.values()]

@@ -20,18 +20,20 @@ from warehouse.ingest.values.parsers import Parsers, sql_type
 from warehouse.store.database import Connection, scalar
 from warehouse.store.sqltext import literal, rows_query
 
-# Identifiers and names are as many as the rows, so the ordinary ones never leave SQL: which they are, and their value.
-_UNMARKED = f"not regexp_matches({{0}}, '{non_data_rows.MARKS_IN_SQL}')"
-_IN_SQL = {
-    "identifier": (
-        "regexp_full_match({0}, '[A-Za-z0-9_/-]{{0,99}}[0-9][A-Za-z0-9_:/-]{{0,99}}') and " + _UNMARKED,
-        "{0}",
-    ),
-    "text": (
-        rf"regexp_matches({{0}}, '[^\s\pZ]') and length({{0}}) <= {limits.CELL_CHARACTERS} and {_UNMARKED}",
-        r"regexp_replace(replace(nfc_normalize({0}), chr(160), ' '), '^[\s\pZ]+|[\s\pZ]+$|\x00', '', 'g')",
-    ),
-}
+
+def _is_verbatim(table: Table, name: str) -> str | None:
+    """SQL for whether a text of the column is its own value, or None if every text must be parsed.
+
+    Identifiers and names are as many as the rows, so those that `cells` would not change never leave SQL.
+    """
+    conditions = {
+        "identifier": f"regexp_full_match({name}, '[A-Za-z0-9_/-]{{0,99}}[0-9][A-Za-z0-9_:/-]{{0,99}}')",
+        "text": rf"""not regexp_matches({name}, '^[\pZ\pC]|[\pZ\pC]$|[\x00\xa0]') and {name} = nfc_normalize({name})
+            and length({name}) between 1 and {limits.CELL_CHARACTERS}""",
+    }
+    if name in table.translations or not (condition := conditions.get(table.layout[name].kind)):
+        return None
+    return f"({condition} and not regexp_matches({name}, '{non_data_rows.MARKS_IN_SQL}'))"
 
 
 class LargeTableStager:
@@ -47,11 +49,7 @@ class LargeTableStager:
             self.sources[table.layout.measure or ""] = (
                 f"unnest([{', '.join(f'c{index}' for index in table.wide_columns)}])"
             )
-        self.in_sql = {
-            name: [template.format(name) for template in _IN_SQL[table.layout[name].kind]]
-            for name in self.sources
-            if table.layout[name].kind in _IN_SQL and name not in table.translations
-        }
+        self.verbatim = {name: condition for name in self.sources if (condition := _is_verbatim(table, name))}
 
     def stage(self, folder: Path) -> StagedTable:
         body, written = self._read(folder)
@@ -102,7 +100,7 @@ class LargeTableStager:
         """The distinct texts that Python must parse, by column."""
         sets = ", ".join(f"({name})" for name in self.sources)
         lists = ", ".join(
-            f"list({name} order by {name}) filter ({name} is not null and not ({self.in_sql.get(name, ['false'])[0]}))"
+            f"list({name} order by {name}) filter ({name} is not null and not {self.verbatim.get(name, 'false')})"
             for name in self.sources
         )
         [found] = self.scratch.execute(
@@ -114,12 +112,12 @@ class LargeTableStager:
     def _encode(self, body: Body, written: dict[str, list[str]]) -> None:
         """An enum gives each text its place in `written` as its code; those that stay in SQL follow."""
         for name, texts in written.items():
-            if name in self.in_sql or any("\0" in text for text in texts) or not 0 < len(texts) < 1000:
-                ordinary = self.in_sql.get(name, ["false"])[0]
+            if name in self.verbatim or any("\0" in text for text in texts) or not 0 < len(texts) < 1000:
+                is_verbatim = self.verbatim.get(name, "false")
                 values = (
                     f"select {name} from (select {name} from {self.prefix}_texts where {name} is not null union"
                     " select '')"
-                    f" order by {ordinary} or ({name} = '' and {'' not in texts}), {name}"
+                    f" order by {is_verbatim} or ({name} = '' and {'' not in texts}), {name}"
                 )
             else:
                 values = ", ".join(map(literal, texts))
@@ -138,10 +136,10 @@ class LargeTableStager:
             "blank": "boolean",
         }
         query = rows_query(columns, ((code, *cell) for code, cell in enumerate(cells)))
-        if name in self.in_sql:
-            ordinary, value = self.in_sql[name]
+        if name in self.verbatim:
             code = f"enum_code({name}::{self.prefix}_{name}_text)"
-            query += f" union all select {code}, {value}, null, null, false from {self.prefix}_texts where {ordinary}"
+            query += f""" union all select {code}, {name}, null, null, false from {self.prefix}_texts
+                where {self.verbatim[name]}"""
         self.scratch.execute(f"create table {self.prefix}_{name} as {query}")
         return f"{self.prefix}_{name}"
 
