@@ -23,14 +23,17 @@ class Column:
 
     @property
     def needed(self) -> "Column":
+        """The file must have the column, and each row must fill it."""
         return replace(self, required=True, filled=True)
 
     @property
     def present(self) -> "Column":
+        """The file must have the column, but a row may leave it blank."""
         return replace(self, required=True)
 
     @property
     def complete(self) -> "Column":
+        """The column is optional, but if it is there, each row must fill it."""
         return replace(self, filled=True)
 
     def also(self, aliases: str) -> "Column":

@@ -72,7 +72,7 @@ class Loader:
 
     @contextmanager
     def _prepared(self) -> Iterator[None]:
-        with scratch_folder() as self._folder, _seldom_collecting():
+        with scratch_folder() as self._folder, _rare_garbage_collection():
             self._replaces = replacing.by_layout(self.connection, self.options.replaces)
             self._finder = finder.TableFinder(self.connection, self.options, self._folder)
             self._recipes = [*filter(None, [self._finder.named]), *self._finder.offered]
@@ -250,7 +250,7 @@ class Loader:
 
 
 @contextmanager
-def _seldom_collecting() -> Iterator[None]:
+def _rare_garbage_collection() -> Iterator[None]:
     """The rows of small files wait in memory, and Python would search them all for garbage again and again."""
     usual = gc.get_threshold()
     gc.set_threshold(10_000_000, *usual[1:])

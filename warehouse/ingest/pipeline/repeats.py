@@ -53,14 +53,14 @@ class KnownLoads:
         ).fetchall():
             self._loads[digest].append(EarlierLoad(*fields))
 
-    def _said_by(self, name: str) -> list[object]:
+    def _labels_in_name(self, name: str) -> list[object]:
         """A recipe may take the day or the region from a file's name, and the same bytes then say something else."""
         patterns = (recipe.context.get("file", ()) for recipe in self.recipes)
         return [pair for each in patterns for pair in captured(each, [PurePosixPath(name).name]) if pair[0] != ISSUED]
 
     def _same(self, content: Content, options: Options) -> list[EarlierLoad]:
         loads = self._loads.get(content.digest, [])
-        loads = [load for load in loads if self._said_by(load.file_name) == self._said_by(content.name)]
+        loads = [load for load in loads if self._labels_in_name(load.file_name) == self._labels_in_name(content.name)]
         return [load for load in loads if self._means_the_same(load, for_layout(options, load.layout))]
 
     def _means_the_same(self, load: EarlierLoad, options: Options) -> bool:

@@ -20,8 +20,8 @@ from warehouse.ingest.read.files import Content, start
 from warehouse.messages import log
 
 UNCALCULATED = "#FORMULA"
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_WORTH_A_LOOK = re.compile(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >/]|superscript""")
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_NEEDS_LOOK_UP = re.compile(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >/]|superscript""")
 # Excel's built-in formats mmm-yy and, in Japanese, yyyy年m月.
 _MONTH_FORMATS = {"17", "52", "55"}
 
@@ -178,15 +178,15 @@ def _attributes(element: Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.attrib.items()}
 
 
-def _with_raised_marks(string: Element) -> str | None:
+def _with_superscripts(string: Element) -> str | None:
     """The text of a cell that has a footnote mark in superscript, which would otherwise join its digits."""
     runs = [
         (run.findtext("{*}t") or "", run.find(".//{*}vertAlign[@val='superscript']") is not None)
         for run in string.findall("{*}r")
     ]
-    if not any(is_raised for _, is_raised in runs):
+    if not any(is_superscript for _, is_superscript in runs):
         return None
-    return "".join(text.translate(_RAISED) if is_raised else text for text, is_raised in runs)
+    return "".join(text.translate(_SUPERSCRIPTS) if is_superscript else text for text, is_superscript in runs)
 
 
 class _Xlsx:
@@ -196,10 +196,10 @@ class _Xlsx:
         # Programs that cannot calculate write 0 for a formula, and ask for it to be calculated on opening.
         self.is_uncalculated = self._is_set("fullCalcOnLoad")
         self.month_styles = self._month_styles()
-        self.raised: dict[str, str] = {}
+        self.superscripted: dict[str, str] = {}
         if b"superscript" in self._bytes("xl/sharedStrings.xml"):
-            texts = (_with_raised_marks(string) for _, string, _ in self._read("xl/sharedStrings.xml", "si"))
-            self.raised = {str(index): text for index, text in enumerate(texts) if text}
+            texts = (_with_superscripts(string) for _, string, _ in self._read("xl/sharedStrings.xml", "si"))
+            self.superscripted = {str(index): text for index, text in enumerate(texts) if text}
 
     def _bytes(self, member: str) -> bytes:
         return self.archive.read(member) if member in self.archive.namelist() else b""
@@ -228,7 +228,7 @@ class _Xlsx:
                 target = targets[found["id"]]
                 member = target[1:] if target.startswith("/") else normpath(f"xl/{target}")
                 sheet.from_1904 = self._is_set("date1904")
-                if self.month_styles or self.raised or _WORTH_A_LOOK.search(self._bytes(member)):
+                if self.month_styles or self.superscripted or _NEEDS_LOOK_UP.search(self._bytes(member)):
                     self._look_up_rows(member, sheet)
 
     def _look_up_rows(self, member: str, sheet: Sheet) -> None:
@@ -250,9 +250,9 @@ class _Xlsx:
         if kind == "e":
             return value or "#N/A"
         if kind == "s":
-            return self.raised.get(value or "")
+            return self.superscripted.get(value or "")
         if (string := cell.find("{*}is")) is not None:
-            return _with_raised_marks(string)
+            return _with_superscripts(string)
         lacks_value = value is None or (not value and kind != "str") or (value == "0" and self.is_uncalculated)
         return UNCALCULATED if lacks_value and cell.find("{*}f") is not None else None
 

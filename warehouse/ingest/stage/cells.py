@@ -41,7 +41,7 @@ def extra_columns(layout: Layout) -> dict[str, tuple[str, str]]:
     }
 
 
-def _names_a_place(text: str) -> bool:
+def _is_place_name(text: str) -> bool:
     return bool(fold(text)) and not is_missing(text) and fold(text) not in TOTALS
 
 
@@ -104,7 +104,7 @@ class CellReader:
         if name in self.table.second_columns:
             text, _, other = text.partition(SECOND_COLUMN_MARK)
             is_translated = tidy(text).casefold() in self.table.translations.get(name, ())
-            if name == "region" and not is_translated and all(map(_names_a_place, (tidy(text), tidy(other)))):
+            if name == "region" and not is_translated and all(map(_is_place_name, (tidy(text), tidy(other)))):
                 return tidy(text) + places.CODE_NAME_SEPARATOR + tidy(other)
         if name in self.table.translations:
             return tidy(self.table.translations[name].get(tidy(text).casefold(), text))

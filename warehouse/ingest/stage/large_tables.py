@@ -88,7 +88,7 @@ class LargeTableStager:
                 }
                 if not non_data_rows.RowClassifier(self.table).may_be_among(firsts):
                     return body, texts
-        body = row_source.tidied(self.table, folder)
+        body = row_source.filtered_copy(self.table, folder)
         return body, self._distinct(body)
 
     def _cells(self, body: Body) -> str:

@@ -23,7 +23,7 @@ def is_large(table: Table) -> bool:
     return path is not None and (table.grid.separator is None or path.stat().st_size >= DIRECT_FROM)
 
 
-def tidied(table: Table, scratch: Path) -> Body:
+def filtered_copy(table: Table, scratch: Path) -> Body:
     """Copy the rows of data to a clean file."""
     path, row_filter = scratch_file(scratch), RowFilter(table)
     with path.open("w", encoding="utf-8", newline="") as text:

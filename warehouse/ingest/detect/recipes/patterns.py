@@ -11,6 +11,7 @@ from warehouse.dimensions.text import tidy
 JOINT = " / "
 # Together these bound the time of a match.
 GAPS, LONGEST_TEXT = 4, 200
+# A gap is a wildcard.
 _GAP = re.compile(r"(\*|\{\w+\})")
 _SHAPES = {"year": r"\D{0,2}?(?:\d{1,4}|元)", "week": r"\d[\dw-]*", "issued": r"\d[\d/.年月日-]{5,}"}
 

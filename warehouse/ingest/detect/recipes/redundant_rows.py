@@ -44,7 +44,7 @@ class RedundantRows:
     def remaining(self) -> list[Gathered]:
         if not self.cell and self.needs is None:
             return self.rows.rows
-        return [row for report in self._reports(self.rows.rows) for row in self._said(report)]
+        return [row for report in self._reports(self.rows.rows) for row in self._informative_rows(report)]
 
     def without_excess(self, rows: list[Gathered]) -> tuple[list[Gathered], list[int]]:
         """The rows without the age groups that exceed their total beyond rounding, and the lines that had such."""
@@ -83,7 +83,7 @@ class RedundantRows:
             reports[(*[cells[place] for place in key], subtype is None or pathogens[cells[subtype]])].append(row)
         return list(reports.values())
 
-    def _said(self, report: list[Gathered]) -> list[Gathered]:
+    def _informative_rows(self, report: list[Gathered]) -> list[Gathered]:
         first = self.first
         if self.needs is not None and all(is_nothing(text) for row in report for text in row.cells[first:] if text):
             self.unreported.append(report[0].line)

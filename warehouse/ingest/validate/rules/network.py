@@ -12,8 +12,8 @@ from warehouse.store.sqltext import literal, rows_query
 Term = tuple[str, str | None, date | None]
 
 
-def _terms(batch: Batch, code: str, place: str) -> None:
-    """The rows of one sentinel or region in a file are its terms."""
+def _check_terms(batch: Batch, code: str, place: str) -> None:
+    """The rows of one sentinel or region in a file are its terms, which must not overlap."""
     batch.refuse("active_to", "active_to < active_from", "active_to || ' is before the first day. Swap the two.'")
     batch.check(
         "active_from",
@@ -40,16 +40,16 @@ def _regions(batch: Batch, connection: Connection) -> None:
             f"""from (select * exclude ({", ".join(kept)}) from {batch.rows})
             left join (select region, {", ".join(kept)} from ({latest})) using (region)"""
         )
-    _terms(batch, "region", "parent")
+    _check_terms(batch, "region", "parent")
     new = batch.scratch.execute(f"select region, parent, active_from from {batch.rows}").fetchall()
     batch.refuse(
         "parent",
-        f"list_contains({literal(_endless([term[:3] for term in terms], new))}::varchar[], region)",
+        f"list_contains({literal(_in_parent_cycles([term[:3] for term in terms], new))}::varchar[], region)",
         "region || ' lies inside itself, or more than 10 levels deep. Leave the parent of the top region blank.'",
     )
 
 
-def _endless(known: list[Term], new: list[Term]) -> list[str]:
+def _in_parent_cycles(known: list[Term], new: list[Term]) -> list[str]:
     """The regions whose line of parents does not end, at any time."""
     histories: dict[str, dict[date, str | None]] = defaultdict(dict)
     for terms in (known, new):
@@ -116,7 +116,7 @@ def _sentinels(batch: Batch, connection: Connection) -> None:
                 f"""from (select * exclude (institution_id) from {batch.rows})
                 left join {known} using ({", ".join(names[:3])})"""
             )
-    _terms(batch, "sentinel_id", "region, institution_type, institution_id")
+    _check_terms(batch, "sentinel_id", "region, institution_type, institution_id")
 
 
 def _warn_of_rewritten_pasts(batch: Batch, known: str) -> None:
