@@ -1,13 +1,17 @@
 """Agencies' files, as published, against the figures printed in them. Each makes a warehouse of its own."""
 
+from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 
 import pytest
-from support import rows
+from reading import opened, rows
+from support import EXHAUSTIVE
 
 import warehouse
 from warehouse import RefusedError
+from warehouse.ingest.pipeline import new_calendar, request
+from warehouse.ingest.read.files import expand
 
 RECIPES = Path(__file__).parent / "recipes"
 WEEKLY = "select {} from area_weekly where disease = '{}' and region = '{}' and period = '{}'"
@@ -15,10 +19,25 @@ LAB = "select subtype, tested, positive from lab_weekly where region = '{}' and 
 
 
 @pytest.fixture
-def loaded(real, tmp_path):
+def new_for(new_db, empty_mmwr, tmp_path):
+    """Makes the warehouse that a first load of these files would. In CI, that load makes it."""
+    with ExitStack() as stack:
+
+        def make(paths, **options):
+            if EXHAUSTIVE:
+                return warehouse.connect(tmp_path / "new.duckdb")
+            weeks = new_calendar.of_files(expand(paths), request.options(**options), tmp_path)
+            return stack.enter_context(opened(new_db(empty_mmwr) if weeks == "mmwr" else new_db()))
+
+        yield make
+
+
+@pytest.fixture
+def loaded(real, new_for):
     def load(*names, **options):
-        db = warehouse.connect(tmp_path / "new.duckdb")
-        db.load([real / "agencies" / name for name in names], **options)
+        paths = [real / "agencies" / name for name in names]
+        db = new_for(paths, **options)
+        db.load(paths, **options)
         return db
 
     return load
@@ -36,11 +55,11 @@ def test_cdc_national_files(loaded):
     ]
 
 
-def test_cdc_state_files_load_but_for_the_one_by_season(loaded, tmp_path):
+def test_cdc_state_files_load_but_for_the_one_by_season(real, new_for):
+    db = new_for(paths := [real / "agencies" / "cdc-states"])
     with pytest.raises(RefusedError, match=r"Public_Health_Labs.csv, line 2: .* a whole season") as refused:
-        loaded("cdc-states")
+        db.load(paths)
     assert str(refused.value).count(".csv") == 1
-    db = warehouse.connect(tmp_path / "new.duckdb")
     assert rows(db, WEEKLY.format("cases, rate", "ili", "US-AL", "2015-W40")) == [(272, 2.58875)]
     assert sorted(rows(db, LAB.format("US-AL", "2015-W40"))) == [("a_untyped", 167, 2), ("b_untyped", 167, 3)]
     assert rows(db, WEEKLY.format("cases", "ili", "US-NY", "2010-W40")) == [(37 + 1_059,)]

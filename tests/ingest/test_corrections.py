@@ -1,7 +1,8 @@
 """Issues of a report, and loads that replace one another."""
 
 import pytest
-from support import cli, load, rows, write
+from reading import refusal, rows
+from support import load, write
 
 from warehouse import RefusedError, TeitenError
 
@@ -31,16 +32,16 @@ def test_replaced_load_stops_counting_from_the_new_issue_date_and_returns_on_ret
     assert weekly(db) == [122, 28]
 
 
-def test_namesake_that_lacks_rows_is_queried_and_the_advice_works(db, caplog):
-    db.load(write(db, FIRST, "export.csv"))
-    db.refresh()
-    db.load(path := write(db, MOVED, "export.csv"))
+def test_namesake_that_lacks_rows_is_queried_and_the_advice_works(saved_db, caplog):
+    saved_db.load(write(saved_db, FIRST, "export.csv"))
+    saved_db.refresh()
+    saved_db.load(path := write(saved_db, MOVED, "export.csv"))
     assert "lacks 1 entry of load 1, which had the same name: C ili 2015-W05" in caplog.text
     assert "--replaces 1" in caplog.text
-    db.refresh()
-    db.load(path, replaces=1)
-    assert weekly(db) == [22, 128]
-    assert len(db.refresh()) == 1
+    saved_db.refresh()
+    saved_db.load(path, replaces=1)
+    assert weekly(saved_db) == [22, 128]
+    assert len(saved_db.refresh()) == 1
 
 
 def test_namesake_for_other_weeks_or_another_survey_is_not_queried(db, caplog):
@@ -58,7 +59,7 @@ def test_survey_is_replaced_like_any_other_layout(db, caplog):
     assert sorted(db.sql("from institutions", as_of="2020-01-01")["institution_id"]) == ["A", "B"]
 
 
-def test_load_stays_replaced_while_any_of_its_successors_stands(db):
+def test_load_stays_replaced_while_any_of_its_successors_is_current(db):
     load(db, FIRST)
     load(db, MOVED, replaces=1)
     load(db, MOVED.replace("100", "101"), replaces=2)
@@ -83,12 +84,12 @@ def test_only_a_load_of_the_same_layout_can_be_replaced(db, load_id, message):
     assert len(db.loads()) == 1
 
 
-def test_refused_file_and_dry_run_replace_nothing(db):
-    load(db, FIRST)
+def test_refused_file_and_dry_run_replace_nothing(saved_db):
+    load(saved_db, FIRST)
     with pytest.raises(RefusedError):
-        load(db, MOVED + "\nB,ili,2015-W06,many", replaces=1)
-    load(db, MOVED, replaces=1, dry_run=True)
-    assert weekly(db) == [122, 28]
+        load(saved_db, MOVED + "\nB,ili,2015-W06,many", replaces=1)
+    load(saved_db, MOVED, replaces=1, dry_run=True)
+    assert weekly(saved_db) == [122, 28]
 
 
 def test_codes_in_use_cannot_be_replaced_away(db):
@@ -146,6 +147,6 @@ def test_regions_above_their_parent_load_with_a_warning_within_a_file_and_across
 @pytest.mark.parametrize(
     "text", [SENTINELS + "A,ili,2015-W05,", AREAS + "13,ili,2015-W05,NA", "region,year,population\n13,2015,"]
 )
-def test_load_with_no_figure_is_refused(db, text):
-    assert "it has no figure" in cli(db, "load", write(db, text)).stderr
-    assert db.loads().empty
+def test_load_with_no_figure_is_refused(unchanged, text):
+    assert "it has no figure" in refusal(unchanged, text)
+    assert unchanged.loads().empty

@@ -1,7 +1,8 @@
-"""Reports that come in pieces, and reports that a file leaves out."""
+"""Daily and partial reports, and reports that a file leaves out."""
 
 import pytest
-from support import load, rows
+from reading import rows
+from support import load
 
 from warehouse import RefusedError
 
@@ -117,13 +118,13 @@ def test_each_report_is_joined_or_replaced_on_its_own(db):
     assert rows(db, "select sentinel_id, cases from sentinel_weeks order by all") == [("A", 11), ("B", 20)]
 
 
-def test_part_in_a_later_command_replaces_with_a_warning_unless_its_fellow_is_given_again(new_db, caplog):
+@pytest.mark.parametrize("is_given_again", [True, False])
+def test_part_in_a_later_command_replaces_with_a_warning_unless_the_other_is_given_again(db, caplog, is_given_again):
     boys, girls = (part("sentinel_id", "sex,cases", line) for line in ("male,30", "female,20"))
-    for second, expected in (([boys, girls], 50), ([girls], 20)):
-        load(db := new_db(), boys)
-        load(db, *second)
-        assert total(db, "sentinel_id") == expected
-        assert ("no sex and age group in common" in caplog.text) == (expected == 20)
+    load(db, boys)
+    load(db, *([boys, girls] if is_given_again else [girls]))
+    assert total(db, "sentinel_id") == (50 if is_given_again else 20)
+    assert ("no sex and age group in common" in caplog.text) != is_given_again
 
 
 ROSTER = "sentinel_id,region,institution_type\nA,13,clinic_pediatrics\nB,13,clinic_pediatrics\nC,13,clinic_internal"
@@ -150,7 +151,7 @@ def test_implied_zero_neither_replaces_another_part_nor_an_earlier_issue_in_its_
     assert rows(db, "select cases from area_reports where disease = 'mumps' order by region") == [(6,), (0,)]
 
 
-def test_finer_of_an_agencys_two_tables_stands(db, real, caplog):
+def test_finer_of_an_agencys_two_tables_is_current(db, real, caplog):
     db.load([real / "agencies" / "invented" / f"tokyo_weekly_{name}.csv" for name in ("age", "gender")])
     [(cases, groups)] = rows(
         db, "select sum(cases), count(distinct age_group) from area_reports where disease = 'influenza'"

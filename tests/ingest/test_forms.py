@@ -12,7 +12,8 @@ import pytest
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import cli, load, rows, write
+from reading import WRITTEN, opened, rows
+from support import EXHAUSTIVE, cli, load, write
 from xlsxwriter import Workbook
 
 from warehouse import RefusedError
@@ -21,7 +22,7 @@ from warehouse.ingest.stage import row_source
 from warehouse.ingest.values.ages import age_group
 from warehouse.store.sqltext import literal, rows_query
 
-STORED = "select sentinel_id, disease, period, sex, age_group, cases from reports order by all"
+STORED = f"select sentinel_id, disease, period, sex, age_group, cases from {WRITTEN} order by all"
 FULL_WIDTH = str.maketrans("0123456789", "０１２３４５６７８９")
 HEADERS = [
     ["sentinel_id", "disease", "week", "sex", "age_group", "cases"],
@@ -76,7 +77,7 @@ def pack(path, kind):
     return packed
 
 
-@settings(max_examples=40)
+@settings(max_examples=40 if EXHAUSTIVE else 15)
 @given(st.dictionaries(KEYS, st.integers(0, 20_000), min_size=1, max_size=6), st.data())
 def test_saved_form_never_changes_the_result(new_db, reports, data):
     def either(*choices):
@@ -102,17 +103,17 @@ def test_saved_form_never_changes_the_result(new_db, reports, data):
     else:
         save_workbook(path, table)
     packing = either(None, "gz", "zip")
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, opened(db) as db:
         if form == "large csv":
             patch.setattr(row_source, "DIRECT_FROM", 0)
         db.load(pack(path, packing) if packing else path)
-    assert rows(db, STORED) == sorted((*key, cases) for key, cases in reports.items())
+        assert rows(db, STORED) == sorted((*key, cases) for key, cases in reports.items())
 
 
 def test_clean_large_file_is_not_copied_row_by_row(db, monkeypatch):
     lines = (f"{number},influenza,2015,{week},1\n" for number in range(1000) for week in range(1, 53))
     path = write(db, "sentinel_id,disease,year,week,cases\n" + "".join(lines))
-    monkeypatch.delattr(row_source, "tidied")
+    monkeypatch.delattr(row_source, "filtered_copy")
     assert db.load(path)["row_count"].tolist() == [52_000]
 
 
@@ -153,7 +154,7 @@ def test_sheets_of_a_workbook_load_together_with_typed_cells(db):
         [["region", "year", "population"], [13, 2015, 13_515_271]],
     )
     assert db.load(path)["layout"].tolist() == ["populations", "reports"]
-    assert rows(db, "select sentinel_id, period, cases from reports order by all") == [
+    assert rows(db, f"select sentinel_id, period, cases from {WRITTEN} order by all") == [
         ("007", "2015-W05", 3),
         ("12", "2015-W06", 1200),
     ]
@@ -177,7 +178,7 @@ def test_age_group_that_excel_made_a_date_is_refused(db):
 )
 def test_wide_report_equals_the_long_one(db, text):
     load(db, text, set={"disease": "ili"})
-    assert rows(db, "select sex, age_group, cases from reports order by cases") == [
+    assert rows(db, f"select sex, age_group, cases from {WRITTEN} order by cases") == [
         ("male", "0-4", 1),
         ("male", "5+", 2),
         ("female", "0-4", 3),
@@ -187,28 +188,28 @@ def test_wide_report_equals_the_long_one(db, text):
 
 def test_row_of_totals_under_the_sentinels_is_no_sentinel(db):
     load(db, "sentinel_id,disease,week,cases\n1,ili,2015-W05,3\n2,ili,2015-W05,4\n合計,,,7")
-    assert rows(db, "select sum(cases) from reports") == [(7,)]
+    assert rows(db, f"select sum(cases) from {WRITTEN}") == [(7,)]
 
 
-def test_flags_rename_supply_and_translate_and_ignored_columns_are_named(db):
-    path = write(db, "clinic,wk,s,n,memo\n007,5,1,3,fine\n007,5,2,4,")
+def test_flags_rename_supply_and_translate_and_ignored_columns_are_named(saved_db):
+    path = write(saved_db, "clinic,wk,s,n,memo\n007,5,1,3,fine\n007,5,2,4,")
     flags = ["clinic=sentinel_id", "wk=week", "s=sex", "n=cases", "sex:1=male", "sex:2=female"]
-    result = cli(db, "load", path, *(f"--map={flag}" for flag in flags), "--set=disease=ili", "--set=year=2015")
+    result = cli(saved_db, "load", path, *(f"--map={flag}" for flag in flags), "--set=disease=ili", "--set=year=2015")
     assert 'ignored 1 column: "memo"' in result.stderr
-    assert rows(db, "select period, sex, cases from reports order by cases") == [
+    assert rows(saved_db, f"select period, sex, cases from {WRITTEN} order by cases") == [
         ("2015-W05", "male", 3),
         ("2015-W05", "female", 4),
     ]
 
 
-def test_dry_run_shows_the_reading_and_stores_nothing(db):
+def test_dry_run_shows_the_reading_and_stores_nothing(saved_db):
     path = save_text(
-        db.path.with_name("a.csv"), [HEADERS[2], ["007", "水痘", "201505", "男", "80歳以上", "３"]], "cp932"
+        saved_db.path.with_name("a.csv"), [HEADERS[2], ["007", "水痘", "201505", "男", "80歳以上", "３"]], "cp932"
     )
-    [shown] = json.loads(cli(db, "load", path, "--dry-run", "--format", "json").stdout)
+    [shown] = json.loads(cli(saved_db, "load", path, "--dry-run", "--format", "json").stdout)
     assert "cp932 text with commas" in shown["note"]
     assert list(shown["preview"][0].values()) == ["007", "varicella", "2015-W05", "male", "80+", 3]
-    assert rows(db, "from loads") == []
+    assert rows(saved_db, "from loads") == []
 
 
 def test_idwr_table_goes_by_name_with_dash_as_zero_and_dots_as_missing(db):
@@ -260,7 +261,7 @@ def test_sheet_without_sexes_is_the_total_of_a_sheet_with_them(db):
     keys, values = ["sentinel_id", "disease", "week"], ["1", "ili", "2015-W05"]
     sheets = [[*keys, "cases"], [*values, 3]], [[*keys, "男", "女"], [*values, 3, 0]]
     db.load(save_workbook(db.path.with_name("book.xlsx"), *sheets))
-    assert rows(db, "select sum(cases) from reports") == [(3,)]
+    assert rows(db, f"select sum(cases) from {WRITTEN}") == [(3,)]
 
 
 @pytest.mark.parametrize(
@@ -275,7 +276,7 @@ def test_sheet_without_sexes_is_the_total_of_a_sheet_with_them(db):
 )
 def test_wide_report_keeps_totals_and_unknowns(db, columns):
     load(db, "week," + columns.replace("\n", "\n2015-W05,"), set={"sentinel_id": 1, "disease": "ili"})
-    assert rows(db, "select sum(cases) from reports") == [(7,)]
+    assert rows(db, f"select sum(cases) from {WRITTEN}") == [(7,)]
 
 
 @pytest.mark.parametrize(
@@ -344,7 +345,7 @@ def test_notes_in_a_large_file_are_passed_over_as_in_a_small_one(db, monkeypatch
     monkeypatch.setattr(row_source, "DIRECT_FROM", 0)
     lines = [f"{number},ili,2015-W05,1" for number in range(40)]
     load(db, "\n".join(["sentinel_id,disease,week,cases", *lines[:20], "(単位:人),,,", *lines[20:]]))
-    assert rows(db, "select sum(cases) from reports") == [(40,)]
+    assert rows(db, f"select sum(cases) from {WRITTEN}") == [(40,)]
 
 
 def test_moment_whose_day_depends_on_the_time_zone_is_refused(db):
@@ -360,4 +361,4 @@ def test_moment_whose_day_depends_on_the_time_zone_is_refused(db):
 
 def test_one_sex_over_the_age_groups_holds_for_all_of_them(db):
     load(db, "sentinel_id,week,female,\n,,15-19,20-29\n1,2015-W05,1,2", set={"disease": "ili"})
-    assert rows(db, "select distinct sex from reports") == [("female",)]
+    assert rows(db, f"select distinct sex from {WRITTEN}") == [("female",)]

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 import pytest
-from support import load
+from support import EXHAUSTIVE, load
 
 MONDAY, DATES = date(2015, 12, 21), [date(2016, 2, day) for day in range(1, 6)]
 SENDERS, SEXES = ("JP-01", "JP-13"), ("male", "female")
@@ -131,6 +131,8 @@ def test_incremental_refresh_equals_a_full_one_after_any_of_these(new_db):
     for number in range(4):
         step(db, rng, files, number, "institution_id")
         db.refresh()
+        if number < 3 and not EXHAUSTIVE:
+            continue
         twin = new_db(db)
         twin.refresh(full=True)
         for result in ("incidence_estimates", "sex_ratios"):

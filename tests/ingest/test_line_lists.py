@@ -4,7 +4,8 @@ import shlex
 
 import pytest
 from pytest import approx
-from support import cli, load, rows, write
+from reading import rows
+from support import cli, load, write
 
 from warehouse.errors import TeitenError
 
@@ -45,14 +46,14 @@ def test_value_that_could_mean_two_things_is_refused_until_it_is_translated(db):
     assert rows(db, "select sex, age from cases order by position") == [("male", 30), ("female", None)]
 
 
-def test_names_and_addresses_never_reach_the_warehouse(db):
-    path = write(db, "case_id,name,address,phone,sex,age\n007,Zyxwv Quillfeather,9 Vortigern Lane,555-0100,f,30")
-    result = cli(db, "load", path, "--set", "study=s", "--set", "region=JP")
-    assert '"name", "address", "phone"' in result.stderr and rows(db, "select case_id from cases") == [("007",)]
-    tables = rows(db, "select schema_name, table_name from duckdb_tables()")
-    kept = str([rows(db, f"from {schema}.{table}") for schema, table in tables])
+def test_names_and_addresses_never_reach_the_warehouse(saved_db):
+    path = write(saved_db, "case_id,name,address,phone,sex,age\n007,Zyxwv Quillfeather,9 Vortigern Lane,555-0100,f,30")
+    result = cli(saved_db, "load", path, "--set", "study=s", "--set", "region=JP")
+    assert '"name", "address", "phone"' in result.stderr and rows(saved_db, "select case_id from cases") == [("007",)]
+    tables = rows(saved_db, "select schema_name, table_name from duckdb_tables()")
+    kept = str([rows(saved_db, f"from {schema}.{table}") for schema, table in tables])
     for private in ("Quillfeather", "Vortigern", "555-0100"):
-        assert private not in kept + result.output and private.encode() not in db.path.read_bytes()
+        assert private not in kept + result.output and private.encode() not in saved_db.path.read_bytes()
 
 
 def test_later_issue_revises_a_patient_and_leaves_the_others(db):
@@ -97,19 +98,21 @@ def test_survey_and_circulation_are_revised_by_their_own_keys(db):
     assert rows(db, "select year, h1n1 from circulation order by all") == [(1977, 45), (1978, 0)]
 
 
-def test_arizona_list_loads_with_flags_alone(db, real):
+def test_arizona_list_loads_with_flags_alone(saved_db, real):
     flags = '--set study=arizona --set region=US --add-region "US=United States"'
-    assert cli(db, "load", real / "cases" / "AZ_seasonal_linelist.csv", *shlex.split(flags)).exit_code == 0
-    found = rows(db, "select lab_result, count(*), count(birth_year), count(age) from cases group by all order by all")
+    assert cli(saved_db, "load", real / "cases" / "AZ_seasonal_linelist.csv", *shlex.split(flags)).exit_code == 0
+    found = rows(
+        saved_db, "select lab_result, count(*), count(birth_year), count(age) from cases group by all order by all"
+    )
     assert found == [("h1n1", 12_097, 12_097, 12_097), ("h3n2", 6_715, 6_715, 6_715)]
 
 
-def test_h7n9_list_loads_with_flags_alone(db, real):
+def test_h7n9_list_loads_with_flags_alone(saved_db, real):
     flags = "--set study=h7n9 --set region=CN --add-region CN=China"
     flags += " --map outcome=died --map died:Death=yes --map died:Recover=no"
-    assert cli(db, "load", real / "cases" / "fluH7N9_china_2013.csv", *shlex.split(flags)).exit_code == 0
+    assert cli(saved_db, "load", real / "cases" / "fluH7N9_china_2013.csv", *shlex.split(flags)).exit_code == 0
     counts = "count(*), count(age), count(onset_date), count(died), count_if(died), count_if(sex = 'unknown')"
-    assert rows(db, f"select {counts} from cases") == [(136, 134, 126, 79, 32, 2)]
+    assert rows(saved_db, f"select {counts} from cases") == [(136, 134, 126, 79, 32, 2)]
 
 
 def test_band_is_stored_as_a_band_and_a_report_date_is_no_onset(db):
@@ -124,8 +127,8 @@ def test_band_never_passes_for_an_age(db):
         load(db, "age,sex\n30代,f", set=STUDY)
 
 
-def test_age_stands_beside_a_band_that_is_wrong_or_not_understood(db):
-    path = write(db, "age,age_group\n35,30-39\n40,30-39\n50,adult")
-    said = cli(db, "load", path, "--set", "study=s", "--set", "region=JP").stderr
+def test_age_stands_beside_a_band_that_is_wrong_or_not_understood(saved_db):
+    path = write(saved_db, "age,age_group\n35,30-39\n40,30-39\n50,adult")
+    said = cli(saved_db, "load", path, "--set", "study=s", "--set", "region=JP").stderr
     assert "not in its band in 1 row" in said and '"adult" was taken as unknown' in said
-    assert rows(db, "select age, age_group from cases order by age") == [(35, "30-39"), (40, None), (50, None)]
+    assert rows(saved_db, "select age, age_group from cases order by age") == [(35, "30-39"), (40, None), (50, None)]

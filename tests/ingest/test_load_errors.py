@@ -2,7 +2,8 @@ import gzip
 import zipfile
 
 import pytest
-from support import cli, load, rows, write
+from reading import rows
+from support import cli, load, write
 from xlsxwriter import Workbook
 
 from warehouse import RefusedError
@@ -44,8 +45,8 @@ def size(request, monkeypatch):
         ('002,"influenza,2015,5,1', "line 3: a quotation mark"),
     ],
 )
-def test_bad_row_is_named_and_nothing_is_stored(db, size, row, message):
-    assert message in refusal(db, write(db, f"{HEADER}{GOOD}{row}\n009,influenza,2015,5,1\n", "bad.csv"))
+def test_bad_row_is_named_and_nothing_is_stored(unchanged, size, row, message):
+    assert message in refusal(unchanged, write(unchanged, f"{HEADER}{GOOD}{row}\n009,influenza,2015,5,1\n", "bad.csv"))
 
 
 @pytest.mark.parametrize(
@@ -74,84 +75,89 @@ def test_bad_row_is_named_and_nothing_is_stored(db, size, row, message):
         ("colour,shape\nred,round", "no row is the header of a layout"),
     ],
 )
-def test_bad_file_names_the_cause_and_the_way_out(db, text, message):
-    assert message in refusal(db, write(db, text))
+def test_bad_file_names_the_cause_and_the_way_out(unchanged, text, message):
+    assert message in refusal(unchanged, write(unchanged, text))
 
 
-def test_all_problems_of_a_file_come_together_in_order(db, size):
+def test_all_problems_of_a_file_come_together_in_order(unchanged, size):
     text = f"{HEADER}{GOOD}002,influenza,2015,5,-1\n003,influenza,2016,53,1\n{GOOD}004,flue,2015,5,1\n"
-    places = [line.split(", ")[1][:6] for line in refusal(db, write(db, text)).splitlines()]
+    places = [line.split(", ")[1][:6] for line in refusal(unchanged, write(unchanged, text)).splitlines()]
     assert places == ["line 3", "line 4", "line 5", "line 6"]
 
 
-def test_list_of_problems_is_capped(db):
+def test_list_of_problems_is_capped(unchanged):
     text = HEADER + "".join(f"{number},influenza,2015,5,-{number}\n" for number in range(1, 200))
-    lines = refusal(db, write(db, text)).splitlines()
+    lines = refusal(unchanged, write(unchanged, text)).splitlines()
     assert len(lines) == limits.PROBLEMS_SHOWN + 1
     assert "more problems" in lines[-1]
 
 
-def test_line_numbers_count_titles_blank_lines_and_line_breaks_in_cells(db, size):
+def test_line_numbers_count_titles_blank_lines_and_line_breaks_in_cells(unchanged, size):
     text = 'Weekly\n\nsentinel_id,disease,week,cases,memo\n1,influenza,2015-W05,1,"a\nb"\n\n2,influenza,2015-W05,x,\n'
-    assert 'line 7, column "cases"' in refusal(db, write(db, text))
+    assert 'line 7, column "cases"' in refusal(unchanged, write(unchanged, text))
 
 
-def test_stray_byte_is_found_by_its_line(db, tmp_path):
+def test_stray_byte_is_found_by_its_line(unchanged, tmp_path):
     (tmp_path / "a.csv").write_bytes("region,name\nXA,東京都\n".encode() + b"XB,\xff\n")
-    assert "a.csv, line 3: the file is UTF-8 but for a character" in refusal(db, tmp_path / "a.csv")
+    assert "a.csv, line 3: the file is UTF-8 but for a character" in refusal(unchanged, tmp_path / "a.csv")
 
 
-def test_bad_file_does_not_hold_back_a_good_one(db):
-    result = cli(db, "load", write(db, HEADER + GOOD, "good.csv"), write(db, HEADER + "1,x,2015,5,1", "bad.csv"))
+def test_bad_file_does_not_hold_back_a_good_one(saved_db):
+    result = cli(
+        saved_db,
+        "load",
+        write(saved_db, HEADER + GOOD, "good.csv"),
+        write(saved_db, HEADER + "1,x,2015,5,1", "bad.csv"),
+    )
     assert result.exit_code == 3
     assert "bad.csv, line 2" in result.stderr
-    assert rows(db, "select file_name from loads") == [("good.csv",)]
+    assert rows(saved_db, "select file_name from loads") == [("good.csv",)]
 
 
-def test_archive_loads_whole_or_not_at_all(db, tmp_path):
+def test_archive_loads_whole_or_not_at_all(unchanged, tmp_path):
     with zipfile.ZipFile(tmp_path / "both.zip", "w") as archive:
         archive.writestr("a.csv", HEADER + GOOD)
         archive.writestr("b.csv", HEADER + "002,influenza,2015,5,-1")
-    assert "both.zip/b.csv, line 2" in refusal(db, tmp_path / "both.zip")
+    assert "both.zip/b.csv, line 2" in refusal(unchanged, tmp_path / "both.zip")
 
 
-def test_archive_that_was_cut_short_is_refused(db, tmp_path):
+def test_archive_that_was_cut_short_is_refused(unchanged, tmp_path):
     (tmp_path / "cut.csv.gz").write_bytes(gzip.compress((HEADER + GOOD).encode())[:-12])
-    assert "cannot be unpacked" in refusal(db, tmp_path / "cut.csv.gz")
+    assert "cannot be unpacked" in refusal(unchanged, tmp_path / "cut.csv.gz")
 
 
-def test_file_past_the_size_limit_is_refused_unread(db, tmp_path, monkeypatch):
+def test_file_past_the_size_limit_is_refused_unread(unchanged, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", limits.MEGABYTE)
     (tmp_path / "huge.csv").write_bytes(bytes(2 * limits.MEGABYTE))
-    assert "it has 2 MB, and the limit is 1 MB" in refusal(db, tmp_path / "huge.csv")
+    assert "it has 2 MB, and the limit is 1 MB" in refusal(unchanged, tmp_path / "huge.csv")
 
 
 @pytest.mark.parametrize("suffix", ["gz", "zip"])
-def test_archive_that_unpacks_past_the_limit_is_refused(db, tmp_path, suffix):
+def test_archive_that_unpacks_past_the_limit_is_refused(unchanged, tmp_path, suffix):
     path, zeros = tmp_path / f"packed.{suffix}", bytes(limits.RATIO_APPLIES_FROM + 1)
     if suffix == "gz":
         path.write_bytes(gzip.compress(zeros, 1))
     else:
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.writestr("zeros.csv", zeros)
-    assert "it unpacks to more than" in refusal(db, path)
+    assert "it unpacks to more than" in refusal(unchanged, path)
 
 
 @pytest.mark.parametrize("length", [limits.CELL_CHARACTERS + 1, 2 * limits.LINE_BYTES])
-def test_cell_past_the_length_limit_is_refused(db, size, length):
+def test_cell_past_the_length_limit_is_refused(unchanged, size, length):
     text = f"sentinel_id,region,institution_type,name\n1,13,clinic_internal,a\n2,13,clinic_internal,{'x' * length}\n"
-    message = refusal(db, write(db, text))
+    message = refusal(unchanged, write(unchanged, text))
     assert "line 3" in message
     assert "10,000 characters" in message
     assert len(message) < 400
 
 
-def test_sheet_past_the_cell_limit_is_refused(db, tmp_path):
+def test_sheet_past_the_cell_limit_is_refused(unchanged, tmp_path):
     with Workbook(tmp_path / "sparse.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write(0, 0, "region")
         sheet.write(1_000_000, 16_000, 1)
-    assert "the limit is 10,000,000 cells" in refusal(db, tmp_path / "sparse.xlsx")
+    assert "the limit is 10,000,000 cells" in refusal(unchanged, tmp_path / "sparse.xlsx")
 
 
 def test_unknown_option_value_names_the_nearest(db):

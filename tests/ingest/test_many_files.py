@@ -1,9 +1,11 @@
 """Like files are checked and written together, and each must fare as it would alone."""
 
+import logging
 import zipfile
 
 import pytest
-from support import cli, rows, write
+from reading import opened, rows
+from support import cli, write
 
 from warehouse import RefusedError
 
@@ -26,19 +28,35 @@ BODIES = [
 ]
 
 
+@pytest.fixture
+def alone(new_db):
+    with opened(new_db()) as db:
+        yield db
+
+
+def messages(db, paths, caplog):
+    """All that a load logs, and its refusals."""
+    caplog.clear()
+    with caplog.at_level(logging.INFO, "teiten"):
+        try:
+            db.load(paths)
+        except RefusedError as error:
+            return "\n".join([*caplog.messages, str(error)])
+    return "\n".join(caplog.messages)
+
+
 @pytest.mark.parametrize("sender", ["region", "sentinel_id"])
-def test_files_fare_together_as_they_do_one_by_one(new_db, sender):
-    together, alone = new_db(), new_db()
+def test_files_fare_together_as_they_do_one_by_one(db, alone, caplog, sender):
     header = HEADER.replace("region", sender)
-    paths = [write(together, f"{header}\n{body}", f"{number:02}.csv") for number, body in enumerate(BODIES)]
-    said = cli(together, "load", *paths).stderr
-    for line in "".join(cli(alone, "load", path).stderr for path in paths).splitlines():
+    paths = [write(db, f"{header}\n{body}", f"{number:02}.csv") for number, body in enumerate(BODIES)]
+    said = messages(db, paths, caplog)
+    for line in "\n".join(messages(alone, [path], caplog) for path in paths).splitlines():
         if ".csv" in line and " is load " not in line:
-            assert line.removeprefix("Error: ") in said
+            assert line in said
     view = "area_reports" if sender == "region" else "reports"
     for query in (f"from {view} order by all", "select * exclude (loaded_at) from loads order by all"):
-        assert rows(together, query) == rows(alone, query)
-    assert len(together.loads()) == 8
+        assert rows(db, query) == rows(alone, query)
+    assert len(db.loads()) == 8
 
 
 def test_archive_loads_whole_or_not_at_all(db):
@@ -54,11 +72,11 @@ def test_archive_loads_whole_or_not_at_all(db):
     assert db.load(archive(*BODIES[:2], BODIES[5]))["load_id"].tolist() == [1, 2, 3]
 
 
-def test_dry_run_previews_each_file_and_a_refused_one_leaves_no_trace_in_it(db):
+def test_dry_run_previews_each_file_and_a_refused_one_leaves_no_trace_in_it(saved_db):
     texts = [
         f"region,disease,date,cases\n13,ili,2015-01-{day},{cases}" for day, cases in ((26, 1), (27, 2), (26, "<5"))
     ]
-    result = cli(db, "load", *(write(db, text) for text in texts), "--dry-run")
+    result = cli(saved_db, "load", *(write(saved_db, text) for text in texts), "--dry-run")
     assert (result.stdout.count("would load"), result.stderr.count("is dated")) == (2, 1)
     assert "<5" in result.stdout
-    assert db.loads().empty
+    assert saved_db.loads().empty

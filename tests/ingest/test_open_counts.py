@@ -3,22 +3,29 @@
 import random
 
 import pytest
-from support import load, rows
+from reading import WRITTEN, rows
+from support import EXHAUSTIVE, load
 
 from warehouse import RefusedError
 from warehouse.ingest.validate.count_bounds import infer_counts
 
+# Like WRITTEN, the table needs no build. It has NULL where the view has false.
+MARKS = "sentinel_weeks" if EXHAUSTIVE else "(select is_suppressed is true as is_suppressed from loaded_report_totals)"
 
-def cells(db, *lines, sender="sentinel_id"):
+
+def cells(db, *lines, sender="sentinel_id", view=WRITTEN, marks=MARKS):
     load(db, "\n".join(["sex,age_group,cases", *lines]), set={sender: 13, "disease": "ili", "week": "2015-W05"})
-    view, marks = ("area_reports",) * 2 if sender == "region" else ("reports", "sentinel_weeks")
     [(is_suppressed,)] = rows(db, f"select distinct is_suppressed from {marks}")
     return [cases for (cases,) in rows(db, f"select cases from {view} order by sex, age_group")], is_suppressed
 
 
-@pytest.mark.parametrize("sender", ["sentinel_id", "region"])
-def test_suppressed_count_is_its_midpoint_and_its_report_stays(db, caplog, sender):
-    assert cells(db, "male,0-4,<5", "male,5+,200", "female,0-4,<10", sender=sender) == ([4, 2, 200], True)
+@pytest.mark.parametrize(
+    ("sender", "view", "marks"),
+    [("sentinel_id", "reports", "sentinel_weeks"), ("region", "area_reports", "area_reports")],,
+)
+def test_suppressed_count_is_its_midpoint_and_its_report_stays(db, caplog, sender, view, marks):
+    lines = ["male,0-4,<5", "male,5+,200", "female,0-4,<10"]
+    assert cells(db, *lines, sender=sender, view=view, marks=marks) == ([4, 2, 200], True)
     assert "for 2 suppressed counts" in caplog.text
 
 

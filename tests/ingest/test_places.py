@@ -2,7 +2,8 @@
 
 import duckdb
 import pytest
-from support import load, rows
+from reading import rows
+from support import load
 
 from warehouse import RefusedError
 from warehouse.dimensions.places import Places, register
@@ -71,17 +72,17 @@ def test_a_text_that_could_be_another_place_is_refused(connections, warehouse, c
         Places(connections[warehouse], country).read(text, [text])
 
 
-def test_places_join_with_their_file_and_stay_through_retractions_and_upgrades(db):
+def test_places_join_with_their_file_and_stay_through_retractions_and_upgrades(saved_db):
     german = "select count(*) from regions where region = 'DE' or parent = 'DE'"
     with pytest.raises(RefusedError):
-        load(db, HEADER + "DE-BY,flu,2015-W05,3\nDE-BY,flu,2015-W05,4")
-    assert rows(db, german) == [(0,)]
-    load(db, HEADER + "DE-BY,flu,2015-W05,3")
-    assert rows(db, "select cases, is_partial from area_weekly where region = 'DE'") == [(3, True)]
-    db.retract(1)
-    with duckdb.connect(db.path) as connection:
+        load(saved_db, HEADER + "DE-BY,flu,2015-W05,3\nDE-BY,flu,2015-W05,4")
+    assert rows(saved_db, german) == [(0,)]
+    load(saved_db, HEADER + "DE-BY,flu,2015-W05,3")
+    assert rows(saved_db, "select cases, is_partial from area_weekly where region = 'DE'") == [(3, True)]
+    saved_db.retract(1)
+    with duckdb.connect(saved_db.path) as connection:
         seeds.install(connection)
-    assert rows(db, german) == [(17,)]
+    assert rows(saved_db, german) == [(17,)]
 
 
 def test_a_parent_may_be_a_country_and_a_name_may_hold_a_slash(db):

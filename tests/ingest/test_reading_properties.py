@@ -7,8 +7,8 @@ from collections import Counter
 import pytest
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
-from reading import REPORTS
-from support import load, rows
+from reading import REPORTS, opened, rows
+from support import EXHAUSTIVE, load
 
 from warehouse import RefusedError
 from warehouse.ingest.stage import row_source
@@ -74,16 +74,16 @@ def outcome(db, text, *, large):
     """The cases that were stored, or the refusal."""
     path = db.path.with_name("file.csv")
     path.write_bytes(text.encode())
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, opened(db) as db:
         patch.setattr(row_source, "DIRECT_FROM", 0 if large else row_source.DIRECT_FROM)
         try:
             db.load(path)
         except RefusedError as error:
             return str(error)
-    return +Counter({row[:4]: row[4] for row in rows(db, REPORTS)})
+        return +Counter({row[:4]: row[4] for row in rows(db, REPORTS)})
 
 
-@settings(max_examples=60)
+@settings(max_examples=60 if EXHAUSTIVE else 20)
 @given(files(), st.booleans())
 def test_changed_file_never_gives_another_number(new_db, file, large):
     text, truth, is_ordinary = file

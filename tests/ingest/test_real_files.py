@@ -1,7 +1,7 @@
 """Public files, as published, against the figures printed in them."""
 
 import pytest
-from support import rows
+from reading import rows
 
 from warehouse import RefusedError
 

@@ -5,7 +5,8 @@ import re
 from datetime import date
 
 import pytest
-from support import ROOT, cli, load, rows, write
+from reading import AREAS, rows
+from support import ROOT, cli, load, write
 from xlsxwriter import Workbook
 
 import warehouse
@@ -114,6 +115,12 @@ def test_all_that_is_left_out_is_named(db, caplog):
         assert named in caplog.text
 
 
+@pytest.mark.parametrize("name", ["Remarks", "note", "備考"])
+def test_a_column_of_remarks_is_ignored_where_other_columns_are_refused(db, name):
+    by_recipe(db, f'other_columns = "refuse"\n{RECIPE}', f"Place,Wk,N,{name}\nTokyo,2015-W05,3,late")
+    assert rows(db, AREAS) == [("JP-13", "2015-W05", 3)]
+
+
 def test_diseases_are_added_only_with_their_file(db):
     recipe = f'unknown_diseases = "add"\n{TOP}{COLUMNS}"D" = "disease"'
     with pytest.raises(RefusedError):
@@ -156,14 +163,14 @@ def test_a_changed_recipe_reads_a_file_anew_and_a_comment_does_not(db):
     assert [by_recipe(db, each, text)["outcome"][0] for each in recipes] == ["loaded", "already loaded", "loaded"]
 
 
-def test_saved_flags_mean_what_the_flags_did(db):
-    first = write(db, 'Ort,"the ""week""",cases,kind\nBayern,2015-W05,3,a\nBayern,2015-W05,9,b')
-    saved = db.path.with_name("saved.toml")
+def test_saved_flags_mean_what_the_flags_did(saved_db):
+    first = write(saved_db, 'Ort,"the ""week""",cases,kind\nBayern,2015-W05,3,a\nBayern,2015-W05,9,b')
+    saved = saved_db.path.with_name("saved.toml")
     flags = ["--map", "Ort=region", "--map", 'the "week"=week', "--set", "disease=ili", "--where", "kind=a"]
-    assert cli(db, "load", first, *flags, "--country", "de", "--save-recipe", saved).exit_code == 0
-    assert db.load(first, recipe=saved)["outcome"].tolist() == ["already loaded"]
-    db.load(write(db, first.read_text().replace("W05", "W06")), recipe=saved)
-    assert rows(db, "select period, cases from area_weekly where region = 'DE-BY' order by 1") == [
+    assert cli(saved_db, "load", first, *flags, "--country", "de", "--save-recipe", saved).exit_code == 0
+    assert saved_db.load(first, recipe=saved)["outcome"].tolist() == ["already loaded"]
+    saved_db.load(write(saved_db, first.read_text().replace("W05", "W06")), recipe=saved)
+    assert rows(saved_db, "select period, cases from area_weekly where region = 'DE-BY' order by 1") == [
         ("2015-W05", 3),
         ("2015-W06", 3),
     ]
@@ -177,7 +184,7 @@ def test_no_recipe_is_saved_for_a_refused_file_or_over_a_written_one(db):
         load(db, "region,disease,week,cases\nTokyo,flu,2015-W05,1", save_recipe=write(db, RECIPE, "mine.toml"))
 
 
-def test_update_applies_each_recipe_to_the_files_that_fit_it(db, tmp_path, monkeypatch):
+def test_update_applies_each_recipe_to_the_files_that_fit_it(saved_db, tmp_path, monkeypatch):
     monkeypatch.setattr(inbox, "QUIET", 0)
     files = {
         "a.toml": RECIPE,
@@ -188,8 +195,8 @@ def test_update_applies_each_recipe_to_the_files_that_fit_it(db, tmp_path, monke
     }
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    db.update(tmp_path)
-    assert [(row[0], row[3]) for row in rows(db, WEEKLY)] == [("influenza", 1), ("mumps", 2), ("varicella", 3)]
+    saved_db.update(tmp_path)
+    assert [(row[0], row[3]) for row in rows(saved_db, WEEKLY)] == [("influenza", 1), ("mumps", 2), ("varicella", 3)]
 
 
 def test_a_recipe_for_an_inbox_must_say_which_files_are_its_own(tmp_path):

@@ -1,22 +1,15 @@
-"""What could change the meaning of the figures is used, checked, or refused with the flag that settles it."""
+"""What could change the meaning of the figures is used, checked, or refused with the flag that resolves it."""
 
+import logging
 import re
 import zipfile
 
 import pytest
-from reading import AREAS, REPORTS, refusal
-from support import cli, load, rows, write
-
-import warehouse
+from reading import AREAS, REPORTS, refusal, rows
+from support import cli, load, write
 
 WEEKLY = "region,disease,week,cases"
 PEOPLE = "region,year,population"
-
-
-@pytest.fixture(scope="module")
-def unchanged(new_db):
-    """One warehouse for all the files that are refused."""
-    return new_db()
 
 
 @pytest.mark.parametrize(
@@ -89,7 +82,7 @@ def unchanged(new_db):
         (f'{WEEKLY},memo\n13,ili,2015-W05,1,"see\n27,ili,2015-W05,2,above"\n', "swallowed a row"),
     ],
 )
-def test_doubt_is_refused_with_its_cause(unchanged, text, message):
+def test_ambiguity_is_refused_with_its_cause(unchanged, text, message):
     assert message in refusal(unchanged, text)
 
 
@@ -130,17 +123,17 @@ def test_season_checks_a_year_that_is_set(unchanged):
     assert "Drop --set year" in refusal(unchanged, f"season,{WEEKLY}\n2015/16,13,ili,5,9", set={"year": 2015})
 
 
-def test_warehouse_of_sunday_weeks_takes_them_and_refuses_the_others(tmp_path):
-    db = warehouse.connect(tmp_path / "mmwr.duckdb")
-    db.init(weeks="mmwr")
-    assert "--weeks iso" in refusal(db, "region,disease,year,iso_week,cases\n13,ili,2015,2,1")
-    assert "--weeks iso" in refusal(db, "region,disease,week_start,cases\n13,ili,2015-01-05,1")
-    load(db, "region,disease,year,week,week_ending,cases\n13,ili,2015,1,2015-01-10,1", f"{WEEKLY}\n13,ili,2019SunW5,2")
-    assert rows(db, AREAS) == [("JP-13", "2015-W01", 1), ("JP-13", "2019-W05", 2)]
+def test_warehouse_of_sunday_weeks_takes_them_and_refuses_the_others(mmwr):
+    assert "--weeks iso" in refusal(mmwr, "region,disease,year,iso_week,cases\n13,ili,2015,2,1")
+    assert "--weeks iso" in refusal(mmwr, "region,disease,week_start,cases\n13,ili,2015-01-05,1")
+    load(
+        mmwr, "region,disease,year,week,week_ending,cases\n13,ili,2015,1,2015-01-10,1", f"{WEEKLY}\n13,ili,2019SunW5,2"
+    )
+    assert rows(mmwr, AREAS) == [("JP-13", "2015-W01", 1), ("JP-13", "2019-W05", 2)]
 
 
 @pytest.mark.parametrize(
-    ("text", "remark"),
+    ("text", "warning"),
     [
         ("region,disease,date,cases\n13,ili,2016-01-03,1\n13,ili,2016-01-10,1", "every date is a Sunday"),
         (f"{WEEKLY},year\n13,ili,51,1,2015\n13,ili,52,1,2015\n13,ili,1,1,2015", "week 1 follows week 52"),
@@ -153,9 +146,9 @@ def test_warehouse_of_sunday_weeks_takes_them_and_refuses_the_others(tmp_path):
         (f"{PEOPLE}\n31,2015,573441\n31,2016,290000", "Are both of everyone"),
     ],
 )
-def test_what_is_only_odd_loads_with_a_remark(db, text, remark):
-    result = cli(db, "load", write(db, text))
-    assert result.exit_code == 0 and remark in result.stderr
+def test_what_is_only_odd_loads_with_a_warning(db, caplog, text, warning):
+    caplog.set_level(logging.INFO, "teiten")
+    assert load(db, text)["outcome"].tolist() == ["loaded"] and warning in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -185,7 +178,7 @@ def test_population_in_another_unit_than_earlier_years_waits_for_its_flag(db):
     assert rows(db, "select population from populations order by year") == [(9_000_000,), (9_100_000,)]
 
 
-def test_open_age_group_is_settled_by_its_neighbour_or_a_flag(db):
+def test_open_age_group_is_resolved_by_its_neighbour_or_a_flag(db):
     head = "sentinel_id,disease,week,0-64"
     load(db, f"{head},>64\n1,ili,2015-W05,1,2", f"{head},over 65\n2,ili,2015-W05,1,2")
     load(db, "sentinel_id,disease,week,0-4,5-64,AGE 65\n3,ili,2015-W05,1,1,2", map={"AGE 65": "65+"})
@@ -245,7 +238,7 @@ def test_readme_does_not_hold_back_its_archive(db, tmp_path):
     assert rows(db, AREAS) == [("JP-13", "2015-W05", 3)]
 
 
-def test_columns_up_to_the_limit_are_ignored_by_name(db):
+def test_columns_up_to_the_limit_are_ignored_by_name(saved_db):
     spare = ",".join(f"x{number}" for number in range(996))
-    result = cli(db, "load", write(db, f"{WEEKLY},{spare}\n13,ili,2015-W05,3,{re.sub('[0-9]', '', spare)}"))
-    assert "ignored 996 columns" in result.stderr and rows(db, AREAS) == [("JP-13", "2015-W05", 3)]
+    result = cli(saved_db, "load", write(saved_db, f"{WEEKLY},{spare}\n13,ili,2015-W05,3,{re.sub('[0-9]', '', spare)}"))
+    assert "ignored 996 columns" in result.stderr and rows(saved_db, AREAS) == [("JP-13", "2015-W05", 3)]

@@ -3,7 +3,8 @@
 from datetime import date
 
 import pytest
-from support import ROOT, load, rows, write
+from reading import rows
+from support import ROOT, load, write
 
 import warehouse
 from warehouse import RefusedError
@@ -17,18 +18,6 @@ ILITOTAL,NUM. OF PROVIDERS,TOTAL PATIENTS
 ERVISS_LAB = "survtype,countryname,yearweek,pathogen,pathogentype,pathogensubtype,indicator,age,value\n"
 TOKYO = '"{}"\n"東京都"\n"集計期間開始週","2025年30週"\n"集計期間終了週","2025年{}週"\n'
 BY_SEX = "定点報告疾患 週報告分 男女別集計表"
-
-
-@pytest.fixture(scope="module")
-def empty_mmwr(tmp_path_factory):
-    db = warehouse.connect(tmp_path_factory.mktemp("mmwr") / "teiten.duckdb")
-    db.init(weeks="mmwr")
-    return db
-
-
-@pytest.fixture
-def mmwr(new_db, empty_mmwr):
-    return new_db(empty_mmwr)
 
 
 def ilinet(*lines):
@@ -319,9 +308,9 @@ def test_what_the_cdcs_recipes_do_not_know_is_refused(mmwr, text, cause):
         (ERVISS_LAB + "non-sentinel,Spain,2024-W02,RSV,RSV,RSV,deaths,total,3", '"deaths" is not a measure'),
     ],
 )
-def test_a_table_that_would_mislead_is_refused(db, text, cause):
+def test_a_table_that_would_mislead_is_refused(unchanged, text, cause):
     with pytest.raises(RefusedError, match=cause):
-        load(db, text)
+        load(unchanged, text)
 
 
 def test_a_built_in_recipe_leaves_the_record_of_options_as_the_first_release_wrote_it(db):

@@ -1,12 +1,13 @@
 import pytest
-from support import load, rows
+from reading import WRITTEN, rows
+from support import load
 
 from warehouse import RefusedError
 
 
 def cells(db, *lines):
     load(db, "\n".join(["sex,age_group,cases", *lines]), set={"sentinel_id": 1, "disease": "ili", "week": "2015-W05"})
-    return rows(db, "select sex, age_group, cases from reports order by all")
+    return rows(db, f"select sex, age_group, cases from {WRITTEN} order by all")
 
 
 def test_total_stands_and_the_remainder_is_unknown(db):
@@ -42,9 +43,9 @@ def test_subtotal_of_age_groups_is_dropped(db):
         (["male,0-14,3", "all,0-4,2", "all,5-14,3"], "overlaps"),
     ],
 )
-def test_cells_that_would_count_twice_are_refused(db, lines, message):
+def test_cells_that_would_count_twice_are_refused(unchanged, lines, message):
     with pytest.raises(RefusedError, match=message):
-        cells(db, *lines)
+        cells(unchanged, *lines)
 
 
 def test_blank_count_is_missing_and_zero_is_a_report(db):
@@ -53,7 +54,8 @@ def test_blank_count_is_missing_and_zero_is_a_report(db):
 
 
 def test_blank_cell_makes_the_total_unknown_unless_it_is_given(new_db):
-    assert cells(new_db(), "male,0-4,3", "female,0-4,") == []
+    without_total = new_db()
+    assert cells(without_total, "male,0-4,3", "female,0-4,") == rows(without_total, "from reports") == []
     assert cells(new_db(), "male,0-4,3", "female,0-4,", "all,all,5") == [("female", "0-4", 2), ("male", "0-4", 3)]
 
 
@@ -97,19 +99,19 @@ def test_blank_under_the_other_age_grouping_is_not_missing(db):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_totals_by_sex_and_by_age_give_no_negative_estimate(db):
+def test_totals_by_sex_and_by_age_give_no_negative_estimate(saved_db):
     frame = "institution_id,year,region,type,outpatients\n" + "".join(
         f"{n},2014,13,clinic_internal,9\n" for n in "1234"
     )
     reports = "institution_id,disease,week,男,女,0-4,5-9,合計\n1,ili,2015-W05,4,6,3,7,10\n2,ili,2015-W05,5,6,3,8,11"
-    load(db, frame, reports)
-    db.refresh()
+    load(saved_db, frame, reports)
+    saved_db.refresh()
     stored = "from incidence_estimates where period_type = 'week' and region = 'JP' and method = 'ratio'"
-    assert set(rows(db, f"select sex, age_group, round(estimate) {stored} and estimate != 0")) == {
+    assert set(rows(saved_db, f"select sex, age_group, round(estimate) {stored} and estimate != 0")) == {
         ("all", "all", 42),
         *[("male", "all", 18), ("female", "all", 24), ("all", "0-4", 12), ("all", "5-9", 30)],
     }
-    ratios = db.sex_ratio("ili", "2015-W05")
+    ratios = saved_db.sex_ratio("ili", "2015-W05")
     assert ratios["unknown_sex_cases"].min() == 0
     assert not ratios["note"].str.contains(r" -\d").any()
 

@@ -6,8 +6,8 @@ from datetime import date
 
 import pytest
 import xlwt
-from reading import AREAS, refusal
-from support import cli, rows
+from reading import AREAS, refusal, rows
+from support import cli
 from xlsxwriter import Workbook
 
 HEADER = ["region", "disease", "week", "cases"]
@@ -41,14 +41,14 @@ def rewritten(path, member, pattern, replacement):
         (lambda book, sheet: sheet.write_rich_string(1, 3, "12", book.add_format({"font_script": 1}), "1"), "footnote"),
     ],
 )
-def test_cell_without_a_true_count_is_refused_by_its_place(db, fill, message):
-    said = refusal(db, workbook(db, fill))
+def test_cell_without_a_true_count_is_refused_by_its_place(unchanged, fill, message):
+    said = refusal(unchanged, workbook(unchanged, fill))
     assert 'line 2, column "cases"' in said and message in said
 
 
-def test_formula_without_any_value_is_no_blank(db):
-    path = workbook(db, lambda _, sheet: sheet.write_formula(1, 3, "=1+2"))
-    assert "never calculated" in refusal(db, rewritten(path, "sheet1.xml", "</f><v>0</v>", "</f><v/>"))
+def test_formula_without_any_value_is_no_blank(unchanged):
+    path = workbook(unchanged, lambda _, sheet: sheet.write_formula(1, 3, "=1+2"))
+    assert "never calculated" in refusal(unchanged, rewritten(path, "sheet1.xml", "</f><v>0</v>", "</f><v/>"))
 
 
 def test_formula_that_was_calculated_as_zero_is_zero(db):
@@ -62,10 +62,10 @@ def test_result_is_read_to_the_digits_that_a_spreadsheet_shows(db):
     assert rows(db, AREAS) == [("JP-13", "2015-W05", 3)]
 
 
-def test_hidden_row_is_loaded_and_mentioned(db):
-    result = cli(db, "load", workbook(db, lambda _, sheet: sheet.set_row(1, options={"hidden": True})))
+def test_hidden_row_is_loaded_and_mentioned(saved_db):
+    result = cli(saved_db, "load", workbook(saved_db, lambda _, sheet: sheet.set_row(1, options={"hidden": True})))
     assert "hidden rows were read like the others: line 2" in result.stderr
-    assert rows(db, AREAS) == [("JP-13", "2015-W05", 3)]
+    assert rows(saved_db, AREAS) == [("JP-13", "2015-W05", 3)]
 
 
 @pytest.mark.parametrize("day", [date(2015, 1, 28), (date(2015, 1, 28) - date(1904, 1, 1)).days])
@@ -77,29 +77,29 @@ def test_days_may_be_counted_from_1904(db, day):
     assert rows(db, AREAS) == [("JP-13", "2015-W05", 3)]
 
 
-def test_week_that_became_a_month_is_refused_even_on_a_monday(db):
-    path = workbook(db, lambda _, sheet: sheet.write(1, 2, date(2015, 6, 1)), default_date_format="mmm-yy")
-    assert "Excel turns a week such as 2015-05" in refusal(db, path)
+def test_week_that_became_a_month_is_refused_even_on_a_monday(unchanged):
+    path = workbook(unchanged, lambda _, sheet: sheet.write(1, 2, date(2015, 6, 1)), default_date_format="mmm-yy")
+    assert "Excel turns a week such as 2015-05" in refusal(unchanged, path)
 
 
-def test_old_workbook_shows_its_errors_too(db):
+def test_old_workbook_shows_its_errors_too(unchanged):
     book = xlwt.Workbook()
     sheet = book.add_sheet("Week")
     for line, cells in enumerate([HEADER, [13, "ili", "2015-W05"]]):
         for place, cell in enumerate(cells):
             sheet.write(line, place, cell)
     sheet.row(1).set_cell_error(3, 0x17)
-    book.save(db.path.with_name("book.xls"))
-    assert 'line 2, column "cases": "#REF!"' in refusal(db, db.path.with_name("book.xls"))
+    book.save(unchanged.path.with_name("book.xls"))
+    assert 'line 2, column "cases": "#REF!"' in refusal(unchanged, unchanged.path.with_name("book.xls"))
 
 
-def test_open_document_shows_its_errors_too(db):
+def test_open_document_shows_its_errors_too(unchanged):
     cell = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
     lines = [[cell.format("", text) for text in row] for row in (HEADER, ["13", "ili", "2015-W05"])]
     lines[1].append(cell.format(' office:string-value="" calcext:value-type="error"', "#DIV/0!"))
     spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
     body = "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in lines)
-    with zipfile.ZipFile(path := db.path.with_name("book.ods"), "w") as archive:
+    with zipfile.ZipFile(path := unchanged.path.with_name("book.ods"), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
@@ -107,4 +107,4 @@ def test_open_document_shows_its_errors_too(db):
             f'<office:document-content {spaces}><table:table table:name="Week">{body}</table:table>'
             "</office:document-content>",
         )
-    assert 'line 2, column "cases": "#DIV/0!"' in refusal(db, path)
+    assert 'line 2, column "cases": "#DIV/0!"' in refusal(unchanged, path)
