@@ -21,7 +21,7 @@ def cells(db, *lines, sender="sentinel_id", view=WRITTEN, marks=MARKS):
 
 @pytest.mark.parametrize(
     ("sender", "view", "marks"),
-    [("sentinel_id", "reports", "sentinel_weeks"), ("region", "area_reports", "area_reports")],,
+    [("sentinel_id", "reports", "sentinel_weeks"), ("region", "area_reports", "area_reports")],
 )
 def test_suppressed_count_is_its_midpoint_and_its_report_stays(db, caplog, sender, view, marks):
     lines = ["male,0-4,<5", "male,5+,200", "female,0-4,<10"]
