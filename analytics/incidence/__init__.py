@@ -1,18 +1,23 @@
 """Incidence from sentinel reports (Kawado et al. 2018). docs/methods/incidence.md explains the formulas.
 
-Read `published` first: it is the paper, and nothing else. The other modules are teiten's own:
+Read `published` first: it is the paper, and nothing else. The other modules are teiten's own. In the order of the work:
 
-    design    what the estimators are given
-    strata    the paper's formulas applied to each stratum and week
-    thin      the rules for a stratum with one reporting sentinel, or none
-    periods   from weeks to a period
-    regions   from strata to regions
-    pooled    the pooled interval
-    power     the power method
-    terms     the terms that add up to one figure
-    cautions  what a reader must know about a figure
-    fit       the steps above, in order
-    dataframes `incidence`, for callers who have frames
+    dataframes  `incidence`, for callers who have pandas data frames
+    fit         the steps below, in order
+    design      which stratum each sentinel is in, and which region and pool each stratum
+    sums        the sentinels' reports, and their sums
+    exponent    the power k of a sentinel's outpatients that its cases follow
+    power       the sums of the power method, which uses that k
+    sample      what is known of each stratum in a week or a period
+    strata      the paper's formulas applied to each stratum
+    thin        the rules for a stratum with one reporting sentinel, or none
+    periods     from weeks to a period
+    dispersion  the variance model behind the pooled interval
+    pooled      the limits of the pooled interval
+    regions     from strata to regions
+    cautions    what a reader must know about a figure
+    terms       the terms that add up to one figure
+    arrays      array types, and sums over groups
 
 Arrays run over time (weeks, or one period), strata and domains, in that order. A domain is a sex and an age group.
 The expansion method is the ratio method with every institution of size 1, and another small-sample factor.

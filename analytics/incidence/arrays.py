@@ -20,6 +20,7 @@ def add_up(groups: Integers, values: Floats, count: int, how: np.ufunc = np.add)
 
 
 def membership(groups: Integers) -> Floats:
+    """From each stratum's group to a row for each group, with 1 for its strata."""
     return np.equal.outer(np.arange(groups.max(initial=0) + 1), groups).astype(np.float64)
 
 

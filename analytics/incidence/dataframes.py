@@ -1,4 +1,4 @@
-"""Incidence from a frame of strata and a frame of sentinels, without a warehouse."""
+"""The public function `incidence`: estimates from pandas data frames of strata and sentinels, without a warehouse."""
 
 import numpy as np
 import pandas as pd
@@ -43,13 +43,16 @@ def incidence(
         raise AnalysisError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
     if method == "power" and institutions is None:
         raise AnalysisError("The power method needs the outpatients of each institution. Give `institutions`.")
-    require(strata, "strata", [*_STRATUM, "institutions", *["outpatients"] * (method == "ratio")])
-    require(sentinels, "sentinels", [*_STRATUM, "cases", *["outpatients"] * (method != "expansion")])
-    require(sentinels, "sentinels", ["week"] * by_week)
+    strata_need = ["institutions", "outpatients"] if method == "ratio" else ["institutions"]
+    sentinels_need = ["cases"] if method == "expansion" else ["cases", "outpatients"]
+    require(strata, "strata", [*_STRATUM, *strata_need])
+    require(sentinels, "sentinels", [*_STRATUM, *sentinels_need])
+    if by_week:
+        require(sentinels, "sentinels", ["week"])
     names = _names(strata)
     reports, weeks = _reports(sentinels, names, method)
-    area, regions = pd.factorize(names.get_level_values("region"))
-    design = SampleDesign(method, area, pd.factorize(names.get_level_values("institution_type"))[0], reports.stratum)
+    region, regions = pd.factorize(names.get_level_values("region"))
+    design = SampleDesign(method, region, pd.factorize(names.get_level_values("institution_type"))[0], reports.stratum)
 
     _refuse_blanks(strata, "strata", ["institutions"])
     v = amounts(strata, "institutions", whole=True)

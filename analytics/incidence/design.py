@@ -19,12 +19,15 @@ class SampleDesign:
 
     @cached_property
     def pools(self) -> Floats:
+        """By pool and stratum: 1 where the stratum is in the pool."""
         return membership(self.pool)
 
     @cached_property
     def regions(self) -> Floats:
+        """By region and stratum, likewise."""
         return membership(self.region)
 
     @cached_property
     def members(self) -> list[Integers]:
+        """The sentinels of each stratum."""
         return [np.flatnonzero(self.stratum == index) for index in range(len(self.pool))]

@@ -1,11 +1,11 @@
-"""One method fitted to some weeks or to a period: the way in, from stratum sums or from each sentinel's reports."""
+"""The entry point for arrays: applies one method to some weeks or a period, and gives estimates for any regions."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from analytics.incidence import periods, pooled, power, regions, strata, terms
+from analytics.incidence import dispersion, exponent, periods, power, regions, strata, terms
 from analytics.incidence.arrays import Floats, add_up
 from analytics.incidence.design import SampleDesign
 from analytics.incidence.periods import PeriodSums
@@ -20,14 +20,14 @@ __all__ = ["Estimates", "Fault", "Frame", "IncidenceFit", "PeriodSums", "Terms"]
 
 @dataclass(frozen=True)
 class Frame:
-    """Each stratum's institutions and outpatients, and if they are known those of each institution."""
+    """The sampling frame: each stratum's institutions and outpatients, and if known those of each institution."""
 
     institutions: Floats
     outpatients: Floats
     sizes: power.Sizes | None = None
 
     @cached_property
-    def largest(self) -> Floats | None:
+    def largest_institution(self) -> Floats | None:
         if self.sizes is None:
             return None
         return add_up(self.sizes.stratum, self.sizes.outpatients, len(self.institutions), np.fmax)
@@ -39,9 +39,9 @@ class Frame:
             weeks, sentinels = reports.sums(self.institutions, self.outpatients)
         else:
             assert self.sizes is not None
-            exponents = power.weekly_exponents(reports, range(reports.x.shape[1]))
+            exponents = exponent.for_each_week(reports, range(reports.x.shape[1]))
             weeks, sentinels = power.sums(reports, self.institutions, self.sizes, exponents)
-        return replace(weeks, largest=self.largest, outpatients=self.outpatients), sentinels
+        return replace(weeks, largest_institution=self.largest_institution, outpatients=self.outpatients), sentinels
 
 
 @dataclass(frozen=True)
@@ -55,20 +55,21 @@ class IncidenceFit:
         sample = strata.weekly(design, weeks)
         return cls(design, sample, strata.errors(design, sample))
 
-    def totals(self, sentinels: SentinelSums) -> PeriodSums:
-        """What a period needs of these weeks. Add the totals of all its weeks, and pass them to `of_period`."""
-        return periods.totals(self.design, self.sample, self.errors, sentinels)
+    def period_sums(self, sentinels: SentinelSums) -> PeriodSums:
+        """What a period needs of these weeks. Add the sums of all its weeks, and pass them to `of_period`."""
+        return periods.sum_weeks(self.design, self.sample, self.errors, sentinels)
 
     @classmethod
-    def of_period(cls, design: SampleDesign, totals: PeriodSums) -> "IncidenceFit":
-        return cls(design, *periods.period(design, totals))
+    def of_period(cls, design: SampleDesign, sums: PeriodSums) -> "IncidenceFit":
+        sample = periods.as_sample(design, sums)
+        return cls(design, sample, strata.errors(design, sample, sums.variances))
 
     @classmethod
     def of_reports(cls, design: SampleDesign, frame: Frame, reports: Reports) -> tuple["IncidenceFit", "IncidenceFit"]:
         """The weeks one by one, and all of them together."""
         weeks, sentinels = frame.sums(design.method, reports)
         fit = cls.of_weeks(design, weeks)
-        return fit, fit if len(weeks.n) == 1 else cls.of_period(design, fit.totals(sentinels))
+        return fit, fit if len(weeks.n) == 1 else cls.of_period(design, fit.period_sums(sentinels))
 
     def estimates(self, membership: Floats, domains: slice = slice(None), level: float = 0.95) -> Estimates:
         """`membership` has a row for each region, with 1 for its strata."""
@@ -79,5 +80,5 @@ class IncidenceFit:
         return terms.explain(self.design, self.sample, self.errors, region, time, domain)
 
     @cached_property
-    def _model(self) -> pooled.Model:
-        return pooled.fit(self.design, self.sample)
+    def _model(self) -> dispersion.VarianceModel:
+        return dispersion.fit(self.design, self.sample)

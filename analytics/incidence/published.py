@@ -1,4 +1,4 @@
-"""The formulas of Kawado et al. (2018), for one stratum.
+"""The ratio and expansion estimators and their variances, for one stratum, as in Kawado et al. (2018).
 
 The stratum has v institutions with ξ outpatients between them. Sentinel i of the n that report saw yᵢ cases among
 xᵢ outpatients. Estimates and variances add over strata.

@@ -1,4 +1,4 @@
-"""From strata to regions: estimates, standard errors and both intervals."""
+"""Adds strata up to regions: their estimates, standard errors and both intervals."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from analytics.incidence import cautions, pooled, published, thin
 from analytics.incidence.arrays import Flags, Floats, Integers, divide, total
 from analytics.incidence.cautions import MOST_BORROWED
 from analytics.incidence.design import SampleDesign
+from analytics.incidence.dispersion import VarianceModel
 from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Fault
 
@@ -38,7 +39,7 @@ def estimates(
     design: SampleDesign,
     sample: Sample,
     errors: Errors,
-    model: pooled.Model,
+    model: VarianceModel,
     regions: Floats,
     domains: slice = slice(None),
     level: float = 0.95,
@@ -46,37 +47,38 @@ def estimates(
     """`regions` has a row for each region, with 1 for its strata."""
     estimate = total(regions, sample.estimate[..., domains])
     shared = shared_variances(design, sample, errors, regions, domains)
-    further = sum(shared.values(), total(regions, errors.borrowed[..., domains]))
+    added_variance = sum(shared.values(), total(regions, errors.borrowed[..., domains]))
     if design.method == "power":
-        further = further + exponent_variance(sample, regions, domains)
-    se = np.sqrt(total(regions, errors.sampling[..., domains]) + further)
+        added_variance = added_variance + exponent_variance(sample, regions, domains)
+    se = np.sqrt(total(regions, errors.sampling[..., domains]) + added_variance)
     reported = total(regions, sample.cases[..., domains])
-    low, high = pooled.limits(design, sample, model, regions, domains, estimate, further, level)
-    low = np.maximum(low, np.minimum(reported, estimate))
+    pooled_variance = pooled.total_variance(design, sample, model, regions, domains, estimate, added_variance)
+    pooled_lower, pooled_upper = pooled.interval(estimate, reported, pooled_variance, level)
 
-    size = sample.xi @ regions.T
-    borrowed_share = divide((sample.borrowed_share * sample.xi) @ regions.T, size)
+    xi = sample.xi @ regions.T
+    borrowed_share = divide((sample.borrowed_share * sample.xi) @ regions.T, xi)
     fault, faulty_stratum = _worst_faults(sample, regions)
-    fault[(size == 0) & (fault == Fault.NONE)] = Fault.NO_OUTPATIENTS
+    fault[(xi == 0) & (fault == Fault.NONE)] = Fault.NO_OUTPATIENTS
     estimate[(fault >= Fault.NO_DONOR) | (borrowed_share > MOST_BORROWED + 1e-12)] = np.nan
     se[np.isnan(estimate) | (fault == Fault.NO_SPREAD)[..., None]] = np.nan
     lower, upper = published.interval(estimate, se, normal_quantile(level))
+    is_uncertain = ~np.isnan(estimate) & (pooled_upper > pooled_lower)
     return Estimates(
-        estimate,
-        se,
-        lower,
-        upper,
-        np.where(np.isnan(se), np.nan, low),
-        np.where(np.isnan(se), np.nan, high),
-        reported,
-        cautions.is_too_short(upper - lower, high - low),
-        cautions.codes(sample, errors, regions, domains, se, reported) * (~np.isnan(estimate) & (high > low)),
-        sample.n @ regions.T,
-        borrowed_share,
-        (sample.lone_level[..., 0] > 0) @ regions.T,
-        ((sample.n == sample.v) & (sample.n > 0)) @ regions.T,
-        fault,
-        faulty_stratum,
+        estimate=estimate,
+        se=se,
+        lower=lower,
+        upper=upper,
+        pooled_lower=np.where(np.isnan(se), np.nan, pooled_lower),
+        pooled_upper=np.where(np.isnan(se), np.nan, pooled_upper),
+        reported_cases=reported,
+        too_short=cautions.is_too_short(upper - lower, pooled_upper - pooled_lower),
+        caution=np.where(is_uncertain, cautions.codes(sample, errors, regions, domains, se, reported), 0),
+        sentinels=sample.n @ regions.T,
+        borrowed_share=borrowed_share,
+        lone_strata=(sample.lone_level[..., 0] > 0) @ regions.T,
+        census_strata=((sample.n == sample.v) & (sample.n > 0)) @ regions.T,
+        fault=fault,
+        faulty_stratum=faulty_stratum,
     )
 
 
@@ -92,7 +94,7 @@ def _worst_faults(sample: Sample, regions: Floats) -> tuple[Integers, Integers]:
 
 
 def exponent_variance(sample: Sample, regions: Floats, domains: slice) -> Floats:
-    """What the error of the power method's k adds. It moves all strata at once, and is taken to last for a period."""
+    """(D·√V)², from the error of the power method's k. It moves all strata and all weeks of a period together."""
     return total(regions, sample.k_shift[..., domains]) ** 2
 
 

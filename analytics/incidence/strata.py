@@ -1,4 +1,4 @@
-"""The estimate and variance of each stratum: the paper's where it has two sentinels, else by the rules in `thin`."""
+"""Each stratum's estimate and variance: the paper's where it has two sentinels, else by the rules in `thin`."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -35,53 +35,56 @@ class Variances:
 
 @dataclass(frozen=True)
 class Errors(Variances):
-    # By time, pool and domain: the pool's ratio, and the relative variance of that.
+    """The variances of the strata, and the error that those which borrow from one pool share."""
+
+    # By time, pool and domain: R̄, and its relative variance c.
     pool_ratio: Floats
     pool_error: Floats
 
 
 def weekly(design: SampleDesign, weeks: WeeklySums) -> Sample:
+    """Each stratum's estimate in each week: ξ·R, or ξ·R̄ if it has no report."""
     n = weeks.n
-    v, size = _known(weeks.institutions, n.shape), _known(weeks.size, n.shape)
-    rate = published.ratio(weeks.y, weeks.x[..., None])
-    estimate = published.estimate(size[..., None], rate)
-    residuals = published.squared_residuals(rate, weeks.y2, weeks.xy, weeks.x2[..., None])
-    residuals[residuals < 1e-13 * weeks.y2] = 0  # What is left of a perfect fit is rounding, and may be negative.
+    v, xi = _or_zero(weeks.v, n.shape), _or_zero(weeks.xi, n.shape)
+    ratio = published.ratio(weeks.sum_y, weeks.sum_x[..., None])
+    estimate = published.estimate(xi[..., None], ratio)
+    squares = published.squared_residuals(ratio, weeks.sum_y2, weeks.sum_xy, weeks.sum_x2[..., None])
+    squares[squares < 1e-13 * weeks.sum_y2] = 0  # What is left of a perfect fit is rounding, and may be negative.
 
-    pool_ratio = published.ratio(total(design.pools, weeks.y), (weeks.x @ design.pools.T)[..., None])
-    borrowed, alone = np.zeros(rate.shape), np.zeros(rate.shape)
-    empty = (n == 0) & (size > 0)
-    here, its_pool = _places(design, empty)
-    borrowed[here] = estimate[here] = thin.borrowed_estimate(size[here][:, None], pool_ratio[its_pool])
-    here, its_pool = _places(design, (n == 1) & (v > 1))
-    alone[here] = thin.lone_level(size[here][:, None], rate[here], pool_ratio[its_pool])
+    pool_ratio = published.ratio(total(design.pools, weeks.sum_y), (weeks.sum_x @ design.pools.T)[..., None])
+    borrowed, lone_level = np.zeros(ratio.shape), np.zeros(ratio.shape)
+    is_empty = (n == 0) & (xi > 0)
+    here, its_pool = _indexes(design, is_empty)
+    borrowed[here] = estimate[here] = thin.borrowed_estimate(xi[here][:, None], pool_ratio[its_pool])
+    here, its_pool = _indexes(design, (n == 1) & (v > 1))
+    lone_level[here] = thin.lone_level(xi[here][:, None], ratio[here], pool_ratio[its_pool])
 
     return Sample(
         v=v,
-        xi=size,
+        xi=xi,
         n=n,
-        sum_x=weeks.x,
-        sum_x2=weeks.x2,
-        sum_x3=weeks.x3,
-        borrowed_share=empty.astype(float),
+        sum_x=weeks.sum_x,
+        sum_x2=weeks.sum_x2,
+        sum_x3=weeks.sum_x3,
+        borrowed_share=is_empty.astype(float),
         exposure=np.ones(n.shape),
         contrast=np.ones(n.shape),
-        fault=np.maximum(_faults(design, weeks, empty), lacks_spread(design, n, v, empty)),
-        largest_institution=_known(weeks.largest, n.shape),
-        outpatients=size if weeks.outpatients is None else _known(weeks.outpatients, n.shape),
-        largest_squared_residual=_known(weeks.top_residual, n.shape) ** 2,
-        cases=weeks.y,
-        ratio=rate,
+        fault=np.maximum(_faults(design, weeks, is_empty), lacks_spread(design, n, v, is_empty)),
+        largest_institution=_or_zero(weeks.largest_institution, n.shape),
+        outpatients=xi if weeks.outpatients is None else _or_zero(weeks.outpatients, n.shape),
+        largest_squared_residual=_or_zero(weeks.largest_residual, n.shape) ** 2,
+        cases=weeks.sum_y,
+        ratio=ratio,
         estimate=estimate,
-        squared_residuals=residuals,
+        squared_residuals=squares,
         borrowed=borrowed,
-        lone_level=alone,
-        k_shift=_shift(design, weeks, estimate),
+        lone_level=lone_level,
+        k_shift=_k_shift(design, weeks, estimate),
     )
 
 
 def errors(design: SampleDesign, sample: Sample, weekly_sum: Variances | None = None) -> Errors:
-    """For a period, `weekly_sum` adds up its weeks' variances. They are its own if weeks are unrelated, and a floor."""
+    """For a period, `weekly_sum` adds up those of its weeks, which thin strata keep at least."""
     v, n = sample.v[..., None], sample.n[..., None]
     variance = published.expansion_variance if design.method == "expansion" else published.ratio_variance
     sampling = variance(v, n, sample.squared_residuals)
@@ -91,7 +94,7 @@ def errors(design: SampleDesign, sample: Sample, weekly_sum: Variances | None = 
 
     pools = thin.Pools.of(design, sample)
     lone, borrowed = np.zeros(sampling.shape), np.zeros(sampling.shape)
-    here, its_pool = _places(design, sample.lone_level[..., 0] != 0)
+    here, its_pool = _indexes(design, sample.lone_level[..., 0] != 0)
     lone[here] = thin.lone_variance(sample.lone_level[here], pools.within[its_pool], v[here])
     if weekly_sum:
         lone = np.maximum(lone, weekly_sum.lone)
@@ -99,41 +102,41 @@ def errors(design: SampleDesign, sample: Sample, weekly_sum: Variances | None = 
     sampling[here] = (np.sqrt(sampling[here]) + np.sqrt(lone[here])) ** 2
 
     between = pools.between(design, sample, sampling)
-    here, its_pool = _places(design, sample.borrowed_share > 0)
+    here, its_pool = _indexes(design, sample.borrowed_share > 0)
     borrowed[here] = thin.borrowed_variance(sample.borrowed[here], between[its_pool], pools.within[its_pool], v[here])
     if weekly_sum:
         borrowed = np.maximum(borrowed, weekly_sum.borrowed)
     return Errors(sampling, lone, borrowed, pools.ratio, pools.error(design, sample, sampling))
 
 
-def lacks_spread(design: SampleDesign, n: Floats, v: Floats, empty: Flags) -> Integers:
+def lacks_spread(design: SampleDesign, n: Floats, v: Floats, is_empty: Flags) -> Integers:
     """A thin stratum has no variance if its whole pool has just one sentinel."""
-    is_thin = empty | ((n == 1) & (v > 1))
+    is_thin = is_empty | ((n == 1) & (v > 1))
     return np.where(is_thin & (_in_pool(design, n) < 2), Fault.NO_SPREAD, Fault.NONE)
 
 
-def _known(values: Floats | None, shape: tuple[int, ...]) -> Floats:
+def _or_zero(values: Floats | None, shape: tuple[int, ...]) -> Floats:
     """For each week and stratum, with 0 where it is not known."""
     return np.broadcast_to(0.0 if values is None else np.nan_to_num(values), shape)
 
 
-def _shift(design: SampleDesign, weeks: WeeklySums, estimate: Floats) -> Floats:
+def _k_shift(design: SampleDesign, weeks: WeeklySums, estimate: Floats) -> Floats:
     """An estimate is ξ·Σy / Σx, so it moves with ξ and against Σx: its own, or its pool's if it borrows."""
-    if weeks.size_shift is None or weeks.x_shift is None:
+    if weeks.xi_shift is None or weeks.sum_x_shift is None:
         return np.zeros((*weeks.n.shape, 1))
-    of_pool = divide(_in_pool(design, weeks.x_shift), _in_pool(design, weeks.x))
-    of_x = np.where(weeks.n > 0, divide(weeks.x_shift, weeks.x), of_pool)
+    of_pool = divide(_in_pool(design, weeks.sum_x_shift), _in_pool(design, weeks.sum_x))
+    of_x = np.where(weeks.n > 0, divide(weeks.sum_x_shift, weeks.sum_x), of_pool)
     # In a census the two are the same, but for rounding.
-    return estimate * (divide(weeks.size_shift, weeks.size) - of_x).round(12)[..., None]
+    return estimate * (divide(weeks.xi_shift, weeks.xi) - of_x).round(12)[..., None]
 
 
-def _faults(design: SampleDesign, weeks: WeeklySums, empty: Flags) -> Integers:
-    no_size = Fault.NO_SIZES if design.method == "power" else Fault.NO_OUTPATIENTS
+def _faults(design: SampleDesign, weeks: WeeklySums, is_empty: Flags) -> Integers:
+    no_xi = Fault.NO_SIZES if design.method == "power" else Fault.NO_OUTPATIENTS
     faults = {
-        Fault.TOO_MANY_SENTINELS: weeks.n > weeks.institutions,
-        no_size: np.isnan(weeks.size) & (weeks.institutions > 0),
-        Fault.TOO_FEW_OUTPATIENTS: weeks.x > np.nan_to_num(weeks.size) * (1 + 1e-9),
-        Fault.NO_DONOR: empty & (_in_pool(design, weeks.n) == 0),
+        Fault.TOO_MANY_SENTINELS: weeks.n > weeks.v,
+        no_xi: np.isnan(weeks.xi) & (weeks.v > 0),
+        Fault.TOO_FEW_OUTPATIENTS: weeks.sum_x > np.nan_to_num(weeks.xi) * (1 + 1e-9),
+        Fault.NO_DONOR: is_empty & (_in_pool(design, weeks.n) == 0),
     }
     return np.select(list(faults.values()), list(faults))
 
@@ -143,7 +146,7 @@ def _in_pool(design: SampleDesign, values: Floats) -> Floats:
     return (values @ design.pools.T)[:, design.pool]
 
 
-def _places(design: SampleDesign, chosen: Flags) -> tuple[tuple[Integers, Integers], tuple[Integers, Integers]]:
+def _indexes(design: SampleDesign, chosen: Flags) -> tuple[tuple[Integers, Integers], tuple[Integers, Integers]]:
     """Indexes of the chosen times and strata, and of the same times and those strata's pools."""
     time, stratum = np.nonzero(chosen)
     return (time, stratum), (time, design.pool[stratum])

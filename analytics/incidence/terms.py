@@ -1,4 +1,4 @@
-"""The terms behind one figure: one for each stratum, and one for each error that strata share."""
+"""Breaks one figure down for `teiten explain`: a term for each stratum, and one for each error that strata share."""
 
 from dataclasses import dataclass
 

@@ -17,18 +17,18 @@ from analytics.incidence.sample import Sample
 class Pools:
     """What each pool can lend, by time, pool and domain. Variances are relative to the square of its ratio."""
 
-    lenders: Floats  # k, its strata with reports.
+    lenders: Floats  # K, its strata with reports.
     ratio: Floats  # R̄
     scatter: Floats  # B, of its strata's ratios.
     within: Floats  # W, the variance of one sentinel.
 
     @classmethod
     def of(cls, design: SampleDesign, sample: Sample) -> "Pools":
-        pools, n, x, rate = design.pools, sample.n, sample.sum_x, sample.ratio
+        pools, n, x = design.pools, sample.n, sample.sum_x
         lenders = ((n > 0) @ pools.T)[..., None]
-        ratio = divide(total(pools, rate, x), (x @ pools.T)[..., None])
-        squares = rate**2
-        deviations = total(pools, squares, n > 0) - 2 * ratio * total(pools, rate, n > 0) + lenders * ratio**2
+        ratio = divide(total(pools, sample.ratio, x), (x @ pools.T)[..., None])
+        squares = sample.ratio**2
+        deviations = total(pools, squares, n > 0) - 2 * ratio * total(pools, sample.ratio, n > 0) + lenders * ratio**2
         scatter = divide(np.maximum(deviations, 0), (lenders - 1) * ratio**2)
         squared_means = total(pools, squares, np.maximum(n - 1, 0) * divide(x, n) ** 2)
         within = np.where(squared_means > 0, divide(total(pools, sample.squared_residuals), squared_means), scatter)

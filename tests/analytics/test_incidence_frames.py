@@ -104,7 +104,7 @@ def test_terms_add_up_to_the_figure(seed):
     design = SampleDesign("ratio", area, pool, stratum)
     weekly = IncidenceFit.of_weeks(design, weeks)
     regions = np.array([area >= 0, area < 4], dtype=float)
-    for fit, time in (weekly, 2), (IncidenceFit.of_period(design, weekly.totals(sentinels)), 0):
+    for fit, time in (weekly, 2), (IncidenceFit.of_period(design, weekly.period_sums(sentinels)), 0):
         figures = fit.estimates(regions)
         for index, region in enumerate(regions):
             terms = fit.explain(region, time)

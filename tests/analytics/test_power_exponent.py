@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 
 from analytics.errors import AnalysisError
-from analytics.incidence import incidence, power
+from analytics.incidence import exponent, incidence, power
 from analytics.incidence.design import SampleDesign
 from analytics.incidence.fit import Fault, IncidenceFit
 from analytics.incidence.sums import Reports
@@ -34,7 +34,7 @@ def fit(reports, sizes, k, se):
     return IncidenceFit.of_weeks(DESIGN, power.sums(reports, INSTITUTIONS, sizes, exponents)[0])
 
 
-class Fixed(power.Exponent):
+class Fixed(exponent.Exponent):
     @property
     def used(self):
         return self.k
@@ -57,19 +57,19 @@ def test_k_is_that_of_a_weighted_poisson_regression():
     weights = np.exp(-(logs - logs.groupby(cell).transform("mean")) / 2)
     terms = np.column_stack([logs, pd.get_dummies(cell).to_numpy(float)])
     model = sm.GLM(rows["cases"].to_numpy(), terms, sm.families.Poisson(), var_weights=weights.to_numpy())
-    assert power.exponent(reports).k == pytest.approx(model.fit().params[0], abs=1e-7)
+    assert exponent.for_all_weeks(reports).k == pytest.approx(model.fit().params[0], abs=1e-7)
 
 
 def test_error_of_k_is_near_the_jackknifes_over_sentinels():
     reports, _ = network(1)
     everyone = np.arange(len(reports.x))[:, None]
-    without = [power.exponent(replace(reports, x=reports.x * (everyone != one))).k for one in everyone]
-    assert power.exponent(reports).se == pytest.approx(np.sqrt((len(without) - 1) * np.var(without)), rel=0.15)
+    without = [exponent.for_all_weeks(replace(reports, x=reports.x * (everyone != one))).k for one in everyone]
+    assert exponent.for_all_weeks(reports).se == pytest.approx(np.sqrt((len(without) - 1) * np.var(without)), rel=0.15)
 
 
 @pytest.mark.parametrize(("k", "least", "most"), [(0.6, 0.9, 1), (1.0, 0, 0.02)])
 def test_interval_holds_k_and_only_a_k_far_from_one_is_called_so(k, least, most):
-    found = [power.exponent(network(seed, k, weeks=2)[0]) for seed in range(300)]
+    found = [exponent.for_all_weeks(network(seed, k, weeks=2)[0]) for seed in range(300)]
     assert 0.92 <= np.mean([each.lower <= k <= each.upper for each in found]) <= 0.98
     assert least <= np.mean([each.differs_from_one for each in found]) <= most
 
@@ -78,7 +78,7 @@ def test_interval_holds_k_and_only_a_k_far_from_one_is_called_so(k, least, most)
     ("k", "se", "used"), [(0.5, 0.25, 0.625), (0.8, 0.3, 1), (2.5, 0.01, 1.5), (-1, 0.01, 0), (np.nan, np.nan, 1)]
 )
 def test_k_is_drawn_towards_one_by_its_error_and_kept_in_range(k, se, used):
-    assert power.Exponent(k, se, np.nan, np.nan, 4).used == pytest.approx(used)
+    assert exponent.Exponent(k, se, np.nan, np.nan, 4).used == pytest.approx(used)
 
 
 def test_reports_that_cannot_tell_leave_k_unknown():
@@ -91,7 +91,7 @@ def test_reports_that_cannot_tell_leave_k_unknown():
         replace(reports, stratum=np.arange(len(reports.x))),
         replace(reports, cases=at_the_largest[..., None] * 1.0),
     ):
-        found = power.exponent(untelling)
+        found = exponent.for_all_weeks(untelling)
         assert np.isnan(found.k)
         assert (found.used, found.differs_from_one) == (1, False)
 
@@ -99,7 +99,7 @@ def test_reports_that_cannot_tell_leave_k_unknown():
 @pytest.mark.parametrize(("mean", "weeks"), [(20, [1, 2, 4, 4]), (0.01, [1, 2, 11, 52])])
 def test_k_takes_four_weeks_or_as_many_as_have_enough_cases_up_to_a_year(mean, weeks):
     reports, _ = network(1, weeks=60, mean=mean)
-    assert [each.weeks for each in power.weekly_exponents(reports, [0, 1, 10, 59])] == weeks
+    assert [each.weeks for each in exponent.for_each_week(reports, [0, 1, 10, 59])] == weeks
 
 
 def test_later_weeks_never_change_an_estimate_and_weeks_add_up():
@@ -147,7 +147,7 @@ def test_census_is_exact_whatever_k():
 
 def test_stratum_known_only_by_its_total_has_no_figure():
     reports, sizes = network(6)
-    exponents = power.weekly_exponents(reports, range(6))
+    exponents = exponent.for_each_week(reports, range(6))
     weeks, _ = power.sums(reports, INSTITUTIONS, sizes, exponents, unknown=np.arange(STRATA) == 0)
     found = IncidenceFit.of_weeks(DESIGN, weeks).estimates(DESIGN.regions)
     assert (found.fault[:, 0] == Fault.NO_SIZES).all()

@@ -1,38 +1,63 @@
-"""The views' sums as arrays, for one block of weeks at a time so that memory stays bounded."""
+"""Reads reports and their sums from the views, one block of weeks at a time so that memory stays bounded."""
 
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.ages import ALL
-from analytics.incidence.arrays import Flags, Floats, Integers, add_up, divide
-from analytics.incidence.sums import Reports, SentinelSums, WeeklySums
+from analytics.incidence.arrays import Flags, Floats, Integers
+from analytics.incidence.sums import Reports
 from warehouse.analyses.incidence.domains import Domains
-from warehouse.analyses.incidence.network import Era, Network, Stratification
+from warehouse.analyses.incidence.network import Era, Network
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal, within
 from warehouse.store.week_table import WEEK
 
-Arrays = dict[str, Any]
 # A longer block is a list of weekly totals. Its reports are not read one by one, which only one caution would need.
 _MOST_WEEKS_READ = 106
-# The columns of stratum_weeks and stratum_groups that hold each method's sums. Expansion has every x equal to 1.
-OF_SENTINELS: dict[str, tuple[str, ...]] = {
-    "ratio": ("linked_sentinels", "linked_outpatients", "linked_outpatients_squared", "linked_outpatients_cubed"),
-    "expansion": ("sentinels",) * 4,
-}
-OF_CASES: dict[str, tuple[str, ...]] = {
-    "ratio": ("linked_cases", "linked_cases_squared", "cases_by_outpatients"),
-    "expansion": ("cases", "cases_squared", "cases"),
-}
+# The sums that stratum_weeks has, and those of them that stratum_groups has for each sex and age group.
+_SUMS_OF_CASES = ("cases", "cases_squared", "linked_cases", "linked_cases_squared", "cases_by_outpatients")
+_SUMS = (
+    *("sentinels", "linked_sentinels", "linked_outpatients", "linked_outpatients_squared", "linked_outpatients_cubed"),
+    *_SUMS_OF_CASES,
+)
+
+_Columns = dict[str, NDArray[Any]]
 
 
-def _columns(*tables: dict[str, tuple[str, ...]]) -> str:
-    names = dict.fromkeys(name for table in tables for names in table.values() for name in names)
-    return ", ".join(f"coalesce({name}, 0)::double as {name}" for name in names)
+@dataclass(frozen=True)
+class StratumRows:
+    """Rows of stratum_weeks or stratum_groups, as parallel arrays."""
+
+    time: Integers  # The place of the week among the block's `starts`.
+    stratum: Integers  # In the network's numbers.
+    domain: Integers
+    sums: dict[str, Floats]  # By the view's name for the column.
+
+
+@dataclass(frozen=True)
+class ReportRows:
+    """Each sentinel's total in each week, as parallel arrays."""
+
+    time: Integers
+    member: Integers  # The sentinel, in the network's numbers.
+    outpatients: Floats  # 0 for a sentinel that is not linked.
+    cases: Floats
+
+
+@dataclass(frozen=True)
+class CellRows:
+    """Each sentinel's cases in each week and cell, as parallel arrays. A cell is a sex and age group as reported."""
+
+    time: Integers
+    member: Integers
+    cell: Integers
+    cases: Floats
+    in_domain: Floats  # By cell and domain: 1 where the one counts in the other.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +70,63 @@ class Block:
     first: date
     last: date
 
-    def _read(self, columns: str, source: str) -> Arrays:
-        week = f"((start_date - {literal(self.first)}) // 7)::smallint as week"
-        return self.connection.execute(f"select {week}, {columns} from {source}").fetchnumpy()
+    @cached_property
+    def starts(self) -> list[date]:
+        return [self.first + int(week) * WEEK for week in self._weeks]
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.starts) > _MOST_WEEKS_READ
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, str], bool]:
+        """Each sex and age group that was reported, and whether it has a case."""
+        reported, rows = self._sampled_cells
+        with_cases = set(np.flatnonzero(np.bincount(rows["cell"])))
+        return {(sex, group): cell in with_cases for cell, sex, group in self._cell_names if cell in reported}
+
+    @cached_property
+    def stratum_totals(self) -> StratumRows:
+        rows = self._stratum_weeks
+        return self._stratum_rows(rows, np.zeros(len(rows["week"]), dtype=np.int64), _SUMS)
+
+    def stratum_groups(self, domains: Domains) -> StratumRows:
+        """The sums of cases in each domain but the total. Domain 0 holds the groups that are not asked for."""
+        age_map = self._age_map(domains)
+        source = f"stratum_groups({self._arguments}, age_map := {age_map})"
+        rows = self._in_frame(self._read(f"stratum_key, group_key, {_as_doubles(_SUMS_OF_CASES)}", source))
+        return self._stratum_rows(rows, self._group_domains(domains, age_map).take(rows["group_key"]), _SUMS_OF_CASES)
+
+    @cached_property
+    def report_rows(self) -> ReportRows:
+        return self._read_reports(self._condition)
+
+    def cell_rows(self, domains: Domains) -> CellRows:
+        """Without sexes or ages, each report is one cell."""
+        if len(domains) == 1:
+            totals = self.report_rows
+            return CellRows(totals.time, totals.member, np.zeros_like(totals.time), totals.cases, np.ones((1, 1)))
+        _, rows = self._sampled_cells
+        member = self.era.members.take(rows["member_key"])
+        return CellRows(self._time(rows), member, rows["cell"], rows["cases"], domains.of_cells(self._cell_names))
+
+    @cached_property
+    def reports(self) -> Reports:
+        """Each linked sentinel's outpatients and cases, week by week."""
+        return self._by_sentinel(self.report_rows, len(self.starts))
+
+    def reports_in(self, starts: list[date]) -> Reports:
+        """The same for some of its weeks, which are in order."""
+        times = np.array([self.starts.index(start) for start in starts])
+        if not self.is_long:
+            return replace(self.reports, x=self.reports.x[:, times], cases=self.reports.cases[:, times])
+        rows = self._read_reports(f"{self._condition} and start_date in ({', '.join(map(literal, starts))})")
+        return self._by_sentinel(replace(rows, time=np.searchsorted(times, rows.time)), len(starts))
+
+    def _by_sentinel(self, rows: ReportRows, weeks: int) -> Reports:
+        x, cases = np.zeros((2, len(self.network.member_strata), weeks))
+        x[rows.member, rows.time], cases[rows.member, rows.time] = rows.outpatients, rows.cases
+        return Reports(self.network.member_strata, x, cases[..., None])
 
     @property
     def _arguments(self) -> str:
@@ -57,188 +136,83 @@ class Block:
     def _condition(self) -> str:
         return f"disease = {literal(self.network.disease)} and {within(self.first, self.last)}"
 
+    def _read(self, columns: str, source: str) -> _Columns:
+        """With a column `week`, which counts from the block's first."""
+        week = f"((start_date - {literal(self.first)}) // 7)::smallint as week"
+        return cast(_Columns, self.connection.execute(f"select {week}, {columns} from {source}").fetchnumpy())
+
+    def _in_frame(self, rows: _Columns) -> _Columns:
+        """Leaves out the strata of other networks, and those without a frame."""
+        return _where(rows, (self.era.strata >= 0).take(rows["stratum_key"]))
+
     @cached_property
-    def _stratum_weeks(self) -> Arrays:
-        rows = self._read(f"stratum_key, {_columns(OF_SENTINELS, OF_CASES)}", f"stratum_weeks where {self._condition}")
-        return _placed(rows, "stratum", self.era.strata[rows["stratum_key"]])
+    def _stratum_weeks(self) -> _Columns:
+        return self._in_frame(
+            self._read(f"stratum_key, {_as_doubles(_SUMS)}", f"stratum_weeks where {self._condition}")
+        )
 
     @cached_property
     def _weeks(self) -> Integers:
+        """Those with reports."""
         return np.flatnonzero(np.bincount(self._stratum_weeks["week"]))
 
-    @cached_property
-    def starts(self) -> list[date]:
-        return [self.first + int(week) * WEEK for week in self._weeks]
-
-    @property
-    def cases(self) -> dict[date, float]:
-        """The cases at linked sentinels in each week."""
-        by_week = self.sum_of("linked_cases", self.network.methods["ratio"]).sum(axis=1)
-        return dict(zip(self.starts, by_week.tolist(), strict=True))
-
-    @property
-    def _is_long(self) -> bool:
-        return len(self.starts) > _MOST_WEEKS_READ
-
-    def _time(self, rows: Arrays) -> Integers:
+    def _time(self, rows: _Columns) -> Integers:
         """The place of each row's week among `starts`."""
-        places = np.zeros(self._weeks[-1] + 1, dtype=np.int64)
-        places[self._weeks] = np.arange(len(self._weeks))
-        found: Integers = places.take(np.asarray(rows["week"]))
-        return found
+        time_of_week = np.zeros(self._weeks[-1] + 1, dtype=np.int64)
+        time_of_week[self._weeks] = np.arange(len(self._weeks))
+        time: Integers = time_of_week.take(np.asarray(rows["week"]))
+        return time
+
+    def _stratum_rows(self, rows: _Columns, domain: Integers, sums: tuple[str, ...]) -> StratumRows:
+        stratum = self.era.strata.take(rows["stratum_key"])
+        return StratumRows(self._time(rows), stratum, domain, {name: rows[name] for name in sums})
+
+    def _age_map(self, domains: Domains) -> str:
+        """As SQL, the wider group of each reported age group; NULL if no two of them share one."""
+        reported = [group for (_, group), has_cases in self.cells.items() if has_cases]
+        wider = {group: domains.age_groups[domains.age_number(group)] for group in reported}
+        if len(set(wider.values())) == len(wider):
+            return "null"
+        return f"map({literal(list(wider))}, {literal(list(wider.values()))})"
+
+    def _group_domains(self, domains: Domains, age_map: str) -> Integers:
+        """The domain of each group_key of stratum_groups."""
+        groups = self.connection.execute(
+            f"select sex, age_group, both_key, sex_key, age_key from cell_groups(age_map := {age_map})"
+        ).fetchall()
+        domain = np.zeros(max(age_key for *_, age_key in groups) + 1, dtype=np.int64)
+        for sex, age_group, *keys in groups:
+            domain[keys] = domains.number(sex, age_group), domains.number(sex, ALL), domains.number(ALL, age_group)
+        return domain
 
     @cached_property
     def _cell_names(self) -> list[tuple[int, str, str]]:
         return self.connection.execute("select cell, sex, age_group from cells order by cell").fetchall()
 
     @cached_property
-    def _cells(self) -> tuple[Integers, Arrays]:
-        """The cells that were reported, and each sentinel's rows with cases."""
+    def _sampled_cells(self) -> tuple[set[int], _Columns]:
+        """The cells that were reported, and the rows that have cases."""
         rows = self._read("member_key, cell, cases", f"sampled_cells({self._arguments})")
-        inside = (self.era.members >= 0).take(rows["member_key"])
-        return np.flatnonzero(np.bincount(rows["cell"][inside])), _where(rows, inside & (rows["cases"] != 0))
+        in_frame = (self.era.members >= 0).take(rows["member_key"])
+        reported = np.flatnonzero(np.bincount(rows["cell"][in_frame]))
+        return set(reported.tolist()), _where(rows, in_frame & (rows["cases"] != 0))
 
-    @cached_property
-    def cells(self) -> dict[tuple[str, str], bool]:
-        """Each sex and age group that was reported, and whether it has a case."""
-        reported, with_cases = set(self._cells[0]), set(np.flatnonzero(np.bincount(self._cells[1]["cell"])))
-        return {(sex, group): cell in with_cases for cell, sex, group in self._cell_names if cell in reported}
-
-    def weeks(self, methods: list[str], domains: Domains) -> dict[str, WeeklySums]:
-        groups = self._stratum_groups(domains) if len(domains) > 1 else None
-        return {method: self._weeks_for(method, groups, len(domains)) for method in methods}
-
-    def _stratum_groups(self, domains: Domains) -> Arrays:
-        wider = {
-            group: domains.age_groups[domains.age_number(group)] for (_, group), any_ in self.cells.items() if any_
-        }
-        age_map = f"map({literal(list(wider))}, {literal(list(wider.values()))})"
-        argument = f"age_map := {age_map if len(set(wider.values())) < len(wider) else 'null'}"
-        named = self.connection.execute(
-            f"select sex, age_group, both_key, sex_key, age_key from cell_groups({argument})"
-        ).fetchall()
-        numbers = np.zeros(max(row[-1] for row in named) + 1, dtype=np.int64)
-        for sex, group, *keys in named:
-            numbers[keys] = domains.number(sex, group), domains.number(sex, ALL), domains.number(ALL, group)
-        source = f"stratum_groups({self._arguments}, {argument})"
-        rows = self._read(f"stratum_key, group_key, {_columns(OF_CASES)}", source)
-        return _placed(rows | {"domain": numbers[rows["group_key"]]}, "stratum", self.era.strata[rows["stratum_key"]])
-
-    def sum_of(self, name: str, view: Stratification) -> Floats:
-        """A column of stratum_weeks, by week and stratum."""
-        rows, shape = self._stratum_weeks, (len(self.starts), len(view.strata))
-        return _add_up(self._time(rows) * shape[1] + view.merged[rows["stratum"]], rows[name], shape)
-
-    def _weeks_for(self, method: str, groups: Arrays | None, domains: int) -> WeeklySums:
-        view = self.network.methods[method]
-        sums = {name: self.sum_of(name, view) for name in {*OF_SENTINELS[method], *OF_CASES[method]}}
-        n, x, x2, x3 = (sums[name] for name in OF_SENTINELS[method])
-        by_domain = {name: sums[name][..., None] for name in OF_CASES[method]}
-        if groups:
-            places = (self._time(groups) * len(view.strata) + view.merged[groups["stratum"]]) * domains + groups[
-                "domain"
-            ]
-            for name in by_domain:
-                by_domain[name] = _add_up(places, groups[name], (*n.shape, domains))
-                by_domain[name][..., 0] = sums[name]
-        y, y2, xy = (by_domain[name] for name in OF_CASES[method])
-        institutions, outpatients, largest = (
-            self.network.frame_column(self.era, name) for name in ("institutions", "outpatients", "largest_outpatients")
-        )
-        return WeeklySums(
-            view.by_stratum(institutions),
-            view.by_stratum(institutions if method == "expansion" else outpatients),
-            *(n, x, x2, x3, y, y2, xy),
-            largest=add_up(view.merged, np.nan_to_num(largest), len(view.strata), np.maximum),
-            outpatients=view.by_stratum(outpatients),
-            top_residual=None if self._is_long else self._top_residual(method, divide(y[..., 0], x)),
-        )
-
-    def _top_residual(self, method: str, rate: Floats) -> Floats:
-        """By week and stratum: the largest |y - rate * x| of a sentinel."""
-        rows, strata = self._reports, self.network.methods[method].design.stratum
-        places, x = rows["time"] * rate.shape[1] + strata.take(rows["member"]), self._x(rows, method)
-        top = np.zeros(rate.size)
-        np.maximum.at(top, places, np.abs(rows["cases"] - rate.take(places) * x) * (x > 0))
-        return top.reshape(rate.shape)
-
-    @cached_property
-    def _reports(self) -> Arrays:
-        return self._read_reports(self._condition)
-
-    def _read_reports(self, condition: str) -> Arrays:
-        rows = self._read(
+    def _read_reports(self, condition: str) -> ReportRows:
+        sent = self._read(
             "member_key, cases::double as cases",
             f"""sentinel_weeks join reporters_of({literal(self.network.disease)}) using (reporter_key)
             where {condition} and start_date between first_week and last_week and cases is not null""",
         )
-        rows = _placed(rows, "member", self.era.members[rows["member_key"]])
-        return rows | {"time": self._time(rows)}
-
-    def _by_cell(self, domains: Domains) -> tuple[Arrays, Floats]:
-        """Each sentinel's cases by week and cell; and by cell and domain, 1 where the one counts in the other."""
-        if len(domains) == 1:
-            return self._reports | {"cell": 0}, np.ones((1, 1))
-        rows = self._cells[1]
-        placed = {"member": self.era.members.take(rows["member_key"]), "time": self._time(rows)}
-        return rows | placed, domains.of_cells(self._cell_names)
-
-    def _x(self, rows: Arrays, method: str) -> Floats:
-        return (
-            np.ones(len(rows["member"])) if method == "expansion" else self.network.outpatients.take(rows["member_key"])
+        rows = _where(sent, (self.era.members >= 0).take(sent["member_key"]))
+        keys = rows["member_key"]
+        return ReportRows(
+            self._time(rows), self.era.members.take(keys), self.network.outpatients.take(keys), rows["cases"]
         )
 
-    def _by_sentinel(self, values: Floats) -> Floats:
-        """From a value for each report to an array by sentinel and week."""
-        found = np.zeros((len(self.network.member_strata), len(self.starts)))
-        found[self._reports["member"], self._reports["time"]] = values
-        return found
 
-    def sentinels(self, weeks: dict[str, WeeklySums], domains: Domains) -> dict[str, SentinelSums]:
-        """What a period's variance needs of each sentinel, beyond its stratum's sums."""
-        cells, counts_in = self._by_cell(domains)
-        shape, found = (len(self.network.member_strata), len(counts_in)), {}
-        places, when = cells["member"] * shape[1] + cells["cell"], cells["member"] * len(self.starts) + cells["time"]
-        for method, sums in weeks.items():
-            x = self._by_sentinel(self._x(self._reports, method))
-            shares = divide(1.0, sums.n).T[self.network.methods[method].design.stratum] * (x > 0)
-            found[method] = SentinelSums(
-                x, x > 0, _add_up(places, cells["cases"] * shares.take(when), shape) @ counts_in
-            )
-        return found
-
-    @cached_property
-    def reports(self) -> Reports:
-        """Each linked sentinel's outpatients and cases, week by week."""
-        x, cases = (self._by_sentinel(values) for values in (self._x(self._reports, "ratio"), self._reports["cases"]))
-        return Reports(self.network.member_strata, x, cases[..., None])
-
-    def reports_in(self, starts: list[date]) -> Reports:
-        """The same for some of its weeks, which are in order."""
-        times = np.array([self.starts.index(start) for start in starts])
-        if not self._is_long:
-            return replace(self.reports, x=self.reports.x[:, times], cases=self.reports.cases[:, times])
-        rows = self._read_reports(f"{self._condition} and start_date in ({', '.join(map(literal, starts))})")
-        x, cases = np.zeros((2, len(self.network.member_strata), len(starts)))
-        at = rows["member"], np.searchsorted(times, rows["time"])
-        x[at], cases[at] = self._x(rows, "ratio"), rows["cases"]
-        return Reports(self.network.member_strata, x, cases[..., None])
-
-    def reports_by(self, domains: Domains) -> Reports:
-        cells, counts_in = self._by_cell(domains)
-        shape = (*self.reports.x.shape, len(counts_in))
-        places = (cells["member"] * shape[1] + cells["time"]) * shape[2] + cells["cell"]
-        return replace(self.reports, cases=_add_up(places, cells["cases"], shape) @ counts_in)
+def _as_doubles(columns: tuple[str, ...]) -> str:
+    return ", ".join(f"coalesce({name}, 0)::double as {name}" for name in columns)
 
 
-def _placed(rows: Arrays, name: str, numbers: Integers) -> Arrays:
-    """The rows with these numbers as a column, less those of other networks and of strata without a frame."""
-    return _where(rows | {name: numbers}, numbers >= 0)
-
-
-def _where(rows: Arrays, kept: Flags) -> Arrays:
-    return rows if kept.all() else {column: values[kept] for column, values in rows.items()}
-
-
-def _add_up(places: Integers, values: Floats, shape: tuple[int, ...]) -> Floats:
-    return np.bincount(places, values, int(np.prod(shape))).astype(float, copy=False).reshape(shape)
+def _where(rows: _Columns, kept: Flags) -> _Columns:
+    return rows if kept.all() else {name: values[kept] for name, values in rows.items()}

@@ -18,14 +18,14 @@ OTHER = "other"
 
 @dataclass(frozen=True)
 class Domains:
-    """Every sex by every age group, `all` first in both. Where reports tell no sexes or ages, `all` is alone."""
+    """Every sex by every age group, `all` first in both. Where reports give no sexes or ages, `all` is alone."""
 
     sexes: tuple[str, ...] = (ALL,)
     age_groups: tuple[str, ...] = (ALL,)
 
     @classmethod
     def of(cls, cells: dict[tuple[str, str], bool], asked: Sequence[str] | None = None) -> "Domains":
-        """`cells` says of each reported sex and age group whether it has a case."""
+        """`cells` maps each reported sex and age group to whether it has a case."""
         reported = ages.known(group for _, group in cells)
         groups = ages.disjoint(asked) if asked else ages.common(reported)
         require_nesting(groups, reported, "reports")
@@ -34,8 +34,12 @@ class Domains:
         if not has_sexes and not reported:
             return cls()
         sexes = SEXES if any(sex == UNKNOWN for sex, _ in with_cases) else SEXES[:2]
-        unknown = [UNKNOWN] * any(group == UNKNOWN for _, group in with_cases)
-        return cls((ALL, *sexes), (ALL, *groups, *unknown, *[OTHER] * bool(asked)))
+        age_groups = [ALL, *groups]
+        if any(group == UNKNOWN for _, group in with_cases):
+            age_groups.append(UNKNOWN)
+        if asked:
+            age_groups.append(OTHER)
+        return cls((ALL, *sexes), tuple(age_groups))
 
     def __len__(self) -> int:
         return len(self.sexes) * len(self.age_groups)
@@ -59,6 +63,7 @@ class Domains:
         return counts_in
 
     def age_number(self, reported: str) -> int:
+        """The place in `age_groups` of the one that contains a reported group; 0 if none does."""
         if reported in self.age_groups:
             return self.age_groups.index(reported)
         for number, group in enumerate(self.age_groups[1:], 1):

@@ -7,13 +7,14 @@ from functools import reduce
 from itertools import groupby
 from operator import add
 
-from analytics.incidence import power
+from analytics.incidence.exponent import LEAST_WEEKS, LOOK_BACK, Exponent
 from analytics.incidence.fit import IncidenceFit, PeriodSums
 from warehouse.analyses.incidence import exponents
 from warehouse.analyses.incidence.blocks import Block
 from warehouse.analyses.incidence.domains import Domains
 from warehouse.analyses.incidence.doubts import Doubts
 from warehouse.analyses.incidence.network import Era, Network
+from warehouse.analyses.incidence.sums import sentinel_sums, weekly_sums
 from warehouse.analyses.incidence.table import Axes, Columns, Tabulator
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
@@ -75,12 +76,12 @@ class Estimator:
 
     def looked_back(self, block: Block) -> list[Block]:
         """The blocks of the weeks before this one that k may be fitted on."""
-        first = max(block.first - power.LOOK_BACK * WEEK, self.calendar.start(FIRST_YEAR, 1))
+        first = max(block.first - LOOK_BACK * WEEK, self.calendar.start(FIRST_YEAR, 1))
         return self.blocks(Period("range", "", first, block.first - WEEK))
 
-    def exponent(self, blocks: list[Block]) -> power.Exponent:
+    def exponent(self, blocks: list[Block]) -> Exponent:
         """k for the weeks of these blocks. A few weeks are too few, so the year before them helps."""
-        is_short = sum(len(block.starts) for block in blocks) < power.LEAST_WEEKS
+        is_short = sum(len(block.starts) for block in blocks) < LEAST_WEEKS
         return exponents.of_period([*self.looked_back(blocks[0]), *blocks] if is_short else blocks)
 
     def _domains(self, blocks: list[Block]) -> Domains:
@@ -127,12 +128,12 @@ class Estimator:
             sums, members = exponents.power_sums(block, self.looked_back(block), domains)
             weeks, sentinels = {"power": sums}, {"power": members}
         else:
-            weeks = block.weeks(list(self.request.methods), domains)
-            sentinels = block.sentinels(weeks, domains) if self.request.whole else {}
+            weeks = weekly_sums(block, self.request.methods, domains)
+            sentinels = sentinel_sums(block, weeks, domains) if self.request.whole else {}
         for method, sums in weeks.items():
             fit = IncidenceFit.of_weeks(self.network.methods[method].design, sums)
             if self.request.whole:
-                self._totals.setdefault((block, domains), {})[method] = fit.totals(sentinels[method])
+                self._totals.setdefault((block, domains), {})[method] = fit.period_sums(sentinels[method])
             yield method, fit
 
     def fit_period(self, blocks: list[Block], domains: Domains, method: str) -> IncidenceFit:

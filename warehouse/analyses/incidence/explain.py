@@ -12,6 +12,7 @@ from warehouse.analyses.incidence.domains import Domains
 from warehouse.analyses.incidence.estimator import ALL_METHODS, Estimator, Request
 from warehouse.analyses.incidence.network import Network, Stratification, Surveys, networks
 from warehouse.analyses.incidence.query import why_nothing
+from warehouse.analyses.incidence.sums import sum_of
 from warehouse.analyses.incidence.table import to_frame
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Period, calendar_of
@@ -76,7 +77,7 @@ def _rows(view: Stratification, terms: Terms, blocks: list[Block]) -> pd.DataFra
 
     # Outpatients are means over the weeks, in persons, whatever the method takes as a size.
     frame = [view.by_stratum(block.network.frame_column(block.era, "outpatients")) for block in blocks]
-    weekly = np.concatenate([block.sum_of("linked_outpatients", view) for block in blocks])
+    weekly = np.concatenate([sum_of(block, "linked_outpatients", view) for block in blocks])
     rows = pd.DataFrame(list(map(name, terms.stratum, terms.pool)), columns=["region", "institution_type"])
     return rows.assign(
         rule=terms.rule,

@@ -15,9 +15,9 @@ from warehouse.dimensions.regions import Boundaries, Regions
 from warehouse.dimensions.weeks import Period
 from warehouse.store.database import Connection
 
-# A stratum is a type in a region, which stands first in its lineage. Under a new parent it is another stratum.
+# A stratum is a type in a region, which comes first in its lineage. Under a new parent it is another stratum.
 Stratum = tuple[tuple[str, ...], str]
-_PLACE = ["region", "institution_type"]
+_STRATUM = ["region", "institution_type"]
 
 
 def during(rows: pd.DataFrame, first: date, last: date) -> pd.DataFrame:
@@ -51,7 +51,7 @@ class Surveys:
 
 @dataclass(frozen=True)
 class Stratification:
-    """One method's view of a network."""
+    """The strata that one method uses. Expansion merges some institution types."""
 
     design: SampleDesign
     # Its strata, and which of them each stratum of the frame belongs to.
@@ -65,8 +65,8 @@ class Stratification:
         return np.array([[region in lineage for lineage, _ in self.strata] for region in regions], dtype=float)
 
     def name(self, stratum: int) -> tuple[str, str]:
-        lineage, kind = self.strata[stratum]
-        return lineage[0], kind
+        lineage, institution_type = self.strata[stratum]
+        return lineage[0], institution_type
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,35 +91,37 @@ class Network:
         frame = surveys.frame[inside & surveys.frame["institution_type"].isin(self._types["institution_type"])]
         self.strata, numbers = _numbered(list(zip(frame["lineage"], frame["institution_type"], strict=True)))
         self.frame = frame.assign(stratum=numbers)
-        sentinels = surveys.reporters.merge(self.frame[[*_PLACE, "survey_year", "stratum"]].drop_duplicates())
+        sentinels = surveys.reporters.merge(self.frame[[*_STRATUM, "survey_year", "stratum"]].drop_duplicates())
         self.sentinels = sentinels.assign(member=sentinels.groupby(["stratum", "sentinel_id"]).ngroup())
         self.member_strata = self.sentinels.groupby("member")["stratum"].first().to_numpy(np.int64)
-        # By member_key, which counts from 1. 0 stands for a sentinel that is not linked.
+        # By member_key, which counts from 1. 0 is for a sentinel that is not linked.
         self.outpatients = np.append(0, surveys.reporters["outpatients"].to_numpy(float, na_value=0))
         self.methods = {
-            "ratio": self._method("ratio", {}),
-            "power": self._method("power", {}),
-            "expansion": self._method("expansion", {} if separate_types else surveys.groups),
+            "ratio": self._stratification("ratio", {}),
+            "power": self._stratification("power", {}),
+            "expansion": self._stratification("expansion", {} if separate_types else surveys.groups),
         }
         spans = pd.concat([self.frame[["first_week", "last_week"]], self._types[["first_week", "last_week"]]])
         days = {*spans["first_week"].unique(), *(spans["last_week"] + timedelta(days=1)).unique()}
         self._changes = sorted({day.date() for day in days} | set(surveys.boundaries.changes))
         self._eras: dict[date, Era] = {}
 
-    def _method(self, name: str, groups: dict[str, str]) -> Stratification:
-        strata, merged = _numbered([(lineage, groups.get(kind, kind)) for lineage, kind in self.strata])
-        areas = _numbered([(lineage, "") for lineage, _ in strata])[1]
-        pools = _numbered([(lineage[1:2] or lineage, kind) for lineage, kind in strata])[1]
-        return Stratification(SampleDesign(name, areas, pools, merged[self.member_strata]), strata, merged)
+    def _stratification(self, name: str, groups: dict[str, str]) -> Stratification:
+        strata, merged = _numbered(
+            [(lineage, groups.get(institution_type, institution_type)) for lineage, institution_type in self.strata]
+        )
+        regions = _numbered([(lineage, "") for lineage, _ in strata])[1]
+        pools = _numbered([(lineage[1:2] or lineage, institution_type) for lineage, institution_type in strata])[1]
+        return Stratification(SampleDesign(name, regions, pools, merged[self.member_strata]), strata, merged)
 
     @cached_property
     def regions(self) -> list[str]:
-        """Those that hold a stratum or a sentinel at any time, the top region first."""
-        places = self.surveys.reporters["region"].unique()
+        """Those that contain a stratum or a sentinel at any time, the top region first."""
+        of_sentinels = self.surveys.reporters["region"].unique()
         lineages = [lineage for lineage, _ in self.strata]
-        lineages += [tuple(tree.lineage(place)) for tree in self.surveys.boundaries.trees for place in places]
-        holding = {region for lineage in lineages if lineage[-1] == self.top for region in lineage}
-        return sorted(holding, key=lambda region: (region != self.top, region))
+        lineages += [tuple(tree.lineage(region)) for tree in self.surveys.boundaries.trees for region in of_sentinels]
+        containing = {region for lineage in lineages if lineage[-1] == self.top for region in lineage}
+        return sorted(containing, key=lambda region: (region != self.top, region))
 
     def regions_in(self, region: str, period: Period) -> list[str]:
         """The region, and those that lie in it in any of the period's weeks."""
@@ -147,7 +149,7 @@ class Network:
 def networks(
     surveys: Surveys, disease: str, region: str | None = None, *, separate_types: bool = False
 ) -> Iterator[Network]:
-    """One for each top region that has sentinels for the disease, and holds `region` if that is given."""
+    """One for each top region that has sentinels for the disease, and contains `region` if that is given."""
     for top in surveys.tops:
         network = Network(surveys, disease, top, separate_types=separate_types)
         if not network.sentinels.empty and (region or top) in network.regions:

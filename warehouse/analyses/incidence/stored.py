@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from analytics.incidence.power import Exponent
+from analytics.incidence.exponent import Exponent
 from warehouse.analyses.incidence import exponents
 from warehouse.analyses.incidence.estimator import Estimator, Request
 from warehouse.analyses.incidence.network import Network, Surveys, during, networks
