@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from support import ROOT
 
 from analytics.errors import AnalysisError
 from analytics.imprinting import imprinting, protection
@@ -26,6 +27,16 @@ def test_probabilities_match_the_r_package(real, region):
     )
     result = imprinting(circulation, 2017)
     assert_allclose(result, expected.sort_values("birth_year")[result.columns], rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("year", [1969, 2020])
+def test_synthetic_circulation_matches_r(year):
+    circulation, answers = (
+        pd.read_csv(ROOT / "tests" / "reference" / f"imprinting_{name}.csv") for name in ("circulation", "answers")
+    )
+    result = imprinting(circulation, year)
+    # R rounds the naive share to 8 decimals.
+    assert_allclose(result, answers.loc[answers["year"] == year, result.columns], rtol=0, atol=1e-8)
 
 
 def test_child_keeps_a_naive_remainder():
@@ -116,6 +127,7 @@ def test_birth_after_onset_is_an_error_that_names_the_case():
     ("circulation", "message"),
     [
         (years((2000, 50, 50), (2000, 60, 40)), "2000 more than once"),
+        (years((2000.5, 50, 50)), "year is 2000.5"),
         (years((2000, -1, 50)), "h1n1 is -1"),
         (years((1999, 0.5, 0.5), (2000, 0.5, 0.2)), "2000 in circulation sum to 0.7"),
         (years((2000, 50, 50), is_share=True), "sum to 100"),

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from support import ROOT
 
 from analytics import mem
 from analytics.errors import AnalysisError
@@ -16,6 +17,24 @@ def waves(seed, seasons=5):
     rng, week = np.random.default_rng(seed), np.arange(52)[:, None]
     shape = np.exp(-(((week - rng.uniform(15, 30, seasons)) / 3.5) ** 2) / 2) + 0.02
     return pd.DataFrame(shape * rng.uniform(10, 50, seasons) * rng.gamma(30, 1 / 30, shape.shape))
+
+
+@pytest.mark.parametrize("series", ["plain", "two_seasons", "long", "gappy", "sparse", "two_waves"])
+def test_synthetic_seasons_match_r(series):
+    weeks, thresholds, epidemics = (
+        pd.read_csv(ROOT / "tests" / "reference" / f"mem_{name}.csv", index_col="series").loc[series]
+        for name in ("seasons", "thresholds", "epidemics")
+    )
+    seasons = weeks.pivot(index="row", columns="season", values="value")
+    assert mem.thresholds(seasons) == pytest.approx(thresholds.to_dict(), rel=1e-6)
+    np.testing.assert_allclose(mem.epidemics(seasons), epidemics, rtol=1e-6)
+
+
+def test_gaps_are_filled_as_in_r():
+    weeks = pd.read_csv(ROOT / "tests" / "reference" / "mem_seasons.csv").query("series == 'gappy'")
+    ours = [mem.timing(season["value"].to_numpy()).values for _, season in weeks.groupby("season")]
+    assert weeks["filled"].count() >= 16
+    np.testing.assert_allclose(np.concatenate(ours), weeks["value"].fillna(weeks["filled"]), rtol=1e-5)
 
 
 def test_thresholds_and_epidemics_match_r_on_real_series(real):
@@ -73,6 +92,10 @@ def test_gap_in_a_straight_line_is_filled_on_it_and_the_ends_stay_missing():
     found = mem.timing(values)
     assert found.filled == (20, 21)
     np.testing.assert_allclose(found.values[[0, 20, 21, 51]], [np.nan, 20, 21, np.nan])
+
+
+def test_gap_before_the_last_known_week_is_filled():
+    assert mem.timing(np.r_[np.arange(50.0), np.nan, 51]).filled == (50,)
 
 
 def test_earliest_window_wins_a_tie():
