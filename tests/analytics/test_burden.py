@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from analytics.burden import burden
 from analytics.errors import AnalysisError
@@ -74,6 +75,80 @@ def test_default_interval_is_exact_poisson_when_everyone_is_tested():
     result = burden(weeks(("0-4", 1, 9, 9, 7), ("0-4", 2, 8, 8, 3)), TWO)
     # R: poisson.test(10) and poisson.test(0).
     assert_allclose(result[LIMITS], [[4.795389, 18.390356], [0, 3.688879], [4.795389, 18.390356]], rtol=1e-6)
+
+
+def gamma_limits(estimate, variance, step):
+    """Fay and Feuer's. The upper one allows for one more positive patient, who would add `step`."""
+    moments = [(0.025, estimate, variance), (0.975, estimate + step, variance + step**2)]
+    return [stats.gamma.ppf(share, mean**2 / spread, scale=spread / mean) for share, mean, spread in moments]
+
+
+def drawn_to_pooled(part, whole):
+    """Each week's fraction with two more patients, at the pooled fraction with half a patient added to each side."""
+    return (part + 2 * (part.sum() + 0.5) / (whole.sum() + 1)) / (whole + 2)
+
+
+def between_weeks(positive, tested):
+    """The variance of the true weekly fraction, from Pearson's statistic less its degrees of freedom."""
+    pooled, pearson = positive.sum() / tested.sum(), stats.chi2_contingency([positive, tested - positive], False)
+    excess = max(pearson.statistic - pearson.dof, 0) * pooled * (1 - pooled)
+    return excess / (tested.sum() - (tested**2).sum() / tested.sum())
+
+
+@pytest.mark.parametrize("positive", [(9, 1, 6), (4, 2, 8)], ids=["weeks differ", "weeks alike"])
+def test_default_interval_for_sari_adds_up_its_documented_parts(positive):
+    # Three weeks with tests, a week of 10 cases without any, and 25 cases without an onset date.
+    cases, tested, positive = np.array([20, 30, 40]), np.array([10, 5, 20]), np.array(positive)
+    rows = [("0-4", week, *counts) for week, counts in enumerate(zip(cases, tested, positive, strict=True))]
+    row = burden(weeks(*rows, ("0-4", 3, 10, 0, 0), ("0-4", None, 25, 0, 0)), ONE).iloc[0]
+
+    g, fraction = 125 / 100, drawn_to_pooled(positive, tested)
+    per_positive = g * (cases / tested + 10 / 35)
+    estimate = per_positive @ positive
+    if_all_tested = g * estimate - (g - 1) * estimate**2 / 125
+    of_testing_some = (per_positive**2 * tested - g**2 * cases) @ (fraction * (1 - fraction))
+    variance = if_all_tested + of_testing_some + (g * 10) ** 2 * between_weeks(positive, tested)
+    assert row["estimate"] == pytest.approx(estimate)
+    assert row[LIMITS].tolist() == pytest.approx(gamma_limits(estimate, variance, per_positive.max()))
+
+
+@pytest.mark.parametrize("counts", [(100, 50, 80), (100, 1, 2)], ids=["many notified", "few notified"])
+def test_default_interval_for_ili_adds_up_its_documented_parts(counts):
+    # As for SARI, with 1 notification in the week without a test, and 30 visits for 90 illnesses.
+    cases, tested, positive, counts = (np.array(each) for each in ([20, 30, 40], [10, 5, 20], [9, 1, 6], counts))
+    rows = [("0-4", week, *each) for week, each in enumerate(zip(cases, tested, positive, strict=True))]
+    reports = notified(*(("0-4", week, count) for week, count in enumerate([*counts, 1])))
+    line_list = weeks(*rows, ("0-4", 3, 10, 0, 0), ("0-4", None, 25, 0, 0))
+    row = burden(line_list, ONE, notified=reports, care=ILI["care"]).iloc[0]
+
+    g = 125 / 100
+    illnesses, untested_week = g * 3 * counts * cases / tested, g * 3 * 125 / 35
+    weekly, pooled = illnesses * positive / tested, untested_week * 16 / 35
+    estimate = weekly.sum() + pooled
+    per_positive, fraction = illnesses / tested + untested_week / 35, drawn_to_pooled(positive, tested)
+    tested_share = (tested + 2 * 35.5 / 126) / (cases + 2)
+    parts = {
+        "notifications": (weekly**2 / counts).sum() + pooled**2,
+        "g": estimate**2 * (g - 1) / 125,
+        "P/T": per_positive**2 @ (tested * fraction * (1 - fraction)),
+        "N/T": weekly**2 @ ((1 - tested_share) / tested) + pooled**2 * (1 / 35 - 1 / 125),
+        "between weeks": untested_week**2 * between_weeks(positive, tested),
+        "survey": estimate**2 * (1 - 30.5 / 91) / 30,
+    }
+    step = max(*per_positive, *(illnesses / counts), untested_week)
+    assert row["estimate"] == pytest.approx(estimate)
+    assert row[LIMITS].tolist() == pytest.approx(gamma_limits(estimate, sum(parts.values()), step))
+
+
+def test_population_of_zero_gives_no_rate():
+    row = burden(weeks(*CHILDREN), {"0-4": 0, "all": 0}).iloc[0]
+    assert row["estimate"] == 16
+    assert row[["rate_per_100000", "lower", "upper"]].isna().all()
+
+
+def test_negative_population_is_refused():
+    with pytest.raises(AnalysisError, match="-1"):
+        burden(weeks(*CHILDREN), {"0-4": -1, "all": 50_000})
 
 
 def test_paper_interval_carries_each_weeks_limits_through_the_sum():

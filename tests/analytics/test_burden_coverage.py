@@ -1,4 +1,4 @@
-"""Seeded epidemics with a known number of expected cases. Run with -s to see the coverage."""
+"""Seeded epidemics with a known number of expected cases. Run with CI=1 and -s to see the coverage."""
 
 import os
 
@@ -44,8 +44,14 @@ def coverage(name, results, size):
 
 @pytest.mark.parametrize(
     ("size", "tested_share"),
-    [(25, 0.6), (150, 0.3), (3000, 0.4), (3000, 0.9 - 0.8 * WAVE)],
-    ids=["25 deaths", "150 SARI", "3000 SARI", "3000 SARI, laboratory swamped at the peak"],
+    [
+        pytest.param(25, 0.6, id="25 deaths", marks=pytest.mark.exhaustive),
+        pytest.param(150, 0.3, id="150 SARI"),
+        pytest.param(3000, 0.4, id="3000 SARI", marks=pytest.mark.exhaustive),
+        pytest.param(
+            3000, 0.9 - 0.8 * WAVE, id="3000 SARI, laboratory swamped at the peak", marks=pytest.mark.exhaustive
+        ),
+    ],
 )
 def test_default_interval_covers_93_percent_of_severe_burdens(request, size, tested_share):
     rng = np.random.default_rng(1)
@@ -55,8 +61,11 @@ def test_default_interval_covers_93_percent_of_severe_burdens(request, size, tes
 
 @pytest.mark.parametrize(
     ("listed", "surveyed", "shared"),
-    [(200, 30, False), (5000, 300, False), (20_000, 40, True)],
-    ids=["200 listed", "5000 listed", "one small survey for all ages"],
+    [
+        pytest.param(200, 30, False, id="200 listed", marks=pytest.mark.exhaustive),
+        pytest.param(5000, 300, False, id="5000 listed", marks=pytest.mark.exhaustive),
+        pytest.param(20_000, 40, True, id="one small survey for all ages"),
+    ],
 )
 def test_default_interval_covers_93_percent_of_ili_burdens(request, listed, surveyed, shared):
     rng = np.random.default_rng(2)

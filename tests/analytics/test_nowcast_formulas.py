@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from analytics.errors import AnalysisError
-from analytics.nowcast import nowcast
+from analytics.nowcast import AGEING_WEEKS, ERROR_POWER, nowcast
 
 FIRST = date(2023, 1, 8)
 
@@ -33,6 +33,29 @@ def test_one_bulk_correction_moves_the_chain_ladder_but_not_the_median():
     issues = revisions((0.5, 1, 1))
     issues.loc[(issues["week_ending"] == FIRST + timedelta(weeks=30)) & (issues["cases"] == 1000), "cases"] = 27_000
     assert [nowcast(issues, link=link)["nowcast"].iloc[-1] for link in ("median", "chain_ladder")] == [1000, 2000]
+
+
+def test_link_is_learnt_from_the_last_26_weeks_that_had_both_lags():
+    issues = revisions((0.5, 1))
+    week = (issues["week_ending"] - FIRST).map(lambda gap: gap.days // 7)
+    issues["cases"] = issues["cases"].where(issues["cases"] == 500, 1000 + week)
+    # Weeks 13 to 38.
+    assert nowcast(issues, link="chain_ladder")["nowcast"].iloc[-1] == pytest.approx(1000 + 25.5)
+
+
+def test_past_errors_are_of_nowcasts_that_knew_nothing_later():
+    # Each week is revised by more than any before it, so a nowcast from the past alone is always too low.
+    issues = revisions((0.5, 1), weeks=60, regions="abcd")
+    week = (issues["week_ending"] - FIRST).map(lambda gap: gap.days // 7)
+    issues["cases"] = issues["cases"].where(issues["cases"] == 500, 1000 + 10 * week)
+    last = nowcast(issues, link="chain_ladder").iloc[-1]
+    # The mean of the 26 weeks before any week is 135 short of it. The error's scale grows a little with the nowcast.
+    assert last["nowcast"] == pytest.approx(1590 - 135)
+    assert last["upper"] == pytest.approx(1455 + 135 * (1456 / (1456 - 10 * (AGEING_WEEKS + 25))) ** ERROR_POWER, abs=2)
+
+
+def test_short_history_has_a_row_for_each_of_its_weeks():
+    assert nowcast(revisions((0.5, 1), weeks=3, regions="a"))["lag"].tolist() == [2, 1, 0]
 
 
 def test_later_issues_are_not_used():

@@ -113,6 +113,12 @@ def test_odds_ratio_and_limits_are_those_of_the_two_by_two_table():
     assert fit.age_curve.empty
 
 
+@pytest.mark.parametrize(("deaths", "is_noted"), [(9, True), (10, False)])
+def test_fewer_than_ten_events_for_each_covariate_are_noted(deaths, is_noted):
+    cases = pd.DataFrame({"case_id": range(100), "antiviral": [0, 1] * 50, "died": np.arange(100) < deaths})
+    assert noted(regress(cases, "died"), f"The rarer outcome has {deaths} cases") == is_noted
+
+
 def test_level_without_events_has_no_estimate_and_is_not_the_reference():
     fit = regress(CASES.replace({"country": {"TH": "AA"}}), "died", subtype="h1n1")
     assert fit.terms.loc[fit.terms["estimate"].isna(), "term"].tolist() == ["country[AA]"]

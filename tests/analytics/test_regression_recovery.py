@@ -1,4 +1,4 @@
-"""The model finds the effects that the demo's cohort was built with. Run with -s to see the figures."""
+"""The model finds the effects that the demo's cohort was built with. Run with CI=1 and -s to see the figures."""
 
 import os
 
@@ -36,7 +36,9 @@ def studies():
     return [study(seed) for seed in range(COHORTS)]
 
 
-@pytest.mark.parametrize("outcome", EFFECTS)
+@pytest.mark.parametrize(
+    "outcome", ["infection", *(pytest.param(each, marks=pytest.mark.exhaustive) for each in ("icu", "hospital_days"))]
+)
 def test_constrained_model_recovers_the_known_effects(studies, outcome):
     fits = [regress(cases, outcome, constrained=True, circulation=circulation) for cases, circulation in studies]
     terms = pd.concat(fit.terms for fit in fits)

@@ -27,6 +27,12 @@ def test_ratio_interval_and_test_match_a_worked_example():
     assert (row["method"], row["note"]) == ("normal", None)
 
 
+def test_exact_test_has_no_z():
+    row = sex_ratios(counts(("0-4", 4, 1, 1000, 1000)), exact=True).iloc[0]
+    assert (row["method"], row["p_value"]) == ("exact", pytest.approx(12 / 32))
+    assert np.isnan(row["z"])
+
+
 def test_any_null_ratio_can_be_tested():
     assert sex_ratio(300, 150, 2000, 1500, null_ratio=1.5)["p_value"] == pytest.approx(1)
     assert sex_ratio(300, 150, 2000, 1500, null_ratio=2)["z"] == pytest.approx(-0.05 / (0.000075 + 0.0008 / 3) ** 0.5)

@@ -3,6 +3,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import ROOT
 
 from analytics.errors import AnalysisError
@@ -79,6 +80,36 @@ def test_c3_counts_the_tested_week_itself():
     assert rows[0]["upper"] == pytest.approx(10 + 1 + 1.959964 - 1)
 
 
+def test_c3_has_a_bound_of_zero_once_two_earlier_weeks_pass():
+    last = signals(weekly([10] * 10 + [20, 0]), method="c3").iloc[-1]
+    assert (last["upper"], last["alarm"]) == (0, True)
+    assert last["exceedance"] == pytest.approx(9 / 1.959964)
+
+
+@pytest.mark.parametrize("method", ["farrington", "c1", "c2"])
+def test_exceedance_is_the_excess_as_a_share_of_that_at_the_bound(method):
+    rows = signals(weekly(np.random.default_rng(5).poisson(30, 280)), method=method).dropna(subset="upper")
+    assert len(rows) > 10
+    wanted = (rows["cases"] - rows["expected"]) / (rows["upper"] - rows["expected"])
+    np.testing.assert_allclose(rows["exceedance"], wanted)
+
+
+@pytest.mark.parametrize(("method", "chance"), [("c1", 0.014), ("c2", 0.014), ("c3", 0.066)])
+def test_chance_of_ears_is_that_of_normal_data_unless_s_is_at_its_floor(method, chance):
+    varied, flat = (signals(weekly(cases), method=method).iloc[-1] for cases in ([40, 60] * 8, [2] * 16))
+    assert varied["chance"] == pytest.approx(chance, abs=0.0005)
+    assert flat["chance"] == pytest.approx(stats.poisson.sf(flat["upper"], 2 + 0.5 / 7))
+
+
+def test_only_a_thin_baseline_is_noted():
+    cases = np.random.default_rng(6).poisson(30, 280)
+    ample, thin = (
+        signals(weekly(cases, excluded=np.arange(280) < first), method="farrington").iloc[-1] for first in (0, 205)
+    )
+    assert pd.isna(ample["note"])
+    assert "The baseline is thin" in thin["note"]
+
+
 def test_trend_reaches_the_tested_week_when_the_baseline_begins_in_an_exclusion():
     mean = 1000 * np.exp(-0.004 * np.arange(280))
     last = signals(weekly(mean.round(), excluded=np.arange(280) < 120)).iloc[-1]
@@ -133,6 +164,11 @@ def test_cases_after_years_of_none_raise_an_alarm():
     last = signals(weekly([0] * 279 + [6])).iloc[-1]
     assert last["alarm"]
     assert 1 < last["exceedance"] < np.inf
+
+
+def test_exceedance_over_a_bound_of_zero_is_in_half_cases():
+    last = signals(weekly([0] * 200 + [1] + [0] * 78 + [6]), method="farrington").iloc[-1]
+    assert (last["upper"], last["exceedance"]) == (0, pytest.approx(6 / 0.5))
 
 
 @pytest.mark.parametrize("weeks", [30, 280])

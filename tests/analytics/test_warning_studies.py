@@ -9,7 +9,7 @@ def share_of_alarms(change, outbreak, history, *, offset=True):
     return found.loc[found["planted"] | (outbreak == 1), "alarm"].mean()
 
 
-@pytest.mark.parametrize("history", [alarms.WEEKS, alarms.SHORT_HISTORY])
+@pytest.mark.parametrize("history", [pytest.param(alarms.WEEKS, marks=pytest.mark.exhaustive), alarms.SHORT_HISTORY])
 def test_change_of_sentinels_neither_hides_nor_makes_an_outbreak(history):
     false_alarms, power = share_of_alarms(1, 1, history), share_of_alarms(1, 2, history)
     for change in (0.76, 1.31):
