@@ -8,7 +8,7 @@ Read `published` first: it is the paper, and nothing else. The other modules are
     sums        the sentinels' reports, and their sums
     exponent    the power k of a sentinel's outpatients that its cases follow
     power       the sums of the power method, which uses that k
-    sample      what is known of each stratum in a week or a period
+    sample      each stratum's sums and estimate in a week or a period
     strata      the paper's formulas applied to each stratum
     thin        the rules for a stratum with one reporting sentinel, or none
     periods     from weeks to a period

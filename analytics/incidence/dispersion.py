@@ -164,7 +164,7 @@ def _conservative_dispersion(
 def _size_factor(design: SampleDesign, sample: Sample, smooth_ratio: Floats) -> Floats:
     """Step 7: F = Σξ·m / Σv·x̄·m over the region's strata with reports, at least 1, with the m of the totals.
 
-    Sentinels that are smaller than the frame's institutions say less about them.
+    Sentinels that are smaller than the frame's institutions are less informative about them.
     """
     m = np.where(sample.n > 0, smooth_ratio[..., 0], 0)
     mean_x = divide(sample.sum_x, sample.n)

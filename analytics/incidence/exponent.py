@@ -55,7 +55,7 @@ def for_each_week(history: Reports, weeks: Iterable[int]) -> list[Exponent]:
 
 
 def _weeks_to_fit(sentinels: Floats, cases: Floats, week: int) -> Integers:
-    """The latest weeks with reports up to `week`: as few as hold enough cases."""
+    """The latest weeks with reports up to `week`: as few as have enough cases."""
     back = np.arange(week, max(week - LOOK_BACK, 0) - 1, -1)
     back = back[sentinels[back] > 0]
     enough = np.cumsum(cases[back]) >= LEAST_CASES * np.maximum.accumulate(sentinels[back])
@@ -63,46 +63,90 @@ def _weeks_to_fit(sentinels: Floats, cases: Floats, week: int) -> Integers:
     return back[: enough.argmax() + 1] if enough.any() else back
 
 
+@dataclass(frozen=True)
+class _Observations:
+    """The reports that k is fitted on, as parallel arrays. A group is one stratum and week, with its own R."""
+
+    sentinel: Integers
+    group: Integers
+    log_size: Floats  # ln(x / x̃), where x̃ is the group's geometric mean.
+    weighted_cases: Floats  # y·√(x̃ / x)
+
+
+@dataclass(frozen=True)
+class _Contributions:
+    """What each report adds to the fit, at one k."""
+
+    share: Floats  # Of its group's expected cases.
+    score: Floats
+    information: Floats
+
+
 def _fit(history: Reports, weeks: Integers) -> Exponent:
-    """Quasi-Poisson regression of E(y) = R·xᵏ, with an R for each stratum and week.
-
-    Real counts scatter more at large institutions than Poisson counts do, so a sentinel has the weight 1/√x against
-    the others of its stratum. The variance is the sandwich, over sentinels, with a correction for leverage.
-    """
-    unfitted = Exponent(np.nan, np.nan, np.nan, np.nan, len(weeks))
-    sentinel, week = np.nonzero(history.x[:, weeks])
-    cell = history.stratum[sentinel] * len(weeks) + week
-
-    def in_cell(values: Floats) -> Floats:
-        return np.asarray(np.bincount(cell, values)[cell], dtype=float)
-
-    logs, n = np.log(history.x[sentinel, weeks[week]]), in_cell(np.ones(len(cell)))
-    logs -= in_cell(logs) / n
-    y = history.cases[sentinel, weeks[week], 0] * np.exp(-logs / 2)
-    cases, k = in_cell(y), 1.0
-    informative = np.unique(sentinel[(cases > 0) & (n > 1)])
-    freedom = len(informative) - len(np.unique(history.stratum[informative])) - 1
-    if freedom < 1:
-        return unfitted
-
-    for _ in range(25):  # Newton's method, with each R solved for.
-        share = np.exp((k - 1 / 2) * logs)
-        share /= in_cell(share)
-        expected, contrast = share * cases, logs - in_cell(share * logs)
-        score, information = (y - expected) * contrast, expected * contrast**2
-        if information.sum() < 1e-9:
-            return unfitted
-        step = score.sum() / information.sum()
-        k += np.clip(step, -1, 1)
-        if abs(step) < 1e-8:
-            break
-    else:  # Each case is at the largest sentinel of its stratum, or each at the smallest.
-        return unfitted
-
-    leverage = share + (np.bincount(sentinel, information) / information.sum())[sentinel]
-    scores = np.bincount(sentinel, score / np.sqrt(1 - np.minimum(leverage, 0.99)))
-    # A few counts can lie on the curve by luck, so the error is at least that of Poisson counts.
-    poisson = (information * np.exp(-logs / 2)).sum()
-    se = float(np.sqrt(max((scores**2).sum(), poisson)) / information.sum())
+    """Quasi-Poisson regression of E(y) = R·xᵏ, with an R for each stratum and week. The interval is k ± t·√V."""
+    observations = _observations(history, weeks)
+    freedom = _freedom(observations, history.stratum)
+    solution = _solve(observations) if freedom >= 1 else None
+    if solution is None:
+        return Exponent(np.nan, np.nan, np.nan, np.nan, len(weeks))
+    k, contributions = solution
+    se = _standard_error(observations, contributions)
     margin = float(stdtrit(freedom, 0.975)) * se
-    return Exponent(float(k), se, float(k) - margin, float(k) + margin, len(weeks))
+    return Exponent(k, se, k - margin, k + margin, len(weeks))
+
+
+def _observations(history: Reports, weeks: Integers) -> _Observations:
+    """Real counts scatter more at large institutions than Poisson counts do, so a report has the weight √(x̃ / x)."""
+    sentinel, week = np.nonzero(history.x[:, weeks])
+    group = history.stratum[sentinel] * len(weeks) + week
+    log_x = np.log(history.x[sentinel, weeks[week]])
+    log_size = log_x - _group_sum(group, log_x) / _group_sum(group, np.ones(len(group)))
+    return _Observations(sentinel, group, log_size, history.cases[sentinel, weeks[week], 0] * np.exp(-log_size / 2))
+
+
+def _freedom(observations: _Observations, stratum: Integers) -> int:
+    """The sentinels less their strata, less 1, in the groups that have a case and two reports."""
+    group = observations.group
+    has_case, reports = _group_sum(group, observations.weighted_cases) > 0, _group_sum(group, np.ones(len(group)))
+    sentinels = np.unique(observations.sentinel[has_case & (reports > 1)])
+    return len(sentinels) - len(np.unique(stratum[sentinels])) - 1
+
+
+def _solve(observations: _Observations) -> tuple[float, _Contributions] | None:
+    """Newton's method from k = 1. There is no k if sizes do not differ, or each case is at the largest or smallest."""
+    k, group_cases = 1.0, _group_sum(observations.group, observations.weighted_cases)
+    for _ in range(25):
+        contributions = _contributions(observations, group_cases, k)
+        if contributions.information.sum() < 1e-9:
+            return None
+        step = contributions.score.sum() / contributions.information.sum()
+        k += float(np.clip(step, -1, 1))
+        if abs(step) < 1e-8:
+            return k, contributions
+    return None
+
+
+def _contributions(observations: _Observations, group_cases: Floats, k: float) -> _Contributions:
+    """With each R solved for, a group's cases are shared out in proportion to the weight times xᵏ."""
+    group, log_size = observations.group, observations.log_size
+    weighted_power = np.exp((k - 1 / 2) * log_size)
+    share = weighted_power / _group_sum(group, weighted_power)
+    expected, centred = share * group_cases, log_size - _group_sum(group, share * log_size)
+    return _Contributions(share, (observations.weighted_cases - expected) * centred, expected * centred**2)
+
+
+def _standard_error(observations: _Observations, contributions: _Contributions) -> float:
+    """√V, from the sandwich over sentinels, with each report's score divided by √(1 − leverage).
+
+    A few counts can lie on the curve by luck, so V is at least that of Poisson counts.
+    """
+    sentinel, information = observations.sentinel, contributions.information
+    leverage = contributions.share + (np.bincount(sentinel, information) / information.sum())[sentinel]
+    scores = np.bincount(sentinel, contributions.score / np.sqrt(1 - np.minimum(leverage, 0.99)))
+    if_poisson = (information * np.exp(-observations.log_size / 2)).sum()
+    return float(np.sqrt(max((scores**2).sum(), if_poisson)) / information.sum())
+
+
+def _group_sum(group: Integers, values: Floats) -> Floats:
+    """For each report, the sum over its group."""
+    return np.asarray(np.bincount(group, values)[group], dtype=float)

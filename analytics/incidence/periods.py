@@ -1,4 +1,4 @@
-"""From weeks to a period. Estimates add; variances do not, because the same sentinels report each week.
+"""Combines weeks into a period. Estimates add; variances do not, because the same sentinels report each week.
 
 The letters are those of "Periods", and of the last table of "The pooled interval", in docs/methods/incidence.md.
 """

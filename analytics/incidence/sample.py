@@ -1,4 +1,4 @@
-"""What is known of each stratum in a week or a period, in the one form that all variances are computed from."""
+"""`Sample`: each stratum's sums and estimate in a week or a period, which all variances are computed from."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property

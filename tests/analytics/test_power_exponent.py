@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
 from analytics.errors import AnalysisError
 from analytics.incidence import exponent, incidence, power
@@ -50,14 +51,39 @@ def frames(reports, sizes):
     return strata.rename(columns={"size": "institutions", "sum": "outpatients"}), rows, institutions
 
 
+def weighted_regression(reports, sizes):
+    """k, and a row for each report with its group, weight, ln x and expected cases."""
+    rows = frames(reports, sizes)[1]
+    group, logs = rows["region"] * 100 + rows["week"], np.log(rows["outpatients"])
+    weights = np.exp(-(logs - logs.groupby(group).transform("mean")) / 2)
+    terms = np.column_stack([logs, pd.get_dummies(group).to_numpy(float)])
+    found = sm.GLM(rows["cases"].to_numpy(), terms, sm.families.Poisson(), var_weights=weights.to_numpy()).fit()
+    return found.params[0], rows.assign(group=group, weight=weights, log_x=logs, expected=found.mu)
+
+
 def test_k_is_that_of_a_weighted_poisson_regression():
     reports, sizes = network(1)
-    rows = frames(reports, sizes)[1]
-    cell, logs = rows["region"] * 100 + rows["week"], np.log(rows["outpatients"])
-    weights = np.exp(-(logs - logs.groupby(cell).transform("mean")) / 2)
-    terms = np.column_stack([logs, pd.get_dummies(cell).to_numpy(float)])
-    model = sm.GLM(rows["cases"].to_numpy(), terms, sm.families.Poisson(), var_weights=weights.to_numpy())
-    assert exponent.for_all_weeks(reports).k == pytest.approx(model.fit().params[0], abs=1e-7)
+    assert exponent.for_all_weeks(reports).k == pytest.approx(weighted_regression(reports, sizes)[0], abs=1e-7)
+
+
+@pytest.mark.parametrize("on_the_curve", [False, True])
+def test_error_of_k_is_the_sandwich_over_sentinels_or_that_of_poisson_counts(on_the_curve):
+    reports, sizes = network(1)
+    if on_the_curve:
+        reports = replace(reports, cases=np.round(reports.x**0.6)[..., None])
+    k, rows = weighted_regression(reports, sizes)
+    weighted = rows["weight"] * rows["expected"]
+    share = weighted / weighted.groupby(rows["group"]).transform("sum")
+    centred = rows["log_x"] - (share * rows["log_x"]).groupby(rows["group"]).transform("sum")
+    information = weighted * centred**2
+    leverage = share + information.groupby(rows["sentinel_id"]).transform("sum") / information.sum()
+    scores = rows["weight"] * (rows["cases"] - rows["expected"]) * centred / np.sqrt(1 - leverage)
+    sandwich, poisson = (scores.groupby(rows["sentinel_id"]).sum() ** 2).sum(), (rows["weight"] * information).sum()
+    assert (poisson > sandwich) == on_the_curve
+    se = np.sqrt(max(sandwich, poisson)) / information.sum()
+    margin = stats.t.ppf(0.975, STRATA * SAMPLED - STRATA - 1) * se
+    found = exponent.for_all_weeks(reports)
+    assert (found.se, found.lower, found.upper) == pytest.approx((se, k - margin, k + margin), rel=1e-6)
 
 
 def test_error_of_k_is_near_the_jackknifes_over_sentinels():

@@ -91,7 +91,7 @@ class Block:
         return self._stratum_rows(rows, np.zeros(len(rows["week"]), dtype=np.int64), _SUMS)
 
     def stratum_groups(self, domains: Domains) -> StratumRows:
-        """The sums of cases in each domain but the total. Domain 0 holds the groups that are not asked for."""
+        """The sums of cases in each domain but the total. Domain 0 collects the groups that are not asked for."""
         age_map = self._age_map(domains)
         source = f"stratum_groups({self._arguments}, age_map := {age_map})"
         rows = self._in_frame(self._read(f"stratum_key, group_key, {_as_doubles(_SUMS_OF_CASES)}", source))

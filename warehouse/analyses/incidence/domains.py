@@ -49,7 +49,7 @@ class Domains:
         return list(product(self.sexes, self.age_groups))
 
     def number(self, sex: str, reported: str) -> int:
-        """The place in `pairs` of a sex and the age group that holds a reported one; 0 if either has none."""
+        """The place in `pairs` of a sex and the age group that contains a reported one; 0 if either has none."""
         age = self.age_number(reported)
         if sex not in self.sexes or (reported != ALL and not age):
             return 0

@@ -43,7 +43,7 @@ def caution(disease: str, region: str, label: str, exponent: Exponent) -> str:
 
 
 def power_sums(block: Block, earlier: Sequence[Block], domains: Domains) -> tuple[WeeklySums, SentinelSums]:
-    """`earlier` holds the reports of the weeks that the block's first may look back on."""
+    """`earlier` has the reports of the weeks that the block's first may look back on."""
     network, frame = block.network, block.era.frame
     weeks, sentinels = power.sums(
         sums.reports_by_domain(block, domains),

@@ -15,7 +15,7 @@ from warehouse.analyses.incidence.network import Stratification
 
 @dataclass(frozen=True)
 class _SumColumns:
-    """The columns of the views that hold one method's sums."""
+    """The columns of the views that have one method's sums."""
 
     xi: str
     n: str
@@ -73,7 +73,7 @@ def sentinel_sums(block: Block, weekly: dict[str, WeeklySums], domains: Domains)
 
 
 def reports_by_domain(block: Block, domains: Domains) -> Reports:
-    """For the power method, whose sums the views cannot hold because they depend on k."""
+    """For the power method, whose sums the views cannot have, because they depend on k."""
     cells = block.cell_rows(domains)
     shape = (*block.reports.x.shape, len(cells.in_domain))
     by_cell = _add_at((cells.member * shape[1] + cells.time) * shape[2] + cells.cell, cells.cases, shape)
