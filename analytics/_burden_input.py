@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from analytics._columns import Flags, Floats, amounts, require
 from analytics.ages import UNKNOWN
 from analytics.errors import AnalysisError
+from analytics.notes import Note, listed
 
 _COUNTS = ("cases", "tested", "positive")
 
@@ -36,16 +37,26 @@ class WeeklyCounts:
         """The places whose cases stand for all: the known weeks, or the unknown one if it has every case."""
         return self.dated if self.cases[:-1].any() else ~self.dated
 
-    def name(self, which: Flags) -> str:
+    def name(self, which: Flags) -> Note:
         labels = sorted(self.labels[place] for place in np.flatnonzero(which).tolist())
-        return ", ".join(labels) if len(labels) <= 3 else f"{len(labels)} weeks ({', '.join(labels[:3])}, ...)"
+        if len(labels) <= 3:
+            return listed(labels)
+        return Note("burden.many_weeks", "{number} weeks ({weeks}, ...)", number=len(labels), weeks=listed(labels[:3]))
 
-    def onset_notes(self) -> list[str]:
+    def onset_notes(self) -> list[Note]:
         if not self.cases[-1]:
             return []
         if not self.cases[:-1].any():
-            return ["no case has an onset date, so the pooled fractions are used throughout"]
-        return [f"scaled up for {self.cases[-1]:.0f} of {self.cases.sum():.0f} cases without an onset date"]
+            return [Note("burden.no_onsets", "no case has an onset date, so the pooled fractions are used throughout")]
+        undated, cases = self.cases[-1], self.cases.sum()
+        return [
+            Note(
+                "burden.scaled_up",
+                "scaled up for {undated:.0f} of {cases:.0f} cases without an onset date",
+                undated=undated,
+                cases=cases,
+            )
+        ]
 
 
 @dataclass(frozen=True)

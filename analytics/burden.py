@@ -14,12 +14,19 @@ from analytics._exact import binomial_limits
 from analytics.ages import ALL, UNKNOWN
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
+from analytics.notes import Note, clauses, in_english, listed, plural, public
 
 # For variances only, a week's fraction is drawn towards the pooled one as if by this many patients.
 _PRIOR_PATIENTS = 2
+_UNTESTED = Note("burden.untested", "no case was tested; wider age groups may help")
+_NO_SURVEY = Note("burden.no_survey", "the care-seeking survey has no visits and illnesses for this age group")
+_NO_NOTIFICATIONS = Note("burden.no_notifications", "no notifications were given for this age group")
+_ALL_AGES_KNOWN = Note("burden.all_ages_known", "no notifications of unknown age")
+_BORROWED_FRACTIONS = Note("burden.borrowed_fractions", "no case was tested, so the fractions of all ages are used")
+_BORROWED_SURVEY = Note("burden.borrowed_survey", "the fractions and the survey of all ages are used")
 
 
-def burden(
+def coded_burden(
     weeks: pd.DataFrame,
     populations: Mapping[str, float],
     *,
@@ -61,6 +68,9 @@ def burden(
     return pd.DataFrame({**columns, "note": pd.Series(columns["note"], dtype=object)})
 
 
+burden = public(coded_burden, in_english)
+
+
 @dataclass(frozen=True)
 class _Estimate:
     value: float = math.nan
@@ -69,7 +79,7 @@ class _Estimate:
     paper_limits: tuple[float, float] = (math.nan, math.nan)
     survey_errors: Mapping[Hashable, float] = field(default_factory=dict)  # standard errors, by survey row
     borrowed: bool = False  # rests on the other age groups' data
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
     @property
     def total_variance(self) -> float:
@@ -83,7 +93,7 @@ def _severe(group: str, own: WeeklyCounts, everyone: WeeklyCounts, level: float)
     borrowed = group == UNKNOWN and not own.tested.any()
     tests = everyone if borrowed else own
     if not tests.tested.any():
-        return _Estimate(notes=["no case was tested; wider age groups may help"])
+        return _Estimate(notes=[_UNTESTED])
 
     counted = own.counted
     scale = own.cases.sum() / own.cases[counted].sum()
@@ -95,7 +105,7 @@ def _severe(group: str, own: WeeklyCounts, everyone: WeeklyCounts, level: float)
     variance += max(positives.variance - float(scale * (load * positives.spread).sum()) * (not borrowed), 0.0)
     confirmed, untested = scale * (own.positive * counted).sum(), scale * (own.cases - own.tested) * counted
     lower, upper = (confirmed + float(untested @ limit) for limit in positives.limits(level))
-    notes = [*(["no case was tested, so the fractions of all ages are used"] * borrowed), *own.onset_notes()]
+    notes = [_BORROWED_FRACTIONS, *own.onset_notes()] if borrowed else own.onset_notes()
     return _Estimate(value, variance, positives.step, (lower, upper), {}, borrowed, [*notes, *positives.notes()])
 
 
@@ -105,15 +115,16 @@ def _mild(group: str, own: WeeklyCounts, everyone: WeeklyCounts, survey: Survey 
     # With nobody tested and nobody notified the estimate is 0, and the fractions serve only its upper limit.
     tests = everyone if borrowed or not (own.tested.any() or own.notified.any()) else own
     if np.isnan(own.notified).any():
-        return _Estimate(notes=[f"the number notified is missing in {own.name(np.isnan(own.notified))}"])
+        blank = own.name(np.isnan(own.notified))
+        return _Estimate(notes=[Note("burden.blank_weeks", "the number notified is missing in {weeks}", weeks=blank)])
     if borrowed and not own.notified.any():
-        return _Estimate(0.0, 0.0, 0.0, (0.0, 0.0), notes=["no notifications of unknown age"])
+        return _Estimate(0.0, 0.0, 0.0, (0.0, 0.0), notes=[_ALL_AGES_KNOWN])
     if not own.has_notifications and (own.cases.any() or not everyone.has_notifications):
-        return _Estimate(notes=["no notifications were given for this age group"])
+        return _Estimate(notes=[_NO_NOTIFICATIONS])
     if survey is None or not survey.visits > 0 or math.isnan(survey.illnesses):
-        return _Estimate(notes=["the care-seeking survey has no visits and illnesses for this age group"])
+        return _Estimate(notes=[_NO_SURVEY])
     if not tests.tested.any():
-        return _Estimate(notes=["no case was tested; wider age groups may help"])
+        return _Estimate(notes=[_UNTESTED])
 
     cases, tested, notified = tests.cases, tests.tested, own.notified
     scale = cases.sum() / cases[tests.counted].sum()
@@ -131,10 +142,16 @@ def _mild(group: str, own: WeeklyCounts, everyone: WeeklyCounts, survey: Survey 
         + weekly[~has_test].sum() ** 2 * (1 / tested.sum() - 1 / cases.sum())
         + value**2 * (scale - 1) / cases.sum()
     )
-    notes = [*(["the fractions and the survey of all ages are used"] * borrowed), *tests.onset_notes()]
+    notes = [_BORROWED_SURVEY, *tests.onset_notes()] if borrowed else tests.onset_notes()
     silent = own.unreported & (own.cases > 0)
     if silent.any():
-        notes.append(f"cases but no report of notifications in {own.name(silent)}, so the estimate may be too low")
+        notes.append(
+            Note(
+                "burden.silent_weeks",
+                "cases but no report of notifications in {weeks}, so the estimate may be too low",
+                weeks=own.name(silent),
+            )
+        )
     step = max(positives.step, float(per_notification[has_test | (notified > 0)].max(initial=per_notification[-1])))
     lower, upper = (float(load @ limit) for limit in positives.limits(level))
     errors = {survey.label: value * survey.relative_error}
@@ -166,15 +183,23 @@ class _Positives:
     def limits(self, level: float) -> tuple[Floats, Floats]:
         return binomial_limits(self._positive, self._tested, level)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         count = int(self._untested.sum())
         if not count:
             return []
         amount = float((self._load * self.fraction)[self._untested].sum())
         share = self._load[self._untested].sum() / self._load.sum()
         return [
-            f"pooled fractions stand in for {count} week{'s' * (count > 1)} without a test: "
-            f"{share:.1%} of patients, and {amount:.1f} of the estimate"
+            plural(
+                "burden.pooled_weeks",
+                "pooled fractions stand in for {number} week without a test:"
+                " {share:.1%} of patients, and {amount:.1f} of the estimate",
+                "pooled fractions stand in for {number} weeks without a test:"
+                " {share:.1%} of patients, and {amount:.1f} of the estimate",
+                count,
+                share=share,
+                amount=amount,
+            )
         ]
 
 
@@ -196,7 +221,7 @@ def _between_weeks(positive: Floats, tested: Floats) -> float:
 def _total(parts: Mapping[str, _Estimate]) -> _Estimate:
     lacking = [group for group, part in parts.items() if math.isnan(part.value)]
     if lacking:
-        return _Estimate(notes=[f"no estimate for {', '.join(lacking)}"])
+        return _Estimate(notes=[Note("burden.lacking", "no estimate for {groups}", groups=listed(lacking))])
     independent = [part for part in parts.values() if not part.borrowed]
     errors: dict[Hashable, float] = {}
     for part in independent:
@@ -208,7 +233,7 @@ def _total(parts: Mapping[str, _Estimate]) -> _Estimate:
     lower, upper = (sum(part.paper_limits[side] for part in parts.values()) for side in (0, 1))
     value, step = sum(part.value for part in parts.values()), max(part.step for part in parts.values())
     noted = [group for group, part in parts.items() if part.notes]
-    notes = [f"see the notes on {', '.join(noted)}"] if noted else []
+    notes = [Note("burden.see_groups", "see the notes on {groups}", groups=listed(noted))] if noted else []
     return _Estimate(value, error**2, step, (lower, upper), notes=notes)
 
 
@@ -230,12 +255,14 @@ def _row(
 ) -> dict[str, object]:
     lower, upper = estimate.paper_limits if interval == "paper" else _gamma_limits(estimate, level)
     notes = list(estimate.notes)
-    if estimate.value < weeks.positive.sum() - 1e-9:
-        notes.append(f"the estimate is below the {weeks.positive.sum():.0f} confirmed cases")
+    if estimate.value < (confirmed := weeks.positive.sum()) - 1e-9:
+        notes.append(Note("burden.too_low", "the estimate is below the {cases:.0f} confirmed cases", cases=confirmed))
     if group == UNKNOWN:
-        notes.append("counted in all; no rate of its own")
+        notes.append(Note("burden.unknown_age", "counted in all; no rate of its own"))
+    elif math.isnan(population):
+        notes.append(Note("burden.no_population", "no rate: the population is missing"))
     elif not population > 0:
-        notes.append("no rate: the population is " + ("missing" if math.isnan(population) else "0"))
+        notes.append(Note("burden.nobody", "no rate: the population is 0"))
     per_100000 = 100_000 / population if population > 0 and group != UNKNOWN else math.nan
     return {
         "age_group": group,
@@ -249,5 +276,5 @@ def _row(
         "rate_per_100000": estimate.value * per_100000,
         "lower": lower * per_100000,
         "upper": upper * per_100000,
-        "note": "; ".join(notes) or None,
+        "note": clauses(*notes),
     }

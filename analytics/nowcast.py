@@ -17,6 +17,7 @@ from analytics._triangle import LAGS as LAGS
 from analytics._triangle import RECENT_WEEKS, Triangle, from_frame
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
+from analytics.notes import Note, in_english, public
 
 # A past nowcast is judged once its week has aged this much more.
 AGEING_WEEKS, FEWEST_ERRORS, ERROR_POWER = 4, 40, 0.75
@@ -26,8 +27,22 @@ UNLIKE_THE_POOL = 0.01
 FEW_OWN_ERRORS = 19
 Link = Callable[[Floats, Floats], Floats]
 
+NEVER_REVISED = Note(
+    "no_nowcast.never_revised",
+    "No nowcast: no week has been revised within {weeks} weeks of its end, so there is nothing to learn from.",
+    weeks=LAGS,
+)
+NOT_REPORTED = Note("no_nowcast.not_reported", "No nowcast: nothing has been reported for the week.")
+_TOO_FEW = Note(
+    "no_nowcast.short_history",
+    "No nowcast: too little history of revisions. It takes {fewest} earlier nowcasts to judge one by.",
+    fewest=FEWEST_ERRORS,
+)
+_TOO_NEW = Note("no_nowcast.new_region", "No nowcast: the region has too little history of its own.")
+_ROUGH = Note("nowcast.rough", "The interval rests on few of the region's own revisions, and may be too narrow.")
 
-def nowcast(
+
+def coded_nowcast(
     revisions: pd.DataFrame,
     as_of: str | date | None = None,
     *,
@@ -66,13 +81,7 @@ def nowcast(
     return rows.sort_values(["region", "week_ending"], ignore_index=True)
 
 
-NEVER_REVISED = (
-    f"No nowcast: no week has been revised within {LAGS} weeks of its end, so there is nothing to learn from."
-)
-NOT_REPORTED = "No nowcast: nothing has been reported for the week."
-_TOO_FEW = f"No nowcast: too little history of revisions. It takes {FEWEST_ERRORS} earlier nowcasts to judge one by."
-_TOO_NEW = "No nowcast: the region has too little history of its own."
-_ROUGH = "The interval rests on few of the region's own revisions, and may be too narrow."
+nowcast = public(coded_nowcast, in_english)
 
 
 def weighted_median(before: Floats, after: Floats) -> Floats:
@@ -139,6 +148,9 @@ def _with_interval(point: Floats, errors: Floats, pooled: Flags, level: float) -
         own_low, own_high = np.nanquantile(errors[region], shares, method="weibull")
         lows[region], highs[region] = min(low, own_low), max(high, own_high)
 
+    notes = np.full(len(point), None, dtype=object)
+    notes[is_apart & (known < FEW_OWN_ERRORS)] = _ROUGH
+    notes[known == 0] = _TOO_NEW
     point = np.where(known > 0, point, np.nan)
     lower, upper = (np.round(np.maximum(point + (point + 1) ** ERROR_POWER * each, 0)) for each in (lows, highs))
     return {
@@ -146,5 +158,5 @@ def _with_interval(point: Floats, errors: Floats, pooled: Flags, level: float) -
         # If nearly all past errors had one sign, the interval would leave out the nowcast itself.
         "lower": np.minimum(lower, np.floor(point)),
         "upper": np.maximum(upper, np.ceil(point)),
-        "note": np.select([known == 0, is_apart & (known < FEW_OWN_ERRORS)], [_TOO_NEW, _ROUGH], np.array(None)),
+        "note": notes,
     }

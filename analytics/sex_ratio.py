@@ -14,16 +14,20 @@ from analytics._columns import Flags, Floats, amounts, require
 from analytics._exact import binomial_limits, binomial_p_value, fisher_p_value
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
+from analytics.notes import Note, clauses, in_english, public
 
 _COUNTS = ("male_cases", "female_cases", "male_population", "female_population")
 _VACCINATION = ("male_coverage", "male_efficacy", "female_coverage", "female_efficacy")
 # Below this many cases of one sex, the normal intervals miss clearly more often than their level says.
 _FEW_CASES = 100
 
-_Remarks = list[tuple[Flags, str]]
+NO_CASES = Note("sex_ratio.no_cases", "no cases")
+NO_POPULATION = Note("sex_ratio.no_population", "a population is missing")
+# Each note, after the rows that it applies to.
+_Notes = list[tuple[Flags, Note]]
 
 
-def sex_ratios(
+def coded_sex_ratios(
     counts: pd.DataFrame,
     *,
     versus: pd.DataFrame | None = None,
@@ -46,7 +50,7 @@ def sex_ratios(
     use_exact = table.usable & (exact | table.has_zero)
     is_group = np.array([group not in (ages.ALL, ages.UNKNOWN) for group in table.groups])
 
-    # A zero or missing count divides by zero. Such figures become NaN below, and the remarks say why.
+    # A zero or missing count divides by zero. Such figures become NaN below, and the notes say why.
     with np.errstate(divide="ignore", invalid="ignore"):
         lower, upper = _limits(table, use_exact, level)
         joint = _limits(table, use_exact, 1 - (1 - level) / max(int(is_group.sum()), 1))
@@ -58,26 +62,33 @@ def sex_ratios(
             "joint_upper": np.where(is_group, joint[1], np.nan),
             **_test(table, use_exact, null_ratio),
         }
-        remarks = table.remarks(exact)
+        notes = table.notes(exact)
         if versus is not None:
             other = _read(versus, "versus", order=table.groups)
             figures |= _compare(table, other, exact)
-            remarks += [(rows, f"versus: {text}") for rows, text in other.remarks(exact)]
+            notes += [(rows, of_versus(note)) for rows, note in other.notes(exact)]
         if any(column in counts.columns for column in _VACCINATION):
             factor, problems = _susceptible_factor(counts, table)
             figures |= {f"adjusted_{name}": figures[name] * factor for name in ("ratio", "lower", "upper")}
-            remarks += problems
+            notes += problems
 
-    notes = ["; ".join(text for rows, text in remarks if rows[row]) or None for row in range(len(table.groups))]
+    by_row = [clauses(*(note for rows, note in notes if rows[row])) for row in range(len(table.groups))]
     return pd.DataFrame(
         {
             "age_group": table.groups,
             **dict(zip(_COUNTS, (table.male, table.female, table.males, table.females), strict=True)),
             **{name: np.where(np.isfinite(values), values, np.nan) for name, values in figures.items()},
             "method": np.where(exact | use_exact, "exact", "normal"),
-            "note": pd.Series(notes, dtype=object),
+            "note": pd.Series(by_row, dtype=object),
         }
     )
+
+
+sex_ratios = public(coded_sex_ratios, in_english)
+
+
+def of_versus(note: Note) -> Note:
+    return Note("sex_ratio.versus", "versus: {note}", note=note)
 
 
 def sex_ratio(
@@ -128,19 +139,24 @@ class _Table:
     def se(self) -> Floats:
         return self.ratio * np.sqrt(1 / self.male + 1 / self.female)
 
-    def remarks(self, exact: bool) -> _Remarks:
+    def notes(self, exact: bool) -> _Notes:
         few = self.usable & ~self.has_zero & (np.minimum(self.male, self.female) < _FEW_CASES) & (not exact)
+        no_count = Note("sex_ratio.no_count", "a count of cases is missing")
+        no_males = Note("sex_ratio.no_males", "no male cases, so the exact method is used")
+        no_females = Note("sex_ratio.no_females", "no female cases, so the ratio has only an exact lower limit")
+        few_cases = Note(
+            "sex_ratio.few_cases",
+            "under {cases} cases of one sex, so the intervals may be too short: use the exact method",
+            cases=_FEW_CASES,
+        )
         return [
-            (np.isnan(self.male + self.female), "a count of cases is missing"),
-            (np.isnan(self.males + self.females), "a population is missing"),
-            ((self.males == 0) | (self.females == 0), "a population is 0"),
-            (self.male + self.female == 0, "no cases"),
-            (self.usable & (self.male == 0), "no male cases, so the exact method is used"),
-            (self.usable & (self.female == 0), "no female cases, so the ratio has only an exact lower limit"),
-            (
-                few,
-                f"under {_FEW_CASES} cases of one sex, so the intervals may be too short: use the exact method",
-            ),
+            (np.isnan(self.male + self.female), no_count),
+            (np.isnan(self.males + self.females), NO_POPULATION),
+            ((self.males == 0) | (self.females == 0), Note("sex_ratio.nobody", "a population is 0")),
+            (self.male + self.female == 0, NO_CASES),
+            (self.usable & (self.male == 0), no_males),
+            (self.usable & (self.female == 0), no_females),
+            (few, few_cases),
         ]
 
 
@@ -214,7 +230,7 @@ def _compare(one: _Table, other: _Table, exact: bool) -> dict[str, Floats]:
     return {"versus_ratio": other.ratio, "z_difference": z, "p_difference": p_value}
 
 
-def _susceptible_factor(counts: pd.DataFrame, table: _Table) -> tuple[Floats, _Remarks]:
+def _susceptible_factor(counts: pd.DataFrame, table: _Table) -> tuple[Floats, _Notes]:
     """What turns the ratio in the population into the ratio among those whom a vaccine has not protected."""
     require(counts, "counts", _VACCINATION)
     given = [str(group) for group in counts["age_group"]]
@@ -230,7 +246,8 @@ def _susceptible_factor(counts: pd.DataFrame, table: _Table) -> tuple[Floats, _R
         shares.append(share)
     male, female = shares
     nobody = (male == 0) | (female == 0)
+    no_coverage = Note("sex_ratio.no_coverage", "not adjusted: vaccine coverage or efficacy is missing")
     return np.where(nobody, np.nan, female / male), [
-        (table.usable & np.isnan(male + female), "not adjusted: vaccine coverage or efficacy is missing"),
-        (nobody, "not adjusted: everyone of one sex is protected"),
+        (table.usable & np.isnan(male + female), no_coverage),
+        (nobody, Note("sex_ratio.all_protected", "not adjusted: everyone of one sex is protected")),
     ]

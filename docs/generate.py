@@ -120,13 +120,15 @@ def python() -> Iterator[str]:
     yield (
         "[Python](../how-to/python.md) has examples. Arguments mean what the [flags](commands.md) of the same name do."
     )
-    named = {"connect": warehouse.connect} | dict(vars(warehouse.Warehouse))
+    topics = [*warehouse.Warehouse.__mro__[1:], warehouse.Warehouse]
+    named = {"connect": warehouse.connect} | {name: each for topic in topics for name, each in vars(topic).items()}
     methods = [each for name, each in named.items() if inspect.isfunction(each) and name[0] != "_"]
     for function in methods:
         signature = inspect.signature(function)
         bare = [each.replace(annotation=each.empty) for name, each in signature.parameters.items() if name != "self"]
         shown = signature.replace(parameters=bare, return_annotation=signature.empty)
-        yield f"## {function.__qualname__}\n\n`{function.__name__}{shown}`\n\n{inspect.getdoc(function)}"
+        title = function.__name__ if function is warehouse.connect else f"Warehouse.{function.__name__}"
+        yield f"## {title}\n\n`{function.__name__}{shown}`\n\n{inspect.getdoc(function)}"
 
 
 PAGES = {

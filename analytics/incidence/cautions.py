@@ -7,6 +7,7 @@ import numpy as np
 from analytics.incidence.arrays import Flags, Floats, Integers, divide, greatest
 from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Fault
+from analytics.notes import Note, percentage, plural, sentences
 
 # A figure is withheld if more of its frame than this had no reporting sentinel.
 MOST_BORROWED = 0.5
@@ -24,23 +25,36 @@ class Caution(IntFlag):
 
 
 _CAUTIONS = {
-    Caution.FEW_SENTINELS: f"Rests on fewer than {FEW} sentinels.",
-    Caution.FEW_CASES: f"Rests on fewer than {FEW} reported cases.",
-    Caution.ONE_INSTITUTION: "One institution has most of the region's outpatients.",
-    Caution.ONE_RESIDUAL: "One sentinel's residual makes up most of the variance.",
+    Caution.FEW_SENTINELS: Note("caution.few_sentinels", "Rests on fewer than {few} sentinels.", few=FEW),
+    Caution.FEW_CASES: Note("caution.few_cases", "Rests on fewer than {few} reported cases.", few=FEW),
+    Caution.ONE_INSTITUTION: Note("caution.one_institution", "One institution has most of the region's outpatients."),
+    Caution.ONE_RESIDUAL: Note("caution.one_residual", "One sentinel's residual makes up most of the variance."),
 }
-NO_CASES = "No case was reported, so the published interval has no width; the pooled one has."
+NO_CASES = Note("caution.no_cases", "No case was reported, so the published interval has no width; the pooled one has.")
 _FAULTS = {
-    Fault.NO_SPREAD: (
-        "No interval: {} has fewer than two reporting sentinels, and no others of its type to borrow from."
+    Fault.NO_SPREAD: Note(
+        "no_interval.no_spread",
+        "No interval: {stratum} has fewer than two reporting sentinels, and no others of its type to borrow from.",
     ),
-    Fault.NO_DONOR: "No estimate: {} has no usable report in some week, and none of its type to borrow from.",
-    Fault.NO_OUTPATIENTS: "No estimate: the frame has no outpatient total for {}.",
-    Fault.TOO_FEW_OUTPATIENTS: "No estimate: the sentinels of {} have more outpatients than its whole frame.",
-    Fault.TOO_MANY_SENTINELS: (
-        "No estimate: {} has more reporting sentinels than institutions. Correct the frame or the roster."
+    Fault.NO_DONOR: Note(
+        "no_estimate.no_donor",
+        "No estimate: {stratum} has no usable report in some week, and none of its type to borrow from.",
     ),
-    Fault.NO_SIZES: "No estimate: the power method needs the outpatients of each institution of {}, not their total.",
+    Fault.NO_OUTPATIENTS: Note(
+        "no_estimate.no_outpatients", "No estimate: the frame has no outpatient total for {stratum}."
+    ),
+    Fault.TOO_FEW_OUTPATIENTS: Note(
+        "no_estimate.too_few_outpatients",
+        "No estimate: the sentinels of {stratum} have more outpatients than its whole frame.",
+    ),
+    Fault.TOO_MANY_SENTINELS: Note(
+        "no_estimate.too_many_sentinels",
+        "No estimate: {stratum} has more reporting sentinels than institutions. Correct the frame or the roster.",
+    ),
+    Fault.NO_SIZES: Note(
+        "no_estimate.no_sizes",
+        "No estimate: the power method needs the outpatients of each institution of {stratum}, not their total.",
+    ),
 }
 
 
@@ -66,8 +80,9 @@ def codes(sample: Sample, errors: Errors, regions: Floats, domains: slice, se: F
     return found
 
 
-def sentence(code: int) -> str:
-    return " ".join(text for caution, text in _CAUTIONS.items() if code & caution.value)
+def note(code: int) -> Note | None:
+    """The cautions whose sum is `code`."""
+    return sentences(*(note for caution, note in _CAUTIONS.items() if code & caution.value))
 
 
 def is_too_short(published_width: Floats, pooled_width: Floats) -> Flags:
@@ -76,22 +91,47 @@ def is_too_short(published_width: Floats, pooled_width: Floats) -> Flags:
 
 def of_strata(
     fault: int, stratum: tuple[str, str], borrowed_share: float, lone_strata: float, census_strata: float
-) -> str:
+) -> Note | None:
     """Why a figure is missing, or else which rules for thin strata it rests on. `stratum` is the faulty one."""
     if fault:
-        return _FAULTS[Fault(fault)].format(" ".join(stratum))
+        reason = _FAULTS[Fault(fault)]
+        return Note(reason.code, reason.english, stratum=stratum_name(*stratum))
     if borrowed_share > MOST_BORROWED + 1e-12:
-        return f"No estimate: {borrowed_share:.0%} of the frame had no reporting sentinel."
-    sentences = []
-    if borrowed_share:
-        share = f"{borrowed_share:.1%}" if borrowed_share >= 0.001 else "Under 0.1%"
-        sentences.append(f"{share} of the frame had no reporting sentinel and borrowed its ratio.")
-    if lone_strata:
-        sentences.append(f"{_strata(lone_strata)} with a lone sentinel borrowed a variance.")
-    if census_strata:
-        sentences.append(f"The frame has no institution but the sentinels in {_strata(census_strata)}.")
-    return " ".join(sentences)
+        share = f"{borrowed_share:.0%}"
+        return Note(
+            "no_estimate.mostly_unreported", "No estimate: {share} of the frame had no reporting sentinel.", share=share
+        )
+    return sentences(_borrowed(borrowed_share), _lone(int(lone_strata)), _census(int(census_strata)))
 
 
-def _strata(number: float) -> str:
-    return "1 stratum" if number == 1 else f"{number:,.0f} strata"
+def stratum_name(region: str, institution_type: str) -> Note:
+    return Note("stratum", "{region} {type}", region=region, type=institution_type)
+
+
+def _borrowed(share: float) -> Note | None:
+    if not share:
+        return None
+    shown = percentage(share, opens_sentence=True)
+    return Note("thin.borrowed", "{share} of the frame had no reporting sentinel and borrowed its ratio.", share=shown)
+
+
+def _lone(strata: int) -> Note | None:
+    if not strata:
+        return None
+    return plural(
+        "thin.lone",
+        "{number:,} stratum with a lone sentinel borrowed a variance.",
+        "{number:,} strata with a lone sentinel borrowed a variance.",
+        strata,
+    )
+
+
+def _census(strata: int) -> Note | None:
+    if not strata:
+        return None
+    return plural(
+        "thin.census",
+        "Every institution is a sentinel in {number:,} stratum.",
+        "Every institution is a sentinel in {number:,} strata.",
+        strata,
+    )

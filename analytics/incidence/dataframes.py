@@ -12,6 +12,7 @@ from analytics.incidence.design import SampleDesign
 from analytics.incidence.fit import Estimates, Frame, IncidenceFit
 from analytics.incidence.power import Sizes
 from analytics.incidence.sums import Reports
+from analytics.notes import in_english, sentences
 
 METHODS = ("ratio", "expansion", "power")
 ALL = "all"
@@ -143,9 +144,7 @@ def _table(found: Estimates, regions: list[str], names: pd.MultiIndex, method: s
     notes, strata = [], names.tolist()
     for at in np.ndindex(found.fault.shape):
         thin = (found.borrowed_share.item(at), found.lone_strata.item(at), found.census_strata.item(at))
-        sentences = [cautions.of_strata(found.fault.item(at), strata[found.faulty_stratum[at]], *thin)]
-        sentences.append(cautions.sentence(found.caution[at][0]))
-        if found.upper[at][0] == 0 < found.pooled_upper[at][0]:
-            sentences.append(cautions.NO_CASES)
-        notes.append(" ".join(filter(None, sentences)) or None)
-    return table.assign(note=pd.Series(notes, dtype=object))
+        of_strata = cautions.of_strata(found.fault.item(at), strata[found.faulty_stratum[at]], *thin)
+        no_cases = cautions.NO_CASES if found.upper[at][0] == 0 < found.pooled_upper[at][0] else None
+        notes.append(sentences(of_strata, cautions.note(found.caution[at][0]), no_cases))
+    return in_english(table.assign(note=pd.Series(notes, dtype=object)))

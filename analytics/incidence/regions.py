@@ -25,7 +25,7 @@ class Estimates:
     pooled_upper: Floats
     reported_cases: Floats
     too_short: Flags  # Whether the published interval is likely to be too short.
-    caution: Integers  # For `cautions.sentence`.
+    caution: Integers  # For `cautions.note`.
     # By time and region.
     sentinels: Floats
     borrowed_share: Floats

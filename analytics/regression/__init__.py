@@ -1,6 +1,6 @@
 """The age-spline model of infection and severity. See docs/methods/age-spline.md."""
 
-from analytics.regression._model import regress
-from analytics.regression._report import RegressionFit
+from analytics.regression._model import coded_regress, regress
+from analytics.regression._report import Fit
 
-__all__ = ["RegressionFit", "regress"]
+__all__ = ["Fit", "coded_regress", "regress"]

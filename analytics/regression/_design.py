@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics._columns import Flags, Floats
+from analytics.notes import Note, listed
 from analytics.regression._rows import SUBTYPES, Sample
 from analytics.regression._spline import KNOT, AgeBasis
 
@@ -21,8 +22,8 @@ class DesignMatrix:
     covariate: dict[str, str] = field(default_factory=dict)  # of each column
     # Sets of rows that a combination of columns other than age and protection singles out.
     cells: list[Flags] = field(default_factory=list)
-    term_notes: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    term_notes: dict[str, Note] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
     age_basis: AgeBasis | None = None
 
     def add(self, covariate: str, term: str, values: Floats | Flags) -> None:
@@ -80,7 +81,7 @@ def _levels(values: "pd.Series[str]", pattern: str) -> dict[str, Flags]:
 def _add_factor(design: DesignMatrix, covariate: str, levels: dict[str, Flags], outcome: Floats) -> None:
     # Against a level whose outcome never varies, no other level would have a finite odds ratio.
     reference = next((term for term, members in levels.items() if np.ptp(outcome[members])), next(iter(levels)))
-    design.notes.append(f"The reference level is {reference}.")
+    design.notes.append(Note("model.reference", "The reference level is {level}.", level=reference))
     _add_contrasts(design, covariate, levels, reference)
 
 
@@ -102,9 +103,10 @@ def _add_vaccination(design: DesignMatrix, rows: pd.DataFrame, blocks: dict[str,
         reference, *others = levels
         _add_contrasts(design, "vaccinated", levels, reference)
         if not reference.endswith("[no]"):
-            design.term_notes |= dict.fromkeys(others, f"compared with {reference}, as nobody is unvaccinated")
+            note = Note("term.all_vaccinated", "compared with {level}, as nobody is unvaccinated", level=reference)
+            design.term_notes |= dict.fromkeys(others, note)
     if empty:
-        design.notes.append(f"Empty cells have no term: {', '.join(empty)}.")
+        design.notes.append(Note("model.empty_cells", "Empty cells have no term: {terms}.", terms=listed(empty)))
 
 
 def _add_age(design: DesignMatrix, age: Floats) -> None:
@@ -113,6 +115,12 @@ def _add_age(design: DesignMatrix, age: Floats) -> None:
         design.add("age", term, values)
     if not basis.is_spline:
         design.notes.append(
-            f"The knot at {KNOT:g} is not inside the ages, {basis.youngest:g} to {basis.oldest:g}, "
-            "so age enters as a straight line, per year."
+            Note(
+                "model.straight_line",
+                "The knot at {knot:g} is not inside the ages, {youngest:g} to {oldest:g},"
+                " so age enters as a straight line, per year.",
+                knot=KNOT,
+                youngest=basis.youngest,
+                oldest=basis.oldest,
+            )
         )

@@ -1,6 +1,7 @@
 """A fitted model as tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from scipy.special import expit, ndtr, stdtr, stdtrit
 
 from analytics._columns import Floats
 from analytics.confidence import normal_quantile
+from analytics.notes import Note, clauses, in_english, listed
 from analytics.regression._design import DesignMatrix
 from analytics.regression._identify import NEGLIGIBLE
 from analytics.regression._rows import COVARIATES, Sample
@@ -18,7 +20,7 @@ _IMPLAUSIBLE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
-class RegressionFit:
+class Fit:
     """The result of `regress`. `notes` and `left_out` belong with every figure that is quoted from it."""
 
     terms: pd.DataFrame  # term, estimate, se, lower, upper, p_value, odds_ratio with its limits, note
@@ -28,10 +30,15 @@ class RegressionFit:
     interaction_p_value: float
     rows_used: int
     left_out: pd.DataFrame  # reason, rows
-    notes: list[str]
+    notes: list[Any]  # sentences; still coded in the result of `coded_regress`
     fitted: "pd.Series[float]"  # by case_id
     deviance: float
     link: str  # logit or identity
+
+
+def fit_in_english(fit: Fit) -> Fit:
+    left_out = fit.left_out.assign(reason=fit.left_out["reason"].map(str))
+    return replace(fit, terms=in_english(fit.terms), left_out=left_out, notes=list(map(str, fit.notes)))
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ class Report:
         rank = [order.index(self.design.covariate[name]) for name in names]
         return table.iloc[np.argsort(rank, kind="stable")].reset_index(drop=True)
 
-    def age_curve(self, sample: Sample) -> tuple[pd.DataFrame, list[str]]:
+    def age_curve(self, sample: Sample) -> tuple[pd.DataFrame, list[Note]]:
         """The outcome by age for the commonest kind of patient, and notes that say which kind that is."""
         basis, names = self.design.age_basis, self._names
         if basis is None:
@@ -75,15 +82,21 @@ class Report:
         values |= basis.columns(age)
         if "protection" in values:
             values["protection"] = float(sample.rows["protection"].mean())
-            described.append(f"protection {values['protection']:.3f} (its mean)")
+            described.append(
+                Note("model.mean_protection", "protection {mean:.3f} (its mean)", mean=values["protection"])
+            )
         grid = np.column_stack([np.broadcast_to(values[name], age.shape) for name in names])
 
         centre, se = self._combine(grid)
         centre[(np.abs(grid @ self.solution.aliases) > NEGLIGIBLE).any(axis=1)] = np.nan
         band = {"estimate": centre, "lower": centre - self._quantile * se, "upper": centre + self._quantile * se}
-        notes = [f"The age curve is drawn at {', '.join(described)}."] if described else []
+        notes = []
+        if described:
+            notes.append(Note("model.curve_at", "The age curve is drawn at {values}.", values=listed(described)))
         if np.isnan(centre).any():
-            notes.append("The age curve is empty at the ages where the data do not determine it.")
+            notes.append(
+                Note("model.curve_gap", "The age curve is empty at the ages where the data do not determine it.")
+            )
         return pd.DataFrame({"age": age} | {name: expit(v) if self.binary else v for name, v in band.items()}), notes
 
     @property
@@ -105,10 +118,11 @@ class Report:
         estimate = combinations @ self.solution.coefficients
         return np.where(estimable, estimate, np.nan), np.sqrt(np.where(estimable, variance, np.nan))
 
-    def _commonest(self, sample: Sample) -> tuple[int, list[str]]:
+    def _commonest(self, sample: Sample) -> tuple[int, list[object]]:
         """A row with the commonest combination of categories. An observed one, so that the model can speak for it."""
         factors = [name for name in sample.covariates if name not in ("age", "protection")]
-        factors += ["subtype"] * (sample.rows["subtype"].nunique() > 1)
+        if sample.rows["subtype"].nunique() > 1:
+            factors.append("subtype")
         if not factors:
             return 0, []
         kinds = sample.rows.groupby(factors).ngroup().to_numpy()
@@ -119,25 +133,24 @@ class Report:
         }
         return row, [f"{name} {words.get(name, patient[name])}" for name in factors]
 
-    def _note(self, column: int, is_missing: bool, is_unstable: bool) -> str | None:
+    def _note(self, column: int, is_missing: bool, is_unstable: bool) -> Note | None:
         solution, names = self.solution, np.array(self._names)
         involved = np.abs(solution.aliases) > NEGLIGIBLE
         if not solution.kept[column]:
-            others = involved[:, involved[column]].any(axis=1) & solution.kept
-            return f"aliased: cannot be told apart from {_few(names[others].tolist())}"
+            others = names[involved[:, involved[column]].any(axis=1) & solution.kept]
+            return Note("term.aliased", "aliased: cannot be told apart from {terms}", terms=listed(others.tolist(), 4))
         if not solution.converged:
-            return "the fit did not converge"
+            return Note("term.not_converged", "the fit did not converge")
         if is_missing:
-            return "separation: the outcome is predicted perfectly, so there is no finite estimate"
+            return Note(
+                "term.separation", "separation: the outcome is predicted perfectly, so there is no finite estimate"
+            )
         notes = [self.design.term_notes.get(names[column])]
         if involved[column].any():
-            notes.append(f"includes the effect of the aliased {_few(names[~solution.kept][involved[column]].tolist())}")
+            aliased = listed(names[~solution.kept][involved[column]].tolist(), 4)
+            notes.append(Note("term.includes_aliased", "includes the effect of the aliased {terms}", terms=aliased))
         if is_unstable:
-            notes.append("poorly determined: the data are close to separation or collinearity")
+            notes.append(Note("term.unstable", "poorly determined: the data are close to separation or collinearity"))
         if names[column].startswith("age_spline"):
-            notes.append("a spline coefficient; read the age curve instead")
-        return "; ".join(filter(None, notes)) or None
-
-
-def _few(names: list[str]) -> str:
-    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+            notes.append(Note("term.spline", "a spline coefficient; read the age curve instead"))
+        return clauses(*notes)

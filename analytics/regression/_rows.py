@@ -10,6 +10,7 @@ import pandas as pd
 from analytics._columns import Flags, Floats, amounts, require
 from analytics.errors import AnalysisError
 from analytics.imprinting import protection
+from analytics.notes import Note
 
 BINARY = ("infection", "prolonged_symptoms", "icu", "died")
 DURATIONS = ("symptom_days", "hospital_days")
@@ -56,10 +57,10 @@ class Sample:
 
     rows: pd.DataFrame
     covariates: list[str] = field(default_factory=list)
-    left_out: dict[str, int] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    left_out: dict[Note, int] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
 
-    def drop(self, which: "pd.Series[bool]", reason: str) -> None:
+    def drop(self, which: "pd.Series[bool]", reason: Note) -> None:
         if which.any():
             self.left_out[reason] = int(which.sum())
             self.rows = self.rows[~which]
@@ -76,21 +77,21 @@ class Sample:
 def select(cases: pd.DataFrame, question: Question) -> Sample:
     sample = Sample(_read(cases, question))
     _choose_by_result(sample, question)
-    sample.drop(sample.rows["outcome"].isna(), f"{question.outcome} unknown")
+    sample.drop(sample.rows["outcome"].isna(), _unknown(question.outcome))
     sample.require_rows(question.outcome)
 
-    absent = dict.fromkeys(question.without, "on request")
+    absent = dict.fromkeys(question.without, Note("model.on_request", "on request"))
     if "protection" not in absent and (reason := _no_protection(sample.rows, question)):
         absent["protection"] = reason
     # A covariate that turns out constant must not cost the rows in which it is unknown, so start again without it.
     while True:
         trial = Sample(sample.rows, [name for name in COVARIATES if name not in absent], dict(sample.left_out))
-        idle = _complete_cases(trial, question)
-        if not idle:
+        uninformative = _complete_cases(trial, question)
+        if not uninformative:
             break
-        absent |= idle
+        absent |= uninformative
     trial.require_rows(question.outcome)
-    trial.notes = [*sample.notes, *(f"{name} is left out: {absent[name]}." for name in COVARIATES if name in absent)]
+    trial.notes = [*sample.notes, *(_omitted(name, absent[name]) for name in COVARIATES if name in absent)]
     if question.constrained and trial.rows["subtype"].nunique() < len(SUBTYPES):
         only = trial.rows["subtype"].iloc[0]
         raise AnalysisError(
@@ -144,19 +145,30 @@ def _read(cases: pd.DataFrame, question: Question) -> pd.DataFrame:
 def _choose_by_result(sample: Sample, question: Question) -> None:
     takes_controls = question.outcome == "infection"
     if not question.subtypes:
-        sample.drop(sample.rows["lab_result"] == "negative", "lab_result is negative")
+        sample.drop(sample.rows["lab_result"] == "negative", _other_result("negative"))
         sample.rows = sample.rows.assign(subtype="all")
-        sample.notes.append("No subtype was chosen, so every case that is not known to be negative is used.")
+        sample.notes.append(
+            Note("model.no_subtype", "No subtype was chosen, so every case that is not known to be negative is used.")
+        )
         return
-    sample.drop(sample.rows["lab_result"].isna(), "lab_result unknown")
+    sample.drop(sample.rows["lab_result"].isna(), _unknown("lab_result"))
     for result in _LAB_RESULTS:
         if result not in question.subtypes and not (takes_controls and result == "negative"):
-            sample.drop(sample.rows["lab_result"] == result, f"lab_result is {result}")
+            sample.drop(sample.rows["lab_result"] == result, _other_result(result))
     sample.rows = sample.rows.assign(subtype=question.subtype or sample.rows["lab_result"])
     if takes_controls and question.constrained:
         sample.rows = sample.rows.assign(subtype=_share_out_controls(sample.rows, question.seed))
-        sample.drop(sample.rows["subtype"].isna(), "negative, with no confirmed case in its country and season")
-        sample.notes.append(f"Each negative is a control for one subtype, drawn with seed {question.seed}.")
+        sample.drop(
+            sample.rows["subtype"].isna(),
+            Note("model.lone_control", "negative, with no confirmed case in its country and season"),
+        )
+        sample.notes.append(
+            Note(
+                "model.controls",
+                "Each negative is a control for one subtype, drawn with seed {seed}.",
+                seed=question.seed,
+            )
+        )
 
 
 def _share_out_controls(rows: pd.DataFrame, seed: int) -> "pd.Series[str]":
@@ -171,31 +183,31 @@ def _share_out_controls(rows: pd.DataFrame, seed: int) -> "pd.Series[str]":
     return drawn.where(is_control, rows["lab_result"])
 
 
-def _no_protection(rows: pd.DataFrame, question: Question) -> str | None:
+def _no_protection(rows: pd.DataFrame, question: Question) -> Note | None:
     if not question.subtypes:
-        return "it needs a subtype"
+        return Note("model.needs_subtype", "it needs a subtype")
     has_circulation = any(len(frame) for frames in question.circulation.values() for frame in frames)
     if has_circulation or all(rows[f"protection_{name}"].notna().any() for name in set(rows["subtype"])):
         return None
-    return "there are no circulation data"
+    return Note("model.no_circulation", "there are no circulation data")
 
 
-def _complete_cases(sample: Sample, question: Question) -> dict[str, str]:
+def _complete_cases(sample: Sample, question: Question) -> dict[str, Note]:
     """Drop the rows that lack a covariate. Returns the covariates that have nothing to tell, with the reason."""
     observed = [name for name in sample.covariates if name != "protection"]
     ready = {name for name in SUBTYPES if sample.rows[f"protection_{name}"].notna().any()}
-    if idle := _idle(sample.rows, observed):
-        return idle
+    if uninformative := _uninformative(sample.rows, observed):
+        return uninformative
     for name in observed:
-        sample.drop(sample.rows[name].isna(), f"{name} unknown")
+        sample.drop(sample.rows[name].isna(), _unknown(name))
     sample.require_rows(question.outcome)
     # Protection comes last, so that no year of circulation is demanded for a row that is left out anyway.
     if "protection" in sample.covariates:
         sample.rows = sample.rows.assign(protection=_protection(sample.rows, question, ready))
-        if idle := _idle(sample.rows, ["protection"]):
-            return idle
-        sample.drop(sample.rows["protection"].isna(), "protection unknown")
-    return _idle(sample.rows, observed)
+        if uninformative := _uninformative(sample.rows, ["protection"]):
+            return uninformative
+        sample.drop(sample.rows["protection"].isna(), _unknown("protection"))
+    return _uninformative(sample.rows, observed)
 
 
 def _protection(rows: pd.DataFrame, question: Question, ready: Collection[str]) -> Floats:
@@ -209,12 +221,24 @@ def _protection(rows: pd.DataFrame, question: Question, ready: Collection[str]) 
     return values
 
 
-def _idle(rows: pd.DataFrame, names: Sequence[str]) -> dict[str, str]:
-    idle = {}
+def _uninformative(rows: pd.DataFrame, names: Sequence[str]) -> dict[str, Note]:
+    uninformative = {}
     for name in names:
         values = rows[name].dropna()
         if values.empty or (name == "vaccinated" and (values == "unknown").all()):
-            idle[name] = "it is not known for any of these cases"
+            uninformative[name] = Note("model.never_known", "it is not known for any of these cases")
         elif (values.round(9) if name == "protection" else values).nunique() == 1:
-            idle[name] = "it is the same for all these cases"
-    return idle
+            uninformative[name] = Note("model.constant", "it is the same for all these cases")
+    return uninformative
+
+
+def _unknown(column: str) -> Note:
+    return Note("model.unknown", "{column} unknown", column=column)
+
+
+def _other_result(result: str) -> Note:
+    return Note("model.other_result", "lab_result is {result}", result=result)
+
+
+def _omitted(covariate: str, reason: Note) -> Note:
+    return Note("model.omitted", "{covariate} is left out: {reason}.", covariate=covariate, reason=reason)

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import AnalysisError
+from analytics.notes import Note, in_english, public
 from analytics.signals import ears, farrington
 from analytics.signals.series import from_frame
 
 METHODS = ("farrington", "c1", "c2", "c3")
 
 
-def signals(
+def coded_signals(
     counts: pd.DataFrame,
     start: str | date | None = None,
     end: str | date | None = None,
@@ -63,11 +64,14 @@ def signals(
             for name, values in other.items():
                 answer[name][waiting[taken]] = values[taken]
             waiting = waiting[np.isnan(other["alarm"])]
-    answer["note"][np.isnan(cases)] = "Not assessed: the week has no count."
+    answer["note"][np.isnan(cases)] = Note("not_assessed.no_count", "Not assessed: the week has no count.")
     rows = counts.loc[tested, [name for name in ("region", "start_date") if name in counts]]
     columns = {"method": answer.pop("method"), "cases": cases} | answer
     rows = rows.assign(**{name: pd.Series(values, rows.index, values.dtype) for name, values in columns.items()})
     return rows.astype({"alarm": "boolean", "trend": "boolean"})
+
+
+signals = public(coded_signals, in_english)
 
 
 def _check(method: str | None, alpha: float | None, years: int, min_sigma: float) -> None:

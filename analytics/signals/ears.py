@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from scipy.special import pdtrc, stdtr
 
 from analytics._columns import Floats
-from analytics.signals.series import Places, Series, best_denominator, unassessed, windows
+from analytics.notes import Note
+from analytics.signals.series import Places, Series, best_denominator, missing_week, unassessed, windows
 
 ALPHA = {"c1": 0.001, "c2": 0.001, "c3": 0.025}
 BASELINE_WEEKS, MIN_SIGMA = 7, 1.0
@@ -32,8 +33,10 @@ def assess(
     offset_by, relative = best_denominator(series, region, week, steps, np.tile(is_needed, (len(y), 1)), share=1)
     is_excluded = windows(series.excluded, region, week, steps[is_baseline]).any(axis=1)
     is_missing = np.isnan(y[:, is_needed]).any(axis=1)
-    answer["note"][is_excluded] = "Not assessed: its baseline falls in an excluded period."
-    answer["note"][is_missing] = f"Not assessed: one of the last {len(steps)} weeks has no count."
+    answer["note"][is_excluded] = Note(
+        "not_assessed.excluded", "Not assessed: its baseline falls in an excluded period."
+    )
+    answer["note"][is_missing] = missing_week(len(steps))
     rows = np.flatnonzero(~is_missing & ~is_excluded)
     y, offset_by, relative = y[rows], offset_by[rows], relative[rows]
 
@@ -41,10 +44,7 @@ def assess(
         y, answer["offset_by"][rows] = y / relative, offset_by
     else:
         moved = (np.abs(relative[:, is_needed] - 1) > _NOTABLE).any(axis=1)
-        answer["note"][rows[moved]] = [
-            f"The {name} changed by over {_NOTABLE:.0%} in these weeks, which EARS does not allow for."
-            for name in offset_by[moved]
-        ]
+        answer["note"][rows[moved]] = list(map(_denominator_moved, offset_by[moved]))
     found = _c3(y, z, min_sigma) if method == "c3" else _c1_or_c2(y, z, min_sigma)
     # Where the floor sets the standard deviation, counts are too few for normal theory.
     is_sparse = _mean_and_sd(y, 2 if method == "c3" else 0, 0)[1] < min_sigma
@@ -53,8 +53,19 @@ def assess(
     for name, values in found.items():
         answer[name][rows] = values
     is_undefined = rows[np.isnan(found["alarm"])]
-    answer["note"][is_undefined], answer["chance"][is_undefined] = "Not assessed: the baseline is flat.", np.nan
+    answer["note"][is_undefined] = Note("not_assessed.flat", "Not assessed: the baseline is flat.")
+    answer["chance"][is_undefined] = np.nan
     return answer
+
+
+@cache
+def _denominator_moved(name: str) -> Note:
+    return Note(
+        "signal.denominator_moved",
+        "The {denominator} changed by over {share:.0%} in these weeks, which EARS does not allow for.",
+        denominator=name,
+        share=_NOTABLE,
+    )
 
 
 def _mean_and_sd(y: Floats, first: int, min_sigma: float) -> tuple[Floats, Floats]:

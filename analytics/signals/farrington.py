@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytics._columns import Flags, Floats
+from analytics.notes import Note
 from analytics.signals import poisson, tails
-from analytics.signals.series import Places, Series, best_denominator, unassessed, windows
+from analytics.signals.series import Places, Series, best_denominator, missing_week, unassessed, windows
 
 YEARS, ALPHA, FEWEST_CASES = 5, 0.005, 5
 HALF_WINDOW, LEVELS, RECENT_WEEKS, RESIDUAL_CUT = 3, 10, 26, 2.58
@@ -21,6 +22,12 @@ TREND_YEARS = 3
 _OFFSET_SHARE = 0.9
 # Series that are fitted together. More would not stay in the processor's cache.
 _AT_ONCE = 256
+
+_NO_SEASON = Note("not_assessed.no_season", "Not assessed: no earlier year has a baseline for this time of year.")
+_NO_FIT = Note(
+    "not_assessed.no_fit", "Not assessed: the baseline could not be fitted, as happens when it has no cases."
+)
+_THIN = Note("signal.thin_baseline", "The baseline is thin: under 52 weeks, or one year at this time of year.")
 
 
 def assess(
@@ -77,13 +84,13 @@ def _assess(
     is_known = ~windows(series.nobody_seen, region, week, three_before)
     recent = series.cases[region, week] + windows(series.cases, region, week, three_before).sum(axis=1, where=is_known)
     obstacles = {
-        f"the series does not reach back {len(steps_back) - 1} years": ~reaches_back,
-        "no earlier year has a baseline for this time of year": same_season == 0,
-        "one of the last 4 weeks has no count": np.isnan(recent),
-        f"fewer than {fewest_cases} cases in the last 4 weeks": recent < fewest_cases,
+        _too_short(len(steps_back) - 1): ~reaches_back,
+        _NO_SEASON: same_season == 0,
+        missing_week(4): np.isnan(recent),
+        _too_few(fewest_cases): recent < fewest_cases,
     }
-    for reason, holds in reversed(obstacles.items()):
-        answer["note"][holds] = f"Not assessed: {reason}."
+    for reason, applies in reversed(obstacles.items()):
+        answer["note"][applies] = reason
     rows = np.flatnonzero(~np.any(list(obstacles.values()), axis=0))
     if not len(rows):
         return answer, is_ample
@@ -99,7 +106,7 @@ def _assess(
         may_trend=used[:, design.steps[kept] <= -52 * TREND_YEARS].any(axis=1),
     )
     fits = np.isfinite(expected * dispersion)
-    answer["note"][rows[~fits]] = "Not assessed: the baseline could not be fitted, as happens when it has no cases."
+    answer["note"][rows[~fits]] = _NO_FIT
     is_ample[rows[~fits]] = False
     rows, expected, dispersion, log_variance = rows[fits], expected[fits], dispersion[fits], log_variance[fits]
     cases, upper = series.cases[region[rows], week[rows]], tails.upper_quantile(alpha, expected, dispersion)
@@ -117,8 +124,16 @@ def _assess(
     }
     for name, values in found.items():
         answer[name][rows] = values
-    answer["note"][rows[~is_ample[rows]]] = "The baseline is thin: under 52 weeks, or one year at this time of year."
+    answer["note"][rows[~is_ample[rows]]] = _THIN
     return answer, is_ample
+
+
+def _too_short(years: int) -> Note:
+    return Note("not_assessed.short", "Not assessed: the series does not reach back {years} years.", years=years)
+
+
+def _too_few(cases: int) -> Note:
+    return Note("not_assessed.few_cases", "Not assessed: fewer than {cases} cases in the last 4 weeks.", cases=cases)
 
 
 def _baseline(design: poisson.BaselineDesign, y: Floats, offset: Floats, used: Flags, *, may_trend: Flags) -> Floats:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from analytics._columns import Flags, Floats, amounts, require
 from analytics.errors import AnalysisError
+from analytics.notes import Note
 
 Places = NDArray[np.intp]
 # What a count may be measured against, the best first.
@@ -98,3 +99,7 @@ def unassessed(tests: int) -> dict[str, NDArray[Any]]:
     return {name: np.full(tests, np.nan) for name in numbers} | {
         name: np.full(tests, None, dtype=object) for name in ("method", "offset_by", "note")
     }
+
+
+def missing_week(weeks: int) -> Note:
+    return Note("not_assessed.missing_week", "Not assessed: one of the last {weeks} weeks has no count.", weeks=weeks)

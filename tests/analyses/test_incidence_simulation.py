@@ -172,4 +172,4 @@ def assert_same_figures(db, disease, weeks, plan, drawn, cases, reported):
             for name in FIGURES:
                 np.testing.assert_allclose(found[name], getattr(arrays, name).ravel(), rtol=1e-7, err_msg=method)
             for note, code in zip(found["note"].fillna(""), arrays.caution.ravel(), strict=True):
-                assert cautions.sentence(code) in note
+                assert str(cautions.note(code) or "") in note

@@ -11,7 +11,7 @@ from pytest import approx
 from support import ROOT, cli, load, rows
 
 from analytics.regression import regress
-from warehouse.analyses.models.model import TABLES
+from warehouse.analyses.models import TABLES
 from warehouse.demo import cohort
 from warehouse.errors import TeitenError
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from support import cli, load, rows
 
-from warehouse.analyses import series
+from warehouse.analyses.series import reading as series
 
 REGIONS, TYPES = ("JP-01", "JP-13"), ("clinic_pediatrics", "hospital_internal", "clinic_internal")
 STRATA = [(region, kind) for region in REGIONS for kind in TYPES]

@@ -24,7 +24,7 @@ def arguments(function):
 
 
 def functions():
-    found = {f"Warehouse.{name}": each for name, each in vars(warehouse.Warehouse).items() if name[0] != "_"}
+    found = {f"Warehouse.{name}": each for name, each in inspect.getmembers(warehouse.Warehouse) if name[0] != "_"}
     found["connect"] = warehouse.connect
     for page in (DOCS / "methods").glob("*.md"):
         for module, names in re.findall(r"^from (analytics\S*) import (.*)", page.read_text(encoding="utf-8"), re.M):

@@ -1,1 +1,1 @@
-"""A package for each analysis: its SQL, its query, and the parts of it that a refresh stores."""
+"""A package for each analysis: its query, and the partitions that a refresh stores. `registry` lists them."""

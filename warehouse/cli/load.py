@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from warehouse.api import OUTCOME_COLUMNS, Warehouse
+from warehouse.api import Warehouse
+from warehouse.api.loading import OUTCOME_COLUMNS
 from warehouse.cli.app import Format, Formats, command
 from warehouse.cli.console import harmless
 from warehouse.cli.output import show

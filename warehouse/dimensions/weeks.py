@@ -7,6 +7,7 @@ from functools import cache
 
 from epiweeks import Week
 
+from analytics.notes import Note, listed
 from warehouse.errors import TeitenError
 from warehouse.store.database import Connection, scalar, setting, transaction
 from warehouse.store.week_table import (
@@ -107,7 +108,7 @@ class Calendar:
                 return period
         return Period("range", f"{self.label(first)} to {self.label(last)}", first, last)
 
-    def spans(self, starts: list[date], limit: int = 6) -> str:
+    def spans(self, starts: list[date], limit: int = 6) -> Note:
         """Weeks as a short list of runs: `2015-W01 to 2015-W04, 2015-W53`."""
         runs: list[list[date]] = []
         for start in sorted(starts):
@@ -115,8 +116,12 @@ class Calendar:
                 runs[-1][1:] = [start]
             else:
                 runs.append([start])
-        shown = ", ".join(" to ".join(map(self.label, run)) for run in runs[:limit])
-        return shown + (f" and {len(runs) - limit} more" if len(runs) > limit else "")
+        return listed([self._run(run[0], run[-1]) for run in runs], limit)
+
+    def _run(self, first: date, last: date) -> Note | str:
+        if first == last:
+            return self.label(first)
+        return Note("weeks.run", "{first} to {last}", first=self.label(first), last=self.label(last))
 
 
 def calendar_of(connection: Connection) -> Calendar:

@@ -8,6 +8,7 @@ from typing import Any
 
 import duckdb
 
+from warehouse.analyses.registry import RESULT_TABLES
 from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.operations.edits import refusing_edits
@@ -18,11 +19,7 @@ from warehouse.store.session import Session
 from warehouse.store.staleness import staleness
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
-# The tables that only a refresh writes.
-_RESULTS = {
-    *("incidence_estimates", "size_exponents", "thresholds", "signals", "nowcasts", "sex_ratios", "burden_estimates"),
-    *("model_fits", "model_terms", "model_age_curves", "model_comparisons"),
-}
+_RESULTS = set(RESULT_TABLES)
 
 
 def _result_in(text: str) -> str | None:

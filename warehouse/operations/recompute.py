@@ -1,37 +1,43 @@
-"""Replacing the parts whose inputs have changed."""
+"""Replacing the partitions of the result tables whose inputs have changed."""
 
-from warehouse.analyses.burden import stored as burden
-from warehouse.analyses.incidence import stored as incidence
-from warehouse.analyses.models import stored as models
-from warehouse.analyses.nowcasts import stored as nowcasts
-from warehouse.analyses.parts import Inputs, forget, remember
-from warehouse.analyses.sex_ratios import stored as sex_ratios
-from warehouse.analyses.signals import stored as signals
-from warehouse.analyses.thresholds import stored as thresholds
+from warehouse.analyses.analysis import Analysis
+from warehouse.analyses.partitions import Inputs, Key, forget, remember
+from warehouse.analyses.registry import ANALYSES, RESULT_TABLES
+from warehouse.store import coded_notes
 from warehouse.store.database import Connection
-
-# Each has RESULT, parts, delete and compute.
-ANALYSES = (incidence, thresholds, signals, nowcasts, sex_ratios, burden, models)
+from warehouse.store.sqltext import literal, rows_query
 
 
 def update(connection: Connection, reader: Connection, run_id: int, *, full: bool) -> int:
-    """Returns how many parts were recomputed or removed."""
-    inputs, changed = Inputs(reader), 0
-    for result in ANALYSES:
-        stored = reader.execute(
-            f"select result, subject, period, fingerprint from result_inputs where result = '{result.RESULT}'"
-        )
-        fingerprints = {row[:3]: row[3] for row in stored.fetchall()}
-        current = list(result.parts(inputs))
-        stale = [part for part in current if full or fingerprints.get(part.key) != part.fingerprint]
-        gone = fingerprints.keys() - {part.key for part in current}
-        if is_emptied := full and result is not models:
-            connection.execute(f"delete from {result.RESULT}")
-        for _, subject, period in gone if is_emptied else gone | (fingerprints.keys() & {part.key for part in stale}):
-            result.delete(connection, inputs, subject, period)
-        forget(connection, gone)
-        if stale:
-            result.compute(connection, inputs, stale)
-            remember(connection, stale, run_id)
-        changed += len(stale) + len(gone)
+    """Returns how many partitions were recomputed or removed."""
+    inputs = Inputs(reader)
+    changed = sum(_update(connection, inputs, analysis, run_id, full=full) for analysis in ANALYSES)
+    coded_notes.prune(connection, RESULT_TABLES)
     return changed
+
+
+def _update(connection: Connection, inputs: Inputs, analysis: Analysis, run_id: int, *, full: bool) -> int:
+    stored = inputs.connection.execute(
+        f"select result, subject, period, fingerprint from result_inputs where result = {literal(analysis.result)}"
+    )
+    fingerprints = {row[:3]: row[3] for row in stored.fetchall()}
+    current = list(analysis.stored.partitions(inputs))
+    stale = [each for each in current if full or fingerprints.get(each.key) != each.fingerprint]
+    gone = fingerprints.keys() - {each.key for each in current}
+    if full or (outdated := gone | (fingerprints.keys() & {each.key for each in stale})):
+        _delete(connection, analysis, None if full else outdated)
+    forget(connection, gone)
+    if stale:
+        analysis.stored.compute(connection, inputs, stale)
+        remember(connection, stale, run_id)
+    return len(stale) + len(gone)
+
+
+def _delete(connection: Connection, analysis: Analysis, keys: set[Key] | None) -> None:
+    """The rows of these partitions, or with None all rows."""
+    listed = rows_query({"subject": "varchar", "period": "varchar"}, (key[1:] for key in keys or ()))
+    for table, partition in analysis.tables.items():
+        if partition:
+            connection.execute(
+                f"delete from {table} where {'true' if keys is None else f'({partition}) in ({listed})'}"
+            )

@@ -22,7 +22,7 @@ def refresh(connection: Connection, *, full: bool = False) -> int | None:
     """Returns the run's number, or None if there was nothing to do."""
     if not full and not is_needed(connection):
         return None
-    from warehouse.analyses.incidence.cautions import warn_after_refresh
+    from warehouse.analyses.incidence.warnings import warn_after_refresh
     from warehouse.operations.recompute import update
 
     run_id: int = scalar(connection, "select coalesce(max(run_id), 0) + 1 from refresh_runs")
@@ -42,12 +42,12 @@ def refresh(connection: Connection, *, full: bool = False) -> int | None:
         builder.build(connection, full=full)
         with cursor_of(connection) as reader, transaction(connection):
             changed = update(connection, reader, run_id, full=full)
-            record("succeeded", f"{count(changed, 'part')} recomputed or removed.")
+            record("succeeded", f"{count(changed, 'partition')} recomputed or removed.")
             mark_refreshed(connection)
     except Exception as error:
         with suppress(duckdb.Error):  # On a full disk, not even the failure can be written.
             record("failed", str(error))
         raise
-    log.info(f"Refreshed: {count(changed, 'part')} of the results changed (run {run_id}).")
+    log.info(f"Refreshed: {count(changed, 'partition')} of the results changed (run {run_id}).")
     warn_after_refresh(connection, run_id)
     return run_id

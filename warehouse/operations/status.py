@@ -122,7 +122,7 @@ def _weeks(connection: Connection) -> Iterator[Finding]:
             usual = {calendar.number(start)[1] for start in starts} | {53}
             missing = [start for start in missing if calendar.number(start)[1] in usual]
         if missing:
-            gaps.setdefault(calendar.spans(list(set(missing)), 12), []).append(disease)
+            gaps.setdefault(str(calendar.spans(list(set(missing)), 12)), []).append(disease)
     for spans, diseases in gaps.items():
         yield "missing weeks", ATTENTION, f"{spans}: {some(sorted(diseases, key=lambda name: name != 'influenza'), 3)}"
 

@@ -5,6 +5,7 @@ from collections import Counter
 
 import pandas as pd
 
+from analytics.notes import from_json
 from warehouse.report.change import TOO_COARSE
 from warehouse.report.issue import Issue, Row, records
 from warehouse.store.sqltext import literal
@@ -26,7 +27,8 @@ def attention(issue: Issue) -> Row:
     ]
     checks = records(
         issue.rows(
-            f"""from checks_between({day}, {day}) where coalesce(region in {inside}, true)
+            f"""select * replace (to_json(detail) as detail) from coded_checks({day}, {day})
+            where coalesce(region in {inside}, true)
             order by row_number() over (partition by "check" order by disease, region, sentinel_id), "check" """
         )
     )
@@ -36,7 +38,7 @@ def attention(issue: Issue) -> Row:
         "alarm_count": len(alarms),
         "diseases": sorted((row for row in diseases if not _is_silent(row)), key=_urgency),
         "without_cases": sorted(row["disease"] for row in diseases if _is_silent(row)),
-        "checks": checks[:_CHECKS_SHOWN],
+        "checks": [row | {"detail": from_json(row["detail"])} for row in checks[:_CHECKS_SHOWN]],
         "check_count": len(checks),
     }
 
@@ -88,6 +90,6 @@ def small_curve(values: list[float]) -> Row:
             pen = "M"
             continue
         x, y = _WIDTH * place / (len(values) - 1), _HEIGHT * (1 - value / highest)
-        steps.append(f"{pen}{x:.0f} {y:.1f}" + "h0" * (pen == "M"))
+        steps.append(f"M{x:.0f} {y:.1f}h0" if pen == "M" else f"L{x:.0f} {y:.1f}")
         pen = "L"
     return {"path": "".join(steps), "x": round(x), "y": round(y, 1)}

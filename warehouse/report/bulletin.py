@@ -76,7 +76,7 @@ def _file_name(disease: str) -> str:
     """Safe on any system, and never that of another page."""
     stem = re.sub(r"[^a-z0-9_]", lambda match: f"-{ord(match[0]):x}", disease)
     is_taken = re.fullmatch(r"index|studies|con|prn|aux|nul|com\d|lpt\d", stem)
-    return f"{stem}{'-' * bool(is_taken)}.html"
+    return f"{stem}-.html" if is_taken else f"{stem}.html"
 
 
 def _renderer(issue: Issue) -> Callable[..., str]:
@@ -90,7 +90,7 @@ def _renderer(issue: Issue) -> Callable[..., str]:
     )
     environment.filters |= {"number": number, "about": about}
     environment.filters |= {
-        name: getattr(language, name) for name in ("word", "note", "listed", "day", "weeks", "age_group", "percent")
+        name: getattr(language, name) for name in ("word", "note", "listed", "day", "week", "age_group", "percent")
     }
     environment.globals |= {
         "_": language.say,

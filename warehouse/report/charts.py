@@ -11,16 +11,16 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from analytics import ages
 from warehouse.report.drawing import is_narrow
-from warehouse.report.language import Language
+from warehouse.report.language import Language, translatable
 
 BLUE, PALE, ORANGE, INK = "#1b6ca8", "#8fb6d6", "#c8611b", "#222222"
 _EARLIER = (ORANGE, "#3d8f6b", "#8a63a8", "#b39a2e", "#888888")
 SEASONS = 1 + len(_EARLIER)
 UNITS = {
-    "cases": "Reported cases",
-    "per_sentinel": "Cases per sentinel",
-    "per_100_visits": "Cases per 100 visits",
-    "per_100000": "Cases per 100,000 people",
+    "cases": translatable("Reported cases"),
+    "per_sentinel": translatable("Cases per sentinel"),
+    "per_100_visits": translatable("Cases per 100 visits"),
+    "per_100000": translatable("Cases per 100,000 people"),
 }
 # By the threshold at which each starts.
 _BANDS = {
@@ -58,7 +58,7 @@ def _by_week(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
     step = math.ceil(len(weeks) / (4 if is_narrow(axes) else 11))
     labelled = weeks["period"].iloc[::-step].dropna()
     axes.set_xticks(labelled.index, [f"{int(label[6:])}\n{label[:4]}" for label in labelled])
-    axes.set(xlim=(-1, len(weeks)), xlabel="Week of the year")
+    axes.set(xlim=(-1, len(weeks)), xlabel=translatable("Week of the year"))
     return weeks
 
 
@@ -74,7 +74,7 @@ def weekly_estimates(axes: Axes, rows: pd.DataFrame) -> None:
         # A band needs two weeks to have any width.
         alone = weeks[weeks["pooled_lower"].shift(1).isna() & weeks["pooled_lower"].shift(-1).isna()]
         axes.vlines(alone.index, alone["pooled_lower"], alone["pooled_upper"], color=colour, alpha=0.25, linewidth=6)
-    _finish(axes, "Estimated cases a week")
+    _finish(axes, translatable("Estimated cases a week"))
 
 
 def seasons(
@@ -95,7 +95,7 @@ def seasons(
                 level, color="#555555", linewidth=0.8, linestyle="--" if name == "Warning" else ":", label=name
             )
     ticks = range(first_week, first_week + 52, 8 if is_narrow(axes) else 4)
-    axes.set(xlim=(first_week - 1, first_week + 52), xlabel="Week of the year")
+    axes.set(xlim=(first_week - 1, first_week + 52), xlabel=translatable("Week of the year"))
     axes.set_xticks(ticks, [str(tick - 52 * (tick > 52)) for tick in ticks])
     _finish(axes, UNITS[unit])
     if thresholds.get("epidemic") is not None:
@@ -117,7 +117,7 @@ def nowcast(axes: Axes, rows: pd.DataFrame) -> None:
     axes.bar(weeks.index, weeks["cases"].astype(float), width=0.75, color=PALE, label="Reported so far")
     axes.vlines(weeks.index, weeks["lower"], weeks["upper"], color=ORANGE, linewidth=1.5)
     axes.plot(weeks["nowcast"], "o", color=ORANGE, markersize=4.5, label="Nowcast")
-    _finish(axes, "Cases a week")
+    _finish(axes, translatable("Cases a week"))
 
 
 def _every_week(axes: Axes, labels: dict[pd.Timestamp, str]) -> None:
@@ -129,7 +129,7 @@ def positivity(axes: Axes, rows: pd.DataFrame, labels: dict[pd.Timestamp, str]) 
     for (pathogen, weeks), colour in zip(rows.groupby("pathogen"), cycle((BLUE, *_EARLIER))):
         shares = weeks.set_index("start_date")["share"].reindex(list(labels)).to_numpy()
         axes.plot(shares, color=colour, marker=".", markersize=4, label=PATHOGENS.get(str(pathogen), pathogen))
-    _finish(axes, "Share of specimens that were positive")
+    _finish(axes, translatable("Share of specimens that were positive"))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
@@ -142,7 +142,7 @@ def subtypes(axes: Axes, rows: pd.DataFrame, labels: dict[pd.Timestamp, str]) ->
             above = below + counts[subtype].to_numpy(float)
             axes.stairs(above, edges, baseline=below, fill=True, color=colour, linewidth=0, label=label)
             below = above
-    _finish(axes, "Specimens positive for influenza")
+    _finish(axes, translatable("Specimens positive for influenza"))
 
 
 def _with_limits(
@@ -161,7 +161,7 @@ def _with_limits(
     axes.plot(places, rows[columns[0]], "s" if shift > 0 else "o", color=colour, markersize=3.5, label=label)
     crowded = len(groups) > axes.figure.bbox.width / 55
     axes.set_xticks(range(len(groups)), list(map(language.age_group, groups)), rotation=90 if crowded else 0)
-    axes.set(xlim=(-0.6, len(groups) - 0.4), xlabel="Age group")
+    axes.set(xlim=(-0.6, len(groups) - 0.4), xlabel=translatable("Age group"))
 
 
 def by_age(axes: Axes, rows: pd.DataFrame, rates: bool, language: Language) -> None:
@@ -178,13 +178,13 @@ def by_age(axes: Axes, rows: pd.DataFrame, rates: bool, language: Language) -> N
             colour=colour,
             label=sex.capitalize(),
         )
-    _finish(axes, "Cases per 1,000" if rates else "Estimated cases")
+    _finish(axes, translatable("Cases per 1,000") if rates else translatable("Estimated cases"))
 
 
 def sex_ratios(axes: Axes, rows: pd.DataFrame, language: Language) -> None:
     axes.axhline(1, color=INK, linewidth=0.8)
     _with_limits(axes, rows, ("ratio", "joint_lower", "joint_upper"), list(rows["age_group"]), language)
-    axes.set_ylabel("Male rate / female rate")
+    axes.set_ylabel(translatable("Male rate / female rate"))
     # A handful of cases can have an upper limit in the hundreds, which would flatten every other group.
     bottom, top = axes.get_ylim()
     axes.set_ylim(max(bottom, 0), min(top, max(3, 1.5 * rows["ratio"].max())))
@@ -193,17 +193,17 @@ def sex_ratios(axes: Axes, rows: pd.DataFrame, language: Language) -> None:
 def completeness(axes: Axes, rows: pd.DataFrame) -> None:
     weeks = _by_week(axes, rows)
     axes.bar(weeks.index, weeks["completeness"], width=0.75, color=PALE)
-    axes.set(ylim=(0, 1), yticks=(0, 0.5, 1), ylabel="Share that reported")
+    axes.set(ylim=(0, 1), yticks=(0, 0.5, 1), ylabel=translatable("Share that reported"))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 def burden(axes: Axes, rows: pd.DataFrame, language: Language) -> None:
     _with_limits(axes, rows, ("rate_per_100000", "lower", "upper"), list(rows["age_group"]), language)
-    _finish(axes, "Per 100,000")
+    _finish(axes, translatable("Per 100,000"))
 
 
 def age_curve(axes: Axes, rows: pd.DataFrame) -> None:
     axes.fill_between(rows["age"], rows["lower"], rows["upper"], color=BLUE, alpha=0.25, linewidth=0)
     axes.plot(rows["age"], rows["estimate"], color=BLUE)
-    axes.set_xlabel("Age in years")
-    _finish(axes, "Probability" if rows["link"].iloc[0] == "logit" else "Days")
+    axes.set_xlabel(translatable("Age in years"))
+    _finish(axes, translatable("Probability") if rows["link"].iloc[0] == "logit" else translatable("Days"))

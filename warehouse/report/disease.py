@@ -1,12 +1,12 @@
 """The bulletin's part on one disease."""
 
 import csv
-import re
 from pathlib import Path
 
 import pandas as pd
 
 from analytics.ages import ALL, UNKNOWN
+from analytics.notes import Note, listed, sentences
 from warehouse.analyses.incidence.notes import NO_POPULATION
 from warehouse.report import charts
 from warehouse.report.drawing import FULL, HALF, LOW, STRIP, Chart, chart
@@ -19,10 +19,10 @@ _RECENT_WEEKS = 16
 
 
 def disease_part(issue: Issue, disease: str) -> Row:
-    about, headline = Facts(issue, disease), issue.diseases[disease]
-    history, estimates = about.history(charts.SEASONS), about.estimates()
-    estimated, recent = bool(estimates["estimate"].notna().any()), about.recent_weeks(_RECENT_WEEKS)
-    thresholds = next((row for row in records(about.thresholds()) if row["graded_on"] in (None, _unit(headline))), None)
+    facts, headline = Facts(issue, disease), issue.diseases[disease]
+    history, estimates = facts.history(charts.SEASONS), facts.estimates()
+    estimated, recent = bool(estimates["estimate"].notna().any()), facts.recent_weeks(_RECENT_WEEKS)
+    thresholds = next((row for row in records(facts.thresholds()) if row["graded_on"] in (None, _unit(headline))), None)
     reporting = sum(part["has_figure"] for part in headline["parts"])
     nowcast = recent[recent["nowcast"].notna()]
     return {
@@ -32,22 +32,31 @@ def disease_part(issue: Issue, disease: str) -> Row:
         "neighbours": [] if reporting else _neighbours(issue, disease),
         # The headline has no rates, so it need not say why one is missing.
         "estimates": [
-            row | {"note": (row["note"] or "").replace(NO_POPULATION, "").strip()}
+            row | {"note": _without(issue.note(row), NO_POPULATION.kind)}
             for row in records(estimates[estimates["period"] == issue.week.label])
         ],
         "weekly_chart": chart(charts.weekly_estimates, estimates, FULL) if estimated else None,
         "thresholds": thresholds,
-        # Its cautions come first. The rest says how the thresholds were made, which is for the table's readers.
-        "cautions": re.split(r"(?:^| )(?:In cases|Left out)", (thresholds or {}).get("note") or "")[0],
+        # How the thresholds were made is for the table's readers.
+        "threshold_warnings": thresholds and _without(issue.note(thresholds), "baseline"),
         "seasons_chart": _seasons(issue, history, headline, thresholds),
-        "nowcast": next(iter(records(nowcast[nowcast["period"] == issue.week.label])), None),
+        "nowcast": _nowcast(issue, nowcast),
         "nowcast_chart": chart(charts.nowcast, recent, LOW) if len(nowcast) else None,
         "map": _map(headline["parts"]),
-        "people": _age_and_sex(about, history, estimates) if headline["cases"] is not None else None,
-        "rates_by_age": records(about.rates_by_age()),
-        "completeness": _completeness(about, history),
-        "issued": about.last_issue(),
+        "people": _age_and_sex(facts, history, estimates) if headline["cases"] is not None else None,
+        "rates_by_age": records(facts.rates_by_age()),
+        "completeness": _completeness(facts, history),
+        "issued": facts.last_issue(),
     }
+
+
+def _without(note: Note | None, kind: str) -> Note | None:
+    return note and sentences(*(part for part in note.parts if part.kind != kind))
+
+
+def _nowcast(issue: Issue, nowcasts: pd.DataFrame) -> Row | None:
+    this_week = records(nowcasts[nowcasts["period"] == issue.week.label])
+    return this_week[0] | {"note": issue.note(this_week[0])} if this_week else None
 
 
 def _neighbours(issue: Issue, disease: str) -> list[Row]:
@@ -101,21 +110,21 @@ def _map(parts: list[Row]) -> Row:
     }
 
 
-def _age_and_sex(about: Facts, history: pd.DataFrame, estimates: pd.DataFrame) -> Row | None:
+def _age_and_sex(facts: Facts, history: pd.DataFrame, estimates: pd.DataFrame) -> Row | None:
     """Of the season so far; from its first estimate, if it has any, so that the charts cover the weeks named."""
     starts = history["start_date"][history["season"] == history["season"].iloc[-1]]
     with_estimate = estimates["start_date"][estimates["estimate"].notna()]
     if estimated := bool(starts.isin(with_estimate).any()):
         starts = starts[starts >= with_estimate.min()]
-    period = about.issue.calendar.between(starts.min().date(), about.issue.week.first)
-    by_age, ratios = about.age_and_sex(period, estimated=estimated)
+    period = facts.issue.calendar.between(starts.min().date(), facts.issue.week.first)
+    by_age, ratios = facts.age_and_sex(period, estimated=estimated)
     if ratios.empty:
         return None
     groups = ratios[~ratios["age_group"].isin((ALL, UNKNOWN))]
-    language = about.issue.language
+    language = facts.issue.language
     has_rates = len(by_age) > 0 and by_age["rate_per_1000"].notna().all()
     return {
-        "period": period,
+        "period": facts.issue.calendar.spans(period.starts) if period.kind == "range" else listed([period.label]),
         "weeks": len(starts),
         "total": records(ratios[ratios["age_group"] == ALL])[0],
         "unknown_age": ratios[ratios["age_group"] == UNKNOWN].filter(like="_cases").to_numpy().sum(),
@@ -128,13 +137,14 @@ def _age_and_sex(about: Facts, history: pd.DataFrame, estimates: pd.DataFrame) -
     }
 
 
-def _completeness(about: Facts, history: pd.DataFrame) -> Row:
-    rows = about.completeness()
+def _completeness(facts: Facts, history: pd.DataFrame) -> Row:
+    rows = facts.completeness()
     known = set(history["start_date"])
-    past_year = [day for day in pd.date_range(end=about.issue.week.first, periods=53, freq="7D") if day >= min(known)]
+    past_year = [day for day in pd.date_range(end=facts.issue.week.first, periods=53, freq="7D") if day >= min(known)]
+    missing = [day.date() for day in past_year if day not in known]
     return {
-        "now": next(iter(records(rows[rows["period"] == about.issue.week.label])), None),
-        "since": about.issue.calendar.label(past_year[0].date()),
-        "missing_weeks": about.issue.calendar.spans([day.date() for day in past_year if day not in known]),
+        "now": next(iter(records(rows[rows["period"] == facts.issue.week.label])), None),
+        "since": facts.issue.calendar.label(past_year[0].date()),
+        "missing_weeks": facts.issue.calendar.spans(missing) if missing else None,
         "chart": chart(charts.completeness, rows, STRIP),
     }

@@ -13,7 +13,7 @@ from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Period
 from warehouse.errors import TeitenError
 from warehouse.messages import log
-from warehouse.report.issue import HAS_FIGURE, Issue
+from warehouse.report.issue import Issue
 from warehouse.store.database import scalar
 from warehouse.store.sqltext import literal
 from warehouse.store.week_table import WEEK
@@ -35,8 +35,8 @@ class Facts:
     def history(self, seasons: int) -> pd.DataFrame:
         """The latest seasons that have a figure."""
         return self.issue.rows(
-            f"""select start_date, season, week, cases, rate, rate_unit from area_weekly
-            join weeks using (start_date) where {self._ours} and {HAS_FIGURE}
+            f"""select start_date, season, week, cases, rate, rate_unit from weekly_series
+            join weeks using (start_date) where {self._ours}
             qualify dense_rank() over (order by season desc) <= {seasons} order by start_date"""
         )
 
@@ -44,8 +44,8 @@ class Facts:
         """This season's, with the week in which its epidemic began: season_course's, as it stood in this week."""
         return self.issue.rows(
             f"""with onsets as (
-                select season, min(period) filter (level_order > 0) as onset_week from weekly_levels
-                where {self._ours} and {self.issue.past_year} group by season having count(note) <= 2
+                select season, min(period) filter (level_order > 0) as onset_week from graded_weeks
+                where {self._ours} and {self.issue.past_year} group by season having count(differs_in) <= 2
             )
             from thresholds left join onsets using (season)
             where {self._series} and season = (select season from weeks where {self.issue.now})"""

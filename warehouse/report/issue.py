@@ -7,16 +7,17 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.notes import Note
 from warehouse.dimensions.weeks import Calendar, Period, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.report.change import change
 from warehouse.report.language import Language
+from warehouse.store import coded_notes
 from warehouse.store.database import Connection, column
 from warehouse.store.sqltext import literal, within
 from warehouse.store.week_table import WEEK
 
 Row = dict[Any, Any]
-HAS_FIGURE = "(cases is not null or rate is not null)"
 
 
 def records(rows: pd.DataFrame) -> list[Row]:
@@ -33,6 +34,10 @@ class Issue:
 
     def rows(self, query: str) -> pd.DataFrame:
         return self.connection.execute(query).df()
+
+    def note(self, row: Row) -> Note | None:
+        """The note of a row of a result table."""
+        return coded_notes.of(self.connection, row["note"])
 
     @property
     def now(self) -> str:
@@ -79,7 +84,7 @@ class Issue:
                 select disease, region, level, level_order from weekly_levels where {self.now}
             )
             from (select unnest({literal(regions)}::varchar[]) as region)
-            cross join (select disease from latest where region = {literal(self.region)} and {HAS_FIGURE})
+            cross join (select disease from weekly_series where region = {literal(self.region)} and {self.now})
             left join latest using (disease, region)
             left join earlier using (disease, region)
             left join alerted using (disease, region)
@@ -117,7 +122,9 @@ def choose(
         raise TeitenError(f"A bulletin is for one week, such as 2015-W05, not {week.label}.")
     where = f"region = {literal(region)}" if region else "region in (select region from regions where parent is null)"
     where += f" and start_date = {literal(week.first)}" if week else ""
-    found = connection.execute(_main_series(where + f" and disease = {literal(disease)}" * bool(disease))).fetchall()
+    found = connection.execute(
+        _main_series(f"{where} and disease = {literal(disease)}" if disease else where)
+    ).fetchall()
     if not found and not disease:
         found = connection.execute(
             f"""select null, region, max(start_date) from (
@@ -136,7 +143,7 @@ def choose(
 
 def _main_series(where: str) -> str:
     """Influenza, else influenza-like illness, else the disease with the most cases; in a region that is up to date."""
-    return f"""select disease, region, max(start_date) from area_weekly where {where} and {HAS_FIGURE}
+    return f"""select disease, region, max(start_date) from weekly_series where {where}
         group by disease, region
         order by disease = 'influenza' desc, disease = 'ili' desc,
             max(start_date) = max(max(start_date)) over (partition by disease) desc,

@@ -1,8 +1,7 @@
-"""The bulletin's words, dates and numbers in English or Japanese. English is the key to each entry of ja.toml."""
+"""The bulletin's words, notes, dates and numbers in English or Japanese. The translations are in locale/."""
 
 import math
 import re
-import tomllib
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -10,29 +9,35 @@ from pathlib import Path
 
 from markupsafe import Markup, escape
 
+from analytics.notes import CLAUSES, ITEMS, SENTENCES, Joined, Note
+
 LANGUAGES = ("en", "ja")
-_FIELD = re.compile(r"\{(\w+)\}")
-_NUMBER = r"[0-9][0-9.,%]*?|[Uu]nder 0\.1%"
-# Anything but the end of a sentence.
-_WORDS = r"(?:(?!\. ).)+?"
+LOCALE = Path(__file__).with_name("locale")
+# The context of words from the data. That of a note is its code, and a sentence of the pages has none.
+WORD = "word"
+_JAPANESE_SEPARATORS = {SENTENCES: "", CLAUSES: "。", ITEMS: "、"}
 _AGES = re.compile(r"(\d+)(?:-(\d+))?(m?)(\+?)")
+_WEEK = re.compile(r"(\d{4})-W0?(\d+)")
+
+
+def translatable(english: str) -> str:
+    """Marks a sentence for the catalogue, where it is written in one place and translated in another."""
+    return english
 
 
 @cache
-def japanese(section: str) -> dict[str, str]:
-    entries: dict[str, str] = tomllib.loads(Path(__file__).with_name("ja.toml").read_text(encoding="utf-8"))[section]
-    return entries
+def translations(language: str) -> dict[tuple[str | None, str], str]:
+    """By context and English. A plural has one entry for each of its English forms."""
+    from babel.messages.pofile import read_po
 
-
-@cache
-def _patterns(section: str) -> list[tuple[re.Pattern[str], str]]:
-    def pattern(english: str) -> str:
-        texts, fields = _FIELD.split(english)[::2], _FIELD.findall(english)
-        groups = [f"(?P<{name}>{_NUMBER if name[0] == 'n' else _WORDS})" for name in fields]
-        joined = "".join(re.escape(text) + group for text, group in zip(texts, [*groups, ""], strict=True))
-        return joined.replace(r"\(s\)", "s?") + r"(?:\s+|$)" * (section == "notes")
-
-    return [(re.compile(pattern(english)), translation) for english, translation in japanese(section).items()]
+    found: dict[tuple[str | None, str], str] = {}
+    with (LOCALE / f"{language}.po").open("rb") as file:
+        for message in read_po(file):
+            forms = [message.id] if isinstance(message.id, str) else message.id
+            translation = message.string[0] if isinstance(message.string, tuple | list) else message.string
+            if message.id and translation and not message.fuzzy:
+                found |= {(message.context, english): translation for english in forms}
+    return found
 
 
 @dataclass(frozen=True)
@@ -48,36 +53,30 @@ class Language:
         """SQL for the name of a region or disease."""
         return "coalesce(local_name, name)" if self.is_japanese else "name"
 
+    def _translated(self, context: str | None, english: str) -> str:
+        """What has no translation stays in English, since it may be a warning."""
+        return english if self.code == "en" else translations(self.code).get((context, english), english)
+
     def say(self, english: str, **values: object) -> Markup:
         """One of the bulletin's own sentences. The values are escaped, unless they are markup."""
-        return escape(japanese("page")[english] if self.is_japanese else english).format(**values)
+        return escape(self._translated(None, english)).format(**values)
 
     def word(self, text: str) -> str:
-        """A word from the data, such as a level or a subtype. One that has no translation stays as it is."""
-        return japanese("words").get(text, text) if self.is_japanese else text
+        """A word from the data, such as a level or a subtype."""
+        return self._translated(WORD, text)
 
-    def note(self, text: str) -> str:
-        """A note from another table. A sentence that has no translation stays, since it may be a caution."""
-        said = ""
-        while self.is_japanese and text:
-            sentence, text = self._first_sentence(text)
-            said += sentence
-        return said + text
+    def note(self, note: Note | None) -> str:
+        if note is None or self.code == "en":
+            return str(note or "")
+        if isinstance(note, Joined):
+            return _JAPANESE_SEPARATORS[note.separator].join(str(self._parameter(item)) for item in note.items)
+        parameters = {name: self._parameter(value) for name, value in note.parameters.items()}
+        return self._translated(note.code, note.english).format(**parameters)
 
-    def _first_sentence(self, text: str) -> tuple[str, str]:
-        """Its translation, and the rest of the text."""
-        for pattern, translation in _patterns("notes"):
-            if match := pattern.match(text):
-                fields = {name: self._field(value) for name, value in match.groupdict().items()}
-                return translation.format(**fields), text[match.end() :]
-        sentence, stop, rest = text.partition(". ")
-        return sentence + stop, rest
-
-    def _field(self, text: str) -> str:
-        text = self.weeks(self.word(text))
-        for pattern, translation in _patterns("phrases"):
-            text = pattern.sub(_FIELD.sub(r"\\g<\1>", translation), text)
-        return re.sub(r"[a-z_]+", lambda match: self.word(match[0]), text)
+    def _parameter(self, value: object) -> object:
+        if isinstance(value, Note):
+            return self.note(value)
+        return self.week(self.word(value)) if isinstance(value, str) else value
 
     def listed(self, items: list[str]) -> str:
         return ("、" if self.is_japanese else ", ").join(items)
@@ -85,18 +84,17 @@ class Language:
     def day(self, day: date) -> str:
         return f"{day.year}年{day.month}月{day.day}日" if self.is_japanese else f"{day.day} {day:%B %Y}"
 
-    def weeks(self, text: str) -> str:
-        """A week, or a list of runs of weeks."""
-        if not self.is_japanese:
-            return text
-        text = re.sub(r"(\d{4})-W0?(\d+)", r"\1年第\2週", text).replace("週 to ", "週～").replace("週, ", "週、")
-        return re.sub(r" and ([\d,]+) more", r"ほか\1件", text)
+    def week(self, label: str) -> str:
+        """2015-W05. Other text stays as it is."""
+        if self.is_japanese and (match := _WEEK.fullmatch(label)):
+            return f"{match[1]}年第{match[2]}週"
+        return label
 
     def age_group(self, group: str) -> str:
         if not self.is_japanese or not (match := _AGES.fullmatch(group)):
             return self.word(group)
         span = "～".join(filter(None, match.group(1, 2)))
-        return span + ("か月" if match[3] else "歳") + "以上" * bool(match[4])
+        return span + ("か月" if match[3] else "歳") + ("以上" if match[4] else "")
 
     def percent(self, value: float | None) -> str:
         if value is None or math.isinf(value):

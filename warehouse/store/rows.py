@@ -2,13 +2,17 @@
 
 import pandas as pd
 
-from warehouse.store import age_table
+from analytics.notes import in_english
+from warehouse.store import age_table, coded_notes
 from warehouse.store.database import Connection, column
 from warehouse.store.sqltext import identifier
 
 
 def append(connection: Connection, table: str, rows: pd.DataFrame) -> None:
-    """NaN becomes NULL. Columns that the table lacks are left out."""
+    """NaN becomes NULL, and notes their text. Columns that the table lacks are left out."""
+    if "note" in rows:
+        coded_notes.record(connection, rows["note"].dropna().unique())
+        rows = in_english(rows)
     names = column(connection, f"describe {table}")
     fields = ", ".join(identifier(name) if name in rows else "null" for name in names)
     # A frame that is registered as a view would stay in memory until the transaction ends.

@@ -19,6 +19,18 @@ _HERE = "database_name = current_database()"
 _IN_MAIN = f"{_HERE} and schema_name = 'main'"
 
 
+def _note_macro(values: list[str]) -> str:
+    """`coded_note(code, english, ...)` in SQL is `analytics.notes.Note`. Its values fill the fields in order."""
+    names = r"regexp_extract_all(english, '\{(\w+)', 1)"
+    parameters = ", ".join(f"json_array({names}[{place}], {value})" for place, value in enumerate(values, 1))
+    text = ", ".join([r"regexp_replace(english, '\{\w+', '{', 'g')", *values])
+    fields = f"'code': code, 'english': english, 'parameters': json_array({parameters}), 'text': format({text})"
+    return f"({', '.join(['code', 'english', *values])}) as {{{fields}}}"
+
+
+_NOTE_MACRO = f"create macro {INTERNAL}.coded_note" + ", ".join(_note_macro(list("abcd"[:size])) for size in range(5))
+
+
 def recreate(connection: Connection, tables: Collection[str]) -> None:
     """Replace teiten's views with those of this release, and leave the derived tables to be built.
 
@@ -29,6 +41,7 @@ def recreate(connection: Connection, tables: Collection[str]) -> None:
     wanted = _read_by_users(connection) - taken
     connection.execute(f"create schema {INTERNAL}")
     builder.start(connection)
+    connection.execute(_NOTE_MACRO)
     in_main = []
     for name, model in definitions().items():
         if not model.internal and name in taken:
@@ -95,7 +108,7 @@ def _qualified(text: str, tables: Collection[str]) -> str:
         alias = "" if text.startswith(" as ", read.end()) else f" as {name}"
         return f"{word} {_full_name(models[name])}(){alias}"
 
-    return READ.sub(in_full, text)
+    return READ.sub(in_full, text).replace("coded_note(", f"{INTERNAL}.coded_note(")
 
 
 def _is_read_as_macro(model: Model) -> bool:

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from analytics import ages
-from analytics.burden import burden as estimate
+from analytics.burden import coded_burden
+from analytics.notes import Note
 from warehouse.analyses import studies
+from warehouse.analyses.burden import notes
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.regions import Regions
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError, require_choice
-from warehouse.messages import count
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal
 from warehouse.store.week_table import LAST_YEAR, WEEK
@@ -37,44 +38,48 @@ def burden(
     require_choice("--syndrome", syndrome, SYNDROMES)
     require_choice("--subtype", subtype, _POSITIVE)
     everyone, tree = studies.rows_of(connection, "case_weeks", study), Regions(connection)
-    rows, remarks = _cases_of(everyone, study, syndrome, period)
-    remarks += _uncounted(connection, study, syndrome)
+    rows, study_notes = _cases_of(everyone, study, syndrome, period)
+    study_notes += _uncounted(connection, study, syndrome)
     regions, populations = tree.outermost(everyone["region"].tolist()), Populations(connection)
     onsets = [day.date() for day in everyone["start_date"].dropna()]
     first = period.first if period else min(onsets, default=None)
     year = calendar_of(connection).number(first)[0] if first else LAST_YEAR
-    remarks += ["the latest population is used"] * (first is None)
+    if first is None:
+        study_notes.append(notes.LATEST_POPULATION)
     counted = [group for region in regions for group in populations.age_groups(region, year)]
     asked = ages.disjoint(age_groups or _default_groups(studies.bands(rows), counted))
     groups = studies.filled_out(asked)
 
-    notices = None
+    notifications = None
     if syndrome == "ili":
         window = period or (Period("range", "", min(onsets) - _MARGIN, max(onsets) + _MARGIN) if onsets else None)
-        notices = _notices(connection, tree, regions, window, remarks)
-    ageless = ["cases"] * bool(rows["age"].isna().all() and not studies.bands(rows))
-    if notices is not None and len(notices) and not ages.known(notices["age_group"]):
-        ageless.append("notifications")
+        notifications = _notifications(connection, tree, regions, window, study_notes)
+    ageless = notes.of_missing_ages(
+        cases=bool(rows["age"].isna().all()) and not studies.bands(rows),
+        notifications=notifications is not None
+        and not notifications.empty
+        and not ages.known(notifications["age_group"]),
+    )
     if ageless:
         asked = groups = [ages.ALL]
-        remarks.append(f"the {' and '.join(ageless)} have no ages, so all ages are taken together")
+        study_notes.append(ageless)
 
     rows = rows.assign(
         age_group=ages.ALL if ageless else studies.groups_of(rows, groups),
         week=rows["period"],
         positive=rows[_POSITIVE[subtype]],
-        doubtful=_doubtful(rows, subtype),
+        ambiguous=_ambiguous(rows, subtype),
     )
     weeks = rows.groupby(["age_group", "week"], dropna=False)[["cases", "tested", "positive"]].sum().reset_index()
     persons = {
         group: sum(populations.of(region, year, ages.ALL, group) for region in regions) for group in (*groups, ages.ALL)
     }
     notified = care = None
-    if notices is not None:
-        placed = ages.ALL if ageless else studies.regrouped(notices["age_group"], groups, "ILI notifications")
-        notified, care = _summed(notices.assign(age_group=placed)), _care(connection, study, groups)
-    result = estimate(weeks, persons, notified=notified, care=care, interval=interval, level=level)
-    return _annotated(result, [*asked, ages.UNKNOWN, ages.ALL], rows, subtype, remarks)
+    if notifications is not None:
+        placed = ages.ALL if ageless else studies.regrouped(notifications["age_group"], groups, "ILI notifications")
+        notified, care = _summed(notifications.assign(age_group=placed)), _care(connection, study, groups)
+    result = coded_burden(weeks, persons, notified=notified, care=care, interval=interval, level=level)
+    return notes.annotated(result, [*asked, ages.UNKNOWN, ages.ALL], rows, subtype, study_notes)
 
 
 def _default_groups(bands: Sequence[str], counted: Sequence[str]) -> Sequence[str]:
@@ -86,7 +91,7 @@ def _default_groups(bands: Sequence[str], counted: Sequence[str]) -> Sequence[st
 
 def _cases_of(
     everyone: pd.DataFrame, study: str, syndrome: str, period: Period | None
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Note]]:
     rows = everyone[everyone["syndrome"] == syndrome]
     if rows.empty:
         raise TeitenError(
@@ -98,50 +103,33 @@ def _cases_of(
     dated = rows["start_date"].notna()
     within = rows["start_date"].between(pd.Timestamp(period.first), pd.Timestamp(period.last))
     if not dated.any():
-        return rows, [f"every case is taken to lie in {period.label}"]
+        return rows, [notes.all_inside(period.label)]
     if within[dated].all():
         return rows, []
     if not within.any():
         raise TeitenError(f"{study} has no {syndrome} cases with onset in {period.label}.")
     # The period cuts the study, so a case without a date may lie on either side.
     undated = int(rows["cases"][~dated].sum())
-    return rows[within], [f"too low: {count(undated, 'case')} without an onset date left out"] * bool(undated)
+    return rows[within], [notes.undated(undated)] if undated else []
 
 
-def _uncounted(connection: Connection, study: str, syndrome: str) -> list[str]:
-    """Remarks on the study's patients who may have the syndrome but are not listed under it."""
+def _uncounted(connection: Connection, study: str, syndrome: str) -> list[Note]:
+    """Notes on the study's patients who may have the syndrome but are not listed under it."""
     [(unlisted, died)] = connection.execute(
         f"""select count(*) filter (syndrome is null), count(*) filter (died and syndrome != 'death')
         from cases where study = {literal(study)}"""
     ).fetchall()
-    remarks = [f"{count(unlisted, 'case')} without a syndrome left out"] * bool(unlisted)
-    return remarks + [f"{count(died, 'death')} listed as SARI or ILI left out"] * bool(died and syndrome == "death")
+    return notes.of_unlisted(unlisted, died if syndrome == "death" else 0)
 
 
-def _doubtful(rows: pd.DataFrame, subtype: str) -> "pd.Series[int]":
+def _ambiguous(rows: pd.DataFrame, subtype: str) -> "pd.Series[int]":
     """Cases whose result is too coarse to tell whether they have the subtype."""
     untyped = rows["tested"] - rows[["positive_h1n1", "positive_h3n2", "positive_b", "negative"]].sum(axis=1)
     return untyped * (subtype != "b") + (rows["positive_h1n1"] - rows["positive"]) * (subtype == "h1n1pdm09")
 
 
-def _annotated(
-    result: pd.DataFrame, shown: list[str], rows: pd.DataFrame, subtype: str, remarks: list[str]
-) -> pd.DataFrame:
-    doubtful = rows.groupby("age_group")["doubtful"].sum().to_dict() | {ages.ALL: rows["doubtful"].sum()}
-    coarse = "h1n1 or untyped" if subtype == "h1n1pdm09" else "untyped"
-    said = {group: [note] * bool(note) for group, note in result[["age_group", "note"]].values}
-    for group in [group for group in said if group not in shown]:
-        said[ages.ALL].append(f"includes ages {group}" + "".join(f" ({note})" for note in said.pop(group)))
-    for group, notes in said.items():
-        if doubtful.get(group):
-            notes.append(f"{count(int(doubtful[group]), 'result')} of {coarse} counted as not {subtype}")
-    result = result[result["age_group"].isin(shown)].reset_index(drop=True)
-    result["note"] = pd.Series(["; ".join([*notes, *remarks]) or None for notes in said.values()], dtype=object)
-    return result
-
-
-def _notices(
-    connection: Connection, tree: Regions, regions: list[str], window: Period | None, remarks: list[str]
+def _notifications(
+    connection: Connection, tree: Regions, regions: list[str], window: Period | None, study_notes: list[Note]
 ) -> pd.DataFrame:
     inside = [region for region in tree.parents if set(tree.lineage(region)) & set(regions)]
     rows = connection.execute(
@@ -154,17 +142,17 @@ def _notices(
     if window:
         within = rows["start_date"].between(pd.Timestamp(window.first), pd.Timestamp(window.last))
         if (outside := int(rows["notified"][~within].sum())) and not window.label:
-            remarks.append(f"{count(outside, 'notification')} over 4 weeks from any onset left out")
+            study_notes.append(notes.distant_notifications(outside))
         rows = rows[within]
     covered = {leaf for region in rows["region"].unique() for leaf in tree.leaves[region]}
     if len(rows) and (silent := [region for region in regions if not tree.leaves[region] & covered]):
-        remarks.append(f"too low: no notifications from {', '.join(silent)}")
+        study_notes.append(notes.silent_regions(silent))
     return rows
 
 
-def _summed(notices: pd.DataFrame) -> pd.DataFrame:
+def _summed(notifications: pd.DataFrame) -> pd.DataFrame:
     """By age group and week; missing where any count is blank."""
-    counts = notices.groupby(["age_group", "week"])["notified"]
+    counts = notifications.groupby(["age_group", "week"])["notified"]
     return counts.sum().where(counts.count() == counts.size()).reset_index(name="notified")
 
 

@@ -1,21 +1,23 @@
-"""`burden_estimates`: one part for each study."""
+"""`burden_estimates`: one partition for each study."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
 from analytics.errors import AnalysisError
-from warehouse.analyses.parts import Inputs, Part
+from analytics.notes import of_error
+from warehouse.analyses.burden import ANALYSIS
+from warehouse.analyses.partitions import Inputs, Partition
 from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.store.database import Connection, column
 from warehouse.store.rows import append
 from warehouse.store.sqltext import literal
 
-RESULT = "burden_estimates"
+RESULT = ANALYSIS.result
 
 
-def parts(inputs: Inputs) -> Iterator[Part]:
+def partitions(inputs: Inputs) -> Iterator[Partition]:
     ili = sorted({load_id for (disease, _), ids in inputs.weekly_loads.items() if disease == "ili" for load_id in ids})
     shared = [
         *inputs.loads("regions", "populations"),
@@ -27,23 +29,19 @@ def parts(inputs: Inputs) -> Iterator[Part]:
             for table in ("loaded_cases", "loaded_care_surveys")
             for load_id in inputs.loads_of_study(table, study)
         ]
-        yield inputs.part(RESULT, study, "", loads=[*own, *shared], facts=None)
+        yield inputs.partition(RESULT, study, "", loads=[*own, *shared], facts=None)
 
 
-def delete(connection: Connection, _inputs: Inputs, subject: str, _label: str) -> None:
-    connection.execute(f"delete from {RESULT} where study = {literal(subject)}")
-
-
-def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
+def compute(connection: Connection, inputs: Inputs, stale: list[Partition]) -> None:
     from warehouse.analyses.burden.query import burden
 
-    for part in stale:
-        log.debug(f"Estimating the burden in {part.subject}")
+    for partition in stale:
+        log.debug(f"Estimating the burden in {partition.subject}")
         syndromes = f"""select distinct syndrome from cases
-            where study = {literal(part.subject)} and syndrome is not null order by all"""
+            where study = {literal(partition.subject)} and syndrome is not null order by all"""
         for syndrome in column(inputs.connection, syndromes):
             try:
-                rows = burden(inputs.connection, part.subject, syndrome)
+                rows = burden(inputs.connection, partition.subject, syndrome)
             except (TeitenError, AnalysisError) as error:
-                rows = pd.DataFrame({"age_group": ["all"], "note": [str(error)]})
-            append(connection, RESULT, rows.assign(study=part.subject, syndrome=syndrome))
+                rows = pd.DataFrame({"age_group": ["all"], "note": [of_error(error)]})
+            append(connection, RESULT, rows.assign(study=partition.subject, syndrome=syndrome))

@@ -9,13 +9,14 @@ from operator import add
 
 from analytics.incidence.exponent import LEAST_WEEKS, LOOK_BACK, Exponent
 from analytics.incidence.fit import IncidenceFit, PeriodSums
-from warehouse.analyses.incidence import exponents
+from warehouse.analyses.incidence import exponents, notes
+from warehouse.analyses.incidence.axes import Axes
 from warehouse.analyses.incidence.blocks import Block
 from warehouse.analyses.incidence.domains import Domains
-from warehouse.analyses.incidence.doubts import Doubts
 from warehouse.analyses.incidence.network import Era, Network
+from warehouse.analyses.incidence.report_problems import ReportProblems
 from warehouse.analyses.incidence.sums import sentinel_sums, weekly_sums
-from warehouse.analyses.incidence.table import Axes, Columns, Tabulator
+from warehouse.analyses.incidence.table import Columns, Tabulator
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
 from warehouse.store.database import Connection
@@ -49,7 +50,7 @@ class Estimator:
     ) -> None:
         self.connection, self.network, self.calendar, self.request = connection, network, calendar, request
         first, last = min(each.first for each in request.periods), max(each.last for each in request.periods)
-        self._tabulator = Tabulator(network, populations, calendar, Doubts(connection, network, first, last))
+        self._tabulator = Tabulator(network, populations, calendar, ReportProblems(connection, network, first, last))
         self._blocks: dict[tuple[date, date], Block] = {}
         self._totals: dict[tuple[Block, Domains], dict[str, PeriodSums]] = {}
         self._membership = {
@@ -106,22 +107,24 @@ class Estimator:
         """Rows for the whole period and, if `weekly`, for each week with reports; none if it has no reports."""
         blocks = self.blocks(period)
         domains = self._domains(blocks)
-        pieces: list[Columns] = []
+        chunks: list[Columns] = []
         for block in blocks if weekly else ():
             weeks = [self.calendar.week(start) for start in block.starts]
             for method, fit in self._fit_weeks(block, domains):
-                pieces += self._rows(Axes(method, weeks, (), domains.pairs, [block.era]), fit)
+                chunks += self._rows(Axes(method, weeks, (), domains.pairs, [block.era]), fit)
         if self.request.whole and blocks:
             starts = {start for block in blocks for start in block.starts}
             absent = [start for start in period.starts if start not in starts]
-            remark = (
-                f"Only {len(starts)} of {len(period.starts)} weeks have reports; not {self.calendar.spans(absent, 3)}."
+            note = (
+                notes.of_absent_weeks(len(starts), len(period.starts), self.calendar.spans(absent, 3))
+                if absent
+                else None
             )
             eras = list(dict.fromkeys(block.era for block in blocks))
             for method in self.request.methods:
-                axes = Axes(method, [period], (), domains.pairs, eras, len(starts), remark * bool(absent))
-                pieces += self._rows(axes, self.fit_period(blocks, domains, method))
-        return pieces
+                axes = Axes(method, [period], (), domains.pairs, eras, len(starts), note)
+                chunks += self._rows(axes, self.fit_period(blocks, domains, method))
+        return chunks
 
     def _fit_weeks(self, block: Block, domains: Domains) -> Iterator[tuple[str, IncidenceFit]]:
         if "power" in self.request.methods:

@@ -29,8 +29,8 @@ def explain(connection: Connection, disease: str, period: Period, *, region: str
     for network in networks(surveys, disease, region):
         request = Request([period], [region or network.top], methods=[method])
         estimator = Estimator(connection, network, populations, calendar, request)
-        pieces = estimator.estimate(period, weekly=False)
-        found += [(estimator, figure) for figure in (to_frame(pieces).to_dict("records") if pieces else ())]
+        chunks = estimator.estimate(period, weekly=False)
+        found += [(estimator, figure) for figure in (to_frame(chunks).to_dict("records") if chunks else ())]
     if not found:
         raise TeitenError(why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))
     if len(found) > 1:
@@ -48,8 +48,8 @@ def explain(connection: Connection, disease: str, period: Period, *, region: str
     log.info(
         f"{disease}, {period.label}, {figure['region']}, {method} method: {_in_words(figure['estimate'], figure['se'])}"
     )
-    if isinstance(figure["note"], str):
-        (log.warning if math.isnan(figure["se"]) else log.info)(figure["note"])
+    if figure["note"]:
+        (log.warning if math.isnan(figure["se"]) else log.info)(str(figure["note"]))
     log.info("From these files:")
     for load_id, layout, file_name, issued in files:
         log.info(f"  load {load_id}: {file_name} ({layout}, issued {issued})")

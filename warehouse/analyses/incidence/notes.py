@@ -1,67 +1,146 @@
-"""What a reader must know about an incidence figure, beyond what its strata's sums tell."""
+"""The wording of the notes on an incidence figure, beyond those that its strata's sums give."""
 
 from collections.abc import Sequence
 
-from warehouse.messages import count, some
+from analytics.incidence.cautions import stratum_name
+from analytics.notes import Note, listed, percentage, plural, sentences
 
 NOT_LINKED, NO_FRAME, SUPPRESSED, IN_PROGRESS = "not linked", "no frame", "suppressed", "in progress"
 # By the reason that the view unused_reports gives.
 _UNUSED = {
-    NOT_LINKED: "at sentinels not linked to outpatients in the survey",
-    NO_FRAME: "in strata without a frame",
-    "type does not report": "from types that do not report the disease",
-    "unknown sentinel": "from unknown sentinels, which could lie in any region",
+    NOT_LINKED: Note("unused.not_linked", "at sentinels not linked to outpatients in the survey"),
+    NO_FRAME: Note("unused.no_frame", "in strata without a frame"),
+    "type does not report": Note("unused.other_type", "from types that do not report the disease"),
+    "unknown sentinel": Note("unused.unknown_sentinel", "from unknown sentinels, which could lie in any region"),
 }
-DOUBTS = (*_UNUSED, SUPPRESSED, IN_PROGRESS)
+PROBLEMS = (*_UNUSED, SUPPRESSED, IN_PROGRESS)
 
-NOT_COVERED = "No estimate: a survey in force does not cover this region."
-NOT_THERE = "No estimate: the region did not exist, or had no frame, in some of these weeks."
-REDRAWN = "The region gains or loses a part in this period, and each week follows its own boundaries."
-UNLINKED = 'The {} method uses only sentinels that are linked to the survey; see "teiten status" and "teiten link".'
-NOT_CROSSED = "No estimate: some reports give cases by sex and by age, but not by both."
-NO_POPULATION = "No rate: no population is loaded that adds up to this group."
+NOT_COVERED = Note("no_estimate.not_covered", "No estimate: a survey in force does not cover this region.")
+NOT_THERE = Note(
+    "no_estimate.not_there", "No estimate: the region did not exist, or had no frame, in some of these weeks."
+)
+NOT_CROSSED = Note(
+    "no_estimate.not_crossed", "No estimate: some reports give cases by sex and by age, but not by both."
+)
+REDRAWN = Note(
+    "frame.redrawn", "The region gains or loses a part in this period, and each week follows its own boundaries."
+)
+NO_POPULATION = Note("no_rate.no_population", "No rate: no population is loaded that adds up to this group.")
+_IN_PROGRESS = Note("inexact.week_in_progress", "A week is still in progress, so the figure will grow.")
+SEX, AGE, SEX_OR_AGE = Note("trait.sex", "sex"), Note("trait.age", "age"), Note("trait.sex_or_age", "sex or age")
 
 
-def of_doubts(numbers: Sequence[float]) -> str:
-    """`numbers` follows DOUBTS: the cases that are left out, and then the reports that are not exact."""
-    *unused, suppressed, in_progress = map(int, numbers)
-    parts = [(cases, where) for cases, where in zip(unused, _UNUSED.values(), strict=True) if cases]
-    reasons = ", ".join(f"{cases:,} {where}" if len(parts) > 1 else where for cases, where in parts)
-    return join(
-        f"Not used: {count(sum(unused), 'reported case')} in all{':' if len(parts) > 1 else ','} {reasons}."
-        * bool(parts),
-        f"A suppressed count is taken at its midpoint in {count(suppressed, 'report')}." * bool(suppressed),
-        "A week is still in progress, so the figure will grow." * bool(in_progress),
+def of_unlinked(method: str) -> Note:
+    return Note(
+        "remedy.link",
+        'The {method} method uses only sentinels that are linked to the survey; see "teiten status" and "teiten link".',
+        method=method,
     )
 
 
-def of_cover(covers: Sequence[tuple[int, int]]) -> str:
-    """For each frame of the period: how many of the region's smallest parts it covers, and how many there are."""
-    (least, parts), (most, _) = (pick(covers, key=lambda cover: cover[0] / cover[1]) for pick in (min, max))
-    if least == parts:
-        return ""
+def of_absent_weeks(reported: int, weeks: int, absent: Note) -> Note:
+    return Note(
+        "period.absent_weeks",
+        "Only {reported} of {weeks} weeks have reports; not {absent}.",
+        reported=reported,
+        weeks=weeks,
+        absent=absent,
+    )
+
+
+def of_problems(numbers: Sequence[float]) -> Note | None:
+    """`numbers` follows PROBLEMS: the cases that are left out, and then the reports that are not exact."""
+    *unused, suppressed, in_progress = map(int, numbers)
+    return sentences(_of_unused(unused), _of_suppressed(suppressed), _IN_PROGRESS if in_progress else None)
+
+
+def _of_unused(unused: Sequence[int]) -> Note | None:
+    reasons = [(cases, where) for cases, where in zip(unused, _UNUSED.values(), strict=True) if cases]
+    if len(reasons) > 1:
+        each = listed(
+            [Note("unused.reason", "{cases:,} {where}", cases=cases, where=where) for cases, where in reasons]
+        )
+        return Note(
+            "unused.several", "Not used: {cases:,} reported cases in all: {each}.", cases=sum(unused), each=each
+        )
+    for cases, where in reasons:
+        return plural(
+            "unused.one",
+            "Not used: {number:,} reported case in all, {where}.",
+            "Not used: {number:,} reported cases in all, {where}.",
+            cases,
+            where=where,
+        )
+    return None
+
+
+def _of_suppressed(reports: int) -> Note | None:
+    if not reports:
+        return None
+    return plural(
+        "inexact.suppressed_reports",
+        "A suppressed count is taken at its midpoint in {number:,} report.",
+        "A suppressed count is taken at its midpoint in {number:,} reports.",
+        reports,
+    )
+
+
+def of_coverage(frames: Sequence[tuple[int, int]]) -> Note | None:
+    """For each frame of the period: how many of the region's smallest subregions it covers, and how many there are."""
+    (least, subregions), (most, _) = (pick(frames, key=lambda frame: frame[0] / frame[1]) for pick in (min, max))
+    if least == subregions:
+        return None
     if least < most:
-        return f"The period's surveys cover from {least} to {most} of the region's {parts} parts."
-    return f"The frame covers only {least} of the region's {parts} parts; the estimate and rate are for those."
+        return Note(
+            "coverage.varying",
+            "The period's surveys cover from {least} to {most} of the region's {subregions} parts.",
+            least=least,
+            most=most,
+            subregions=subregions,
+        )
+    return Note(
+        "coverage.partial_frame",
+        "The frame covers only {covered} of the region's {subregions} parts; the estimate and rate are for those.",
+        covered=least,
+        subregions=subregions,
+    )
 
 
-def of_carried(strata: Sequence[tuple[int, str]]) -> str:
-    """From the survey and name of each stratum that a later survey lacks."""
-    surveys = " or ".join(map(str, sorted({survey for survey, _ in strata})))
-    names = sorted({name for _, name in strata})
-    return f"A later survey lacks {some(names, 3)}, left on the {surveys} survey." * bool(names)
+def of_carried_over(strata: Sequence[tuple[int, str, str]]) -> Note | None:
+    """From the survey, region and type of each stratum that a newer survey lacks."""
+    names = [stratum_name(*name) for name in sorted({stratum[1:] for stratum in strata})]
+    if not names:
+        return None
+    return plural(
+        "frame.carried_over",
+        "{strata} is missing from the newer survey, so that of {years} is used.",
+        "{strata} are missing from the newer survey, so that of {years} is used.",
+        len(names),
+        strata=listed(names, 3),
+        years="/".join(map(str, sorted({stratum[0] for stratum in strata}))),
+    )
 
 
-def of_blanks(blanks: int) -> str:
-    return f"{count(blanks, 'institution')} without an outpatient count add no cases." * (blanks > 0)
+def of_blanks(institutions: int) -> Note | None:
+    if not institutions:
+        return None
+    return plural(
+        "frame.blanks",
+        "{number:,} institution without an outpatient count adds no cases.",
+        "{number:,} institutions without an outpatient count add no cases.",
+        institutions,
+    )
 
 
-def of_unknowns(share: float, what: str) -> str:
+def of_unknowns(share: float, trait: Note) -> Note | None:
+    """`share` of the reported cases lack the `trait`: SEX, AGE or SEX_OR_AGE."""
     if share >= 1:
-        return f"No estimate: no reported case has a known {what}."
-    percent = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    return f"Leaves out the {percent} of reported cases of unknown {what}." * (share > 0)
-
-
-def join(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
+        return Note("no_estimate.all_unknown", "No estimate: no reported case has a known {trait}.", trait=trait)
+    if share <= 0:
+        return None
+    return Note(
+        "domain.unknowns",
+        "Leaves out the {share} of reported cases of unknown {trait}.",
+        share=percentage(share),
+        trait=trait,
+    )

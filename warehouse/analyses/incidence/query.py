@@ -43,7 +43,7 @@ def incidence(
         )
     by = [*by, "age_group"] if age_groups else by
     methods, split = METHODS if method == "both" else [method], "sex" in by or "age_group" in by
-    calendar, pieces = calendar_of(connection), []
+    calendar, chunks = calendar_of(connection), []
     surveys, populations = Surveys(connection), Populations(connection)
     for network in networks(surveys, disease, region, separate_types=separate_types):
         wanted = network.regions_in(region or network.top, period) if "region" in by else [region or network.top]
@@ -57,14 +57,14 @@ def incidence(
             whole="week" not in by,
         )
         estimator = Estimator(connection, network, populations, calendar, request)
-        pieces += estimator.estimate(period, weekly="week" in by)
+        chunks += estimator.estimate(period, weekly="week" in by)
         if "ratio" in methods and (blocks := estimator.blocks(period)):
             exponent = estimator.exponent(blocks)
             if exponent.differs_from_one:
                 log.warning(exponents.caution(disease, network.top, period.label, exponent))
     reports = f"sentinel_weeks where disease = {literal(disease)} and {within(period.first, period.last)}"
     warn_of_unknown_sentinels(connection, reports)
-    rows = to_frame(pieces) if pieces else pd.DataFrame()
+    rows = to_frame(chunks) if chunks else pd.DataFrame()
     if rows.empty:
         raise TeitenError(why_nothing(connection, disease, period, region, has_frame=bool(surveys.tops)))
     rows = rows[((rows["sex"] != ALL) == ("sex" in by)) & ((rows["age_group"] != ALL) == ("age_group" in by))]

@@ -1,4 +1,4 @@
-"""`incidence_estimates`: one part for each disease and year, with its weeks, and for each disease and season."""
+"""`incidence_estimates`: one partition for each disease and year, with its weeks, and for each disease and season."""
 
 import math
 from collections.abc import Iterator
@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 
 from analytics.incidence.exponent import Exponent
-from warehouse.analyses.incidence import exponents
+from warehouse.analyses.incidence import ANALYSIS, exponents
 from warehouse.analyses.incidence.estimator import Estimator, Request
 from warehouse.analyses.incidence.network import Network, Surveys, during, networks
 from warehouse.analyses.incidence.table import to_frame
-from warehouse.analyses.parts import Inputs, Part, row_digests
+from warehouse.analyses.partitions import Inputs, Partition, row_digests
 from warehouse.dimensions.weeks import Period
 from warehouse.messages import log
 from warehouse.store.database import Connection
 from warehouse.store.rows import append
-from warehouse.store.sqltext import insertion, literal, within
+from warehouse.store.sqltext import insertion
 
-RESULT = "incidence_estimates"
+RESULT = ANALYSIS.result
 EXPONENTS = "size_exponents"
 
 
@@ -43,14 +43,14 @@ def _digest(rows: pd.DataFrame, period: Period) -> int:
     return int(row_digests(pd.DataFrame(spans | {"digest": rows["digest"].to_numpy()})).sum())
 
 
-def parts(inputs: Inputs) -> Iterator[Part]:
+def partitions(inputs: Inputs) -> Iterator[Partition]:
     reports = set(inputs.loads("reports"))
     if not reports:
         return
     surveys, populations = _surveys(inputs), inputs.populations
     frame, types = _digested(surveys.frame, "lineage"), _digested(surveys.types)
     reporters = _digested(surveys.reporters, "stratum_key", "member_key")
-    beside = inputs.loads("regions", "institution_types", "diseases", "institutions", "strata", "sentinels", "links")
+    sources = inputs.loads("regions", "institution_types", "diseases", "institutions", "strata", "sentinels", "links")
     for (disease, label), load_ids in inputs.weekly_loads.items():
         if not (own := [load_id for load_id in load_ids if load_id in reports]):
             continue
@@ -70,39 +70,29 @@ def parts(inputs: Inputs) -> Iterator[Part]:
             if tree.top(region) in surveys.tops
         ]
         people = [source for day, region, *_ in boundaries for source in populations.provenance(region, year, on=day)]
-        yield inputs.part(
+        yield inputs.partition(
             RESULT,
             disease,
             label,
             loads=own,
             facts=([_digest(rows, period) for rows in spans], surveys.groups, boundaries, people),
-            beside=[*beside, *(source[2] for source in people)],
+            sources=[*sources, *(source[2] for source in people)],
         )
 
 
-def delete(connection: Connection, inputs: Inputs, subject: str, label: str) -> None:
-    period = inputs.calendar.parse(label)
-    connection.execute(
-        f"""delete from {RESULT} where disease = {literal(subject)}
-        and (period_type = 'season') = {period.kind == "season"}
-        and {within(period.first, period.last)}"""
-    )
-    connection.execute(f"delete from {EXPONENTS} where disease = {literal(subject)} and period = {literal(label)}")
-
-
-def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
-    # A full refresh has emptied only the estimates.
-    connection.execute(f"delete from {EXPONENTS} where (disease, period) not in (select disease, period from {RESULT})")
-    for disease, same in groupby(sorted(stale, key=lambda part: part.subject), lambda part: part.subject):
-        periods = [inputs.calendar.parse(part.period) for part in same]
+def compute(connection: Connection, inputs: Inputs, stale: list[Partition]) -> None:
+    for disease, same in groupby(
+        sorted(stale, key=lambda partition: partition.subject), lambda partition: partition.subject
+    ):
+        periods = [inputs.calendar.parse(partition.period) for partition in same]
         for network in networks(_surveys(inputs), disease):
             request = Request(periods, totals=network.regions[1:], broken_down=[network.top])
             estimator = Estimator(inputs.connection, network, inputs.populations, inputs.calendar, request)
-            for period, pieces in estimator.estimate_all():
+            for period, chunks in estimator.estimate_all():
                 log.debug(f"Estimating {disease}, {period.label}")
-                if pieces:
-                    append(connection, RESULT, to_frame(pieces))
-                if pieces and period.kind == "year":
+                if chunks:
+                    append(connection, RESULT, to_frame(chunks))
+                if chunks and period.kind == "year":
                     _store_exponent(connection, network, period, exponents.of_period(estimator.blocks(period)))
 
 

@@ -1,191 +1,149 @@
-"""From arrays of estimates to the rows of `incidence_estimates`."""
+"""From arrays of estimates to the rows of `incidence_estimates`.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+Each column is first an array by period, region and domain. The cells that get a row are picked at the end.
+"""
+
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from analytics.ages import ALL, UNKNOWN
-from analytics.incidence import cautions
-from analytics.incidence.arrays import Floats, divide
-from analytics.incidence.fit import Estimates, Fault
-from warehouse.analyses.incidence import notes
-from warehouse.analyses.incidence.cover import Cover
+from analytics.ages import UNKNOWN
+from analytics.incidence.arrays import Flags, Floats
+from analytics.incidence.cautions import NO_CASES
+from analytics.incidence.fit import Estimates
+from warehouse.analyses.incidence import annotation, notes
+from warehouse.analyses.incidence.axes import Axes
+from warehouse.analyses.incidence.coverage import Coverage
 from warehouse.analyses.incidence.domains import OTHER
-from warehouse.analyses.incidence.doubts import Doubts
-from warehouse.analyses.incidence.network import Era, Network
+from warehouse.analyses.incidence.network import Network
+from warehouse.analyses.incidence.report_problems import ReportProblems
+from warehouse.analyses.incidence.unknowns import unknowns
 from warehouse.dimensions.populations import Populations
-from warehouse.dimensions.weeks import Calendar, Period
+from warehouse.dimensions.weeks import Calendar
 
-Columns = dict[str, Any]
-_CAUTIONS = np.array([cautions.sentence(code) for code in range(sum(cautions.Caution) + 1)], dtype=object)
-
-
-@dataclass(frozen=True)
-class Axes:
-    """What the estimates are of."""
-
-    method: str
-    periods: Sequence[Period]
-    regions: Sequence[str]
-    domains: Sequence[tuple[str, str]]
-    eras: Sequence[Era]
-    weeks: int = 1
-    remark: str = ""
+Columns = dict[str, NDArray[Any]]
+_FIGURES = ("estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper")
 
 
 class Tabulator:
-    def __init__(self, network: Network, populations: Populations, calendar: Calendar, doubts: Doubts) -> None:
-        self.network, self.populations, self.calendar, self.doubts = network, populations, calendar, doubts
-        self._cover = cache(Cover)
+    def __init__(
+        self, network: Network, populations: Populations, calendar: Calendar, problems: ReportProblems
+    ) -> None:
+        self.network, self.populations, self.calendar, self.problems = network, populations, calendar, problems
+        self._coverage = cache(Coverage)
 
-    def _is_redrawn(self, axes: Axes, region: str) -> bool:
-        return self.network.surveys.boundaries.is_redrawn(region, axes.eras[0].first, axes.eras[-1].first)
-
-    def _persons(self, axes: Axes, covers: list[Cover], year: int) -> Floats:
-        """By region and domain. A period whose frames cover different parts has no rate."""
-        persons = np.full((len(axes.regions), len(axes.domains)), np.nan)
-        for index, region in enumerate(axes.regions):
-            parts, *others = (cover.populated(region) for cover in covers)
-            if all(other == parts for other in others) and not self._is_redrawn(axes, region):
-                persons[index] = [
-                    sum(self.populations.of(part, year, *pair, on=axes.eras[0].first) for part in parts)
-                    if pair[1] != OTHER
-                    else 0
-                    for pair in axes.domains
-                ]
-        return persons
-
-    def columns(self, axes: Axes, figures: Estimates) -> Columns:
-        covers = [self._cover(era) for era in axes.eras]
-        doubts = self.doubts.counts(axes.periods, axes.regions, axes.method)
-        in_frame = np.array([any(region in cover.surveyed for cover in covers) for region in axes.regions])
-        shown = np.array([group != OTHER for _, group in axes.domains])
-        time, region, domain = np.nonzero(
-            (in_frame | (doubts[..., notes.DOUBTS.index(notes.NO_FRAME)] > 0))[..., None] & shown
+    def columns(self, axes: Axes, estimates: Estimates) -> Columns:
+        frames = [self._coverage(era) for era in axes.eras]
+        problems = self.problems.counts(axes.periods, axes.regions, axes.method)
+        unknown = unknowns(axes.domains, estimates.reported_cases)
+        figures = _masked(estimates, unknown.prevent_estimate | _is_unsurveyed(axes, frames))
+        rates = _rates(figures, self._persons(axes, frames))
+        cells = {**_labels(self.network.disease, axes), **figures, **rates, **_counts(axes, estimates, figures)}
+        in_order = (
+            annotation.of_regions(self.network, axes, estimates, frames)[..., None],
+            annotation.of_cautions(estimates, figures["se"]),
+            annotation.of_problems(problems)[..., None],
+            unknown.notes,
+            annotation.where(_has_no_width(figures), NO_CASES),
+            annotation.where(_lacks_only_population(axes, figures, rates), notes.NO_POPULATION),
         )
+        has_row = _has_row(axes, frames, problems)
+        columns = {name: _picked(values, has_row) for name, values in cells.items()}
+        return columns | {"note": annotation.joined(*(_picked(each, has_row) for each in in_order))}
 
+    def _persons(self, axes: Axes, frames: list[Coverage]) -> Floats:
+        """The population of the year in which each period starts."""
         years, place = np.unique([self.calendar.number(each.first)[0] for each in axes.periods], return_inverse=True)
-        persons = np.array([self._persons(axes, covers, int(year)) for year in years])[place[time], region, domain]
-        unknown, unknown_notes = _unknown_shares(axes.domains, figures.reported_cases)
-        unsurveyed = np.array([any(name not in cover.surveyed for cover in covers) for name in axes.regions])
-        hidden = np.where((unknown[time, region, domain] >= 1) | unsurveyed[region], np.nan, 1.0)
-        values = {
-            name: getattr(figures, name)[time, region, domain] * hidden
-            for name in ("estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper")
-        }
-        per_1000 = 1000 / np.where(persons > 0, persons, np.nan)
+        by_year = [[self._persons_in(axes, frames, region, int(year)) for region in axes.regions] for year in years]
+        return np.array(by_year, dtype=float)[place]
 
-        has_group = np.array([UNKNOWN not in pair for pair in axes.domains])[domain]
-        sentences = [
-            self._region_notes(axes, figures, covers)[time, region],
-            np.where(np.isnan(values["se"]), "", _CAUTIONS[figures.caution[time, region, domain]]),
-            _doubt_notes(doubts)[time, region],
-            unknown_notes[time, region, domain],
-            np.where(
-                (values["estimate"] == 0) & (values["se"] == 0) & (values["pooled_upper"] != 0), cautions.NO_CASES, ""
-            ).astype(object),
-            np.where(np.isnan(per_1000) & has_group & ~np.isnan(values["estimate"]), notes.NO_POPULATION, "").astype(
-                object
-            ),
+    def _persons_in(self, axes: Axes, frames: list[Coverage], region: str, year: int) -> list[float]:
+        """By domain. A period whose frames cover different subregions has no population, and so no rate."""
+        covered, *others = (frame.populated(region) for frame in frames)
+        if any(other != covered for other in others) or annotation.is_redrawn(self.network, axes, region):
+            return [np.nan] * len(axes.domains)
+        day = axes.eras[0].first
+        return [
+            0
+            if age_group == OTHER
+            else sum(self.populations.of(each, year, sex, age_group, on=day) for each in covered)
+            for sex, age_group in axes.domains
         ]
-        rows = list(zip(*sentences, strict=True))
-        joined = {row: notes.join(*row) or None for row in set(rows)}
-
-        def labels(texts: Sequence[str], at: Any) -> Any:
-            return np.array(texts, dtype=object)[at]
-
-        return {
-            "disease": labels([self.network.disease], time * 0),
-            "period_type": labels([period.kind for period in axes.periods], time),
-            "period": labels([period.label for period in axes.periods], time),
-            "start_date": np.array([period.first for period in axes.periods], dtype="datetime64[us]")[time],
-            "end_date": np.array([period.end_date for period in axes.periods], dtype="datetime64[us]")[time],
-            "region": labels(axes.regions, region),
-            "sex": labels([sex for sex, _ in axes.domains], domain),
-            "age_group": labels([group for _, group in axes.domains], domain),
-            "method": labels([axes.method], time * 0),
-            **values,
-            "rate_per_1000": values["estimate"] * per_1000,
-            "rate_per_1000_lower": values["lower"] * per_1000,
-            "rate_per_1000_upper": values["upper"] * per_1000,
-            "per_1000": per_1000,
-            "too_short": figures.too_short[time, region, domain] & ~np.isnan(values["se"]),
-            "reported_cases": np.maximum(figures.reported_cases[time, region, domain], 0).astype(np.int64),
-            "sentinels": figures.sentinels[time, region].astype(np.int64),
-            "weeks": np.full(len(time), axes.weeks),
-            "borrowed_share": figures.borrowed_share[time, region],
-            "note": np.array([joined[row] for row in rows], dtype=object),
-        }
-
-    def _frame_note(self, axes: Axes, covers: list[Cover], region: str) -> str:
-        blanks = max(cover.blanks[region] for cover in covers) * (axes.method != "expansion")
-        return notes.join(
-            axes.remark,
-            notes.of_cover([cover.parts(region) for cover in covers]),
-            notes.REDRAWN * self._is_redrawn(axes, region),
-            notes.of_carried([stratum for cover in covers for stratum in cover.carried[region]]),
-            notes.of_blanks(blanks),
-        )
-
-    def _region_notes(self, axes: Axes, figures: Estimates, covers: list[Cover]) -> Any:
-        view = self.network.methods[axes.method]
-        texts = np.empty(figures.sentinels.shape, dtype=object)
-        for index, region in enumerate(axes.regions):
-            if not all(region in cover.surveyed for cover in covers):
-                has_changed = any(region in era.tree.absent for era in axes.eras)
-                texts[:, index] = notes.NOT_THERE if has_changed else notes.NOT_COVERED
-                continue
-            standing = self._frame_note(axes, covers, region)
-            by_time = (
-                figures.fault,
-                figures.faulty_stratum,
-                figures.borrowed_share,
-                figures.lone_strata,
-                figures.census_strata,
-            )
-            states = list(zip(*(values[:, index].tolist() for values in by_time), strict=True))
-            written = {
-                state: notes.join(
-                    cautions.of_strata(state[0], view.name(state[1]), *state[2:]),
-                    notes.UNLINKED.format(axes.method) * (axes.method != "expansion" and state[0] == Fault.NO_DONOR),
-                    standing,
-                )
-                for state in set(states)
-            }
-            texts[:, index] = [written[state] for state in states]
-        return texts
 
 
-def _doubt_notes(doubts: Floats) -> Any:
-    texts, doubted = np.full(doubts.shape[:2], "", dtype=object), doubts.any(axis=2)
-    texts[doubted] = list(map(cache(notes.of_doubts), map(tuple, doubts[doubted].tolist())))
-    return texts
+def _masked(estimates: Estimates, is_withheld: Flags) -> dict[str, Floats]:
+    return {name: np.where(is_withheld, np.nan, getattr(estimates, name)) for name in _FIGURES}
 
 
-def _unknown_shares(domains: Sequence[tuple[str, str]], cases: Floats) -> tuple[Floats, Any]:
-    """For each figure by sex or age, the share of reported cases that cannot be placed, and a sentence on it."""
-    shares, texts = np.zeros(cases.shape), np.full(cases.shape, "", dtype=object)
-    for what, known in {"sex": (True, False), "age": (False, True), "sex or age": (True, True)}.items():
-        placed = [
-            index
-            for index, pair in enumerate(domains)
-            if UNKNOWN not in pair and tuple(part != ALL for part in pair) == known
-        ]
-        if placed:
-            share = np.clip(divide(cases[..., 0] - cases[..., placed].sum(axis=2), cases[..., 0]), 0, 1)
-            sentences = np.array([notes.of_unknowns(value, what) for value in share.ravel().tolist()], dtype=object)
-            shares[..., placed], texts[..., placed] = share[..., None], sentences.reshape(*share.shape, 1)
-    # Totals by sex and by age both count such a case, and the cell of unknown sex and age takes it off again.
-    overlapping = [index for index, pair in enumerate(domains) if UNKNOWN in pair and ALL not in pair]
-    is_negative = (cases[..., overlapping] < 0).any(axis=2, keepdims=True)
-    shares[..., overlapping] = is_negative
-    texts[..., overlapping] = np.where(is_negative, notes.NOT_CROSSED, "")
-    return shares, texts
+def _rates(figures: Mapping[str, Floats], persons: Floats) -> dict[str, Floats]:
+    """1,000 · estimate / population, and the same of its limits."""
+    per_1000 = 1000 / np.where(persons > 0, persons, np.nan)
+    return {
+        "rate_per_1000": figures["estimate"] * per_1000,
+        "rate_per_1000_lower": figures["lower"] * per_1000,
+        "rate_per_1000_upper": figures["upper"] * per_1000,
+        "per_1000": per_1000,
+    }
 
 
-def to_frame(pieces: Sequence[Columns]) -> pd.DataFrame:
-    return pd.DataFrame({name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]})
+def _labels(disease: str, axes: Axes) -> Columns:
+    def by_period(values: Sequence[object], kind: type | str = object) -> NDArray[Any]:
+        return np.array(values, dtype=kind)[:, None, None]
+
+    return {
+        "disease": np.array(disease, dtype=object),
+        "period_type": by_period([period.kind for period in axes.periods]),
+        "period": by_period([period.label for period in axes.periods]),
+        "start_date": by_period([period.first for period in axes.periods], "datetime64[us]"),
+        "end_date": by_period([period.end_date for period in axes.periods], "datetime64[us]"),
+        "region": np.array(axes.regions, dtype=object)[:, None],
+        "sex": np.array([sex for sex, _ in axes.domains], dtype=object),
+        "age_group": np.array([age_group for _, age_group in axes.domains], dtype=object),
+        "method": np.array(axes.method, dtype=object),
+    }
+
+
+def _counts(axes: Axes, estimates: Estimates, figures: Mapping[str, Floats]) -> Columns:
+    """What a figure rests on."""
+    return {
+        "too_short": estimates.too_short & ~np.isnan(figures["se"]),
+        "reported_cases": np.maximum(estimates.reported_cases, 0).astype(np.int64),
+        "sentinels": estimates.sentinels[..., None].astype(np.int64),
+        "weeks": np.array(axes.weeks),
+        "borrowed_share": estimates.borrowed_share[..., None],
+    }
+
+
+def _is_unsurveyed(axes: Axes, frames: list[Coverage]) -> Flags:
+    """Whether any frame of the period lacks the region."""
+    return np.array([any(region not in frame.surveyed for frame in frames) for region in axes.regions])[:, None]
+
+
+def _has_no_width(figures: Mapping[str, Floats]) -> Flags:
+    """Whether no case was reported, so that only the pooled interval has any width."""
+    return np.asarray((figures["estimate"] == 0) & (figures["se"] == 0) & (figures["pooled_upper"] != 0))
+
+
+def _lacks_only_population(axes: Axes, figures: Mapping[str, Floats], rates: Mapping[str, Floats]) -> Flags:
+    could_have_one = np.array([UNKNOWN not in domain for domain in axes.domains])
+    return np.asarray(np.isnan(rates["per_1000"]) & could_have_one & ~np.isnan(figures["estimate"]))
+
+
+def _has_row(axes: Axes, frames: list[Coverage], problems: Floats) -> Flags:
+    """A region has rows if it is in a frame, or has reports that lack one. Ages that were not asked for have none."""
+    in_frame = np.array([any(region in frame.surveyed for frame in frames) for region in axes.regions])
+    has_frameless_reports = problems[..., notes.PROBLEMS.index(notes.NO_FRAME)] > 0
+    is_asked_for = np.array([age_group != OTHER for _, age_group in axes.domains])
+    return np.asarray((in_frame | has_frameless_reports)[..., None] & is_asked_for)
+
+
+def _picked(values: NDArray[Any], has_row: Flags) -> NDArray[Any]:
+    return np.broadcast_to(values, has_row.shape)[has_row]
+
+
+def to_frame(chunks: Sequence[Columns]) -> pd.DataFrame:
+    return pd.DataFrame({name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]})

@@ -2,9 +2,11 @@
 
 import pandas as pd
 
-from warehouse.analyses.models.model import TABLES, Model, remarks
-from warehouse.analyses.models.stored import part_of
-from warehouse.analyses.parts import Inputs, remember
+from analytics.notes import in_english
+from warehouse.analyses.models import TABLES
+from warehouse.analyses.models.model import Model, notes_of
+from warehouse.analyses.models.stored import partition_of
+from warehouse.analyses.partitions import Inputs, remember
 from warehouse.messages import count, log
 from warehouse.store.database import Connection, transaction
 
@@ -13,15 +15,16 @@ def fit_and_store(connection: Connection, model: Model) -> pd.DataFrame:
     fit = model.fit(connection)
     with transaction(connection):
         model.store(connection, fit)
-        remember(connection, [part_of(Inputs(connection), model.name, model.study)], None)
+        remember(connection, [partition_of(Inputs(connection), model.name, model.study)], None)
     unit = "log odds" if fit.link == "logit" else "days"
     log.info(f"Fitted {count(fit.rows_used, 'case')} with the {fit.link} link, so the estimates are in {unit}.")
     if scores := [f"{name} {aic:,.1f}" for name, aic in fit.models[["model", "aic"]].dropna().values]:
         log.info(f"AIC: {'; '.join(scores)}.")
     if pd.notna(p_value := fit.interaction_p_value):
         log.info(f"Subtype by protection: likelihood ratio {fit.interaction_statistic:.2f}, p = {p_value:.3g}.")
-    for remark in remarks(fit):
-        log.info(remark)
+    for note in notes_of(fit):
+        log.info(str(note))
     log.info(f'Stored as the fit "{model.name}" in {", ".join(TABLES)}.')
-    fit.terms.attrs["fit"] = model.name
-    return fit.terms
+    terms = in_english(fit.terms)
+    terms.attrs["fit"] = model.name
+    return terms

@@ -1,41 +1,39 @@
-"""The model tables: one part for each fit that was asked for. A refresh fits it again when its data change."""
+"""The model tables: one partition for each fit that was asked for. A refresh fits it again when its data change."""
 
 from collections.abc import Iterator
 
 from analytics.errors import AnalysisError
-from warehouse.analyses.parts import Inputs, Part
+from analytics.notes import of_error
+from warehouse.analyses.models import ANALYSIS
+from warehouse.analyses.partitions import Inputs, Partition
 from warehouse.errors import TeitenError
 from warehouse.messages import log
 from warehouse.store.database import Connection, scalar
 from warehouse.store.sqltext import literal
 
-RESULT = "model_fits"
+RESULT = ANALYSIS.result
 
 
-def part_of(inputs: Inputs, name: str, study: str) -> Part:
+def partition_of(inputs: Inputs, name: str, study: str) -> Partition:
     loads = [*inputs.loads_of_study("loaded_cases", study), *inputs.loads("regions", "circulation")]
-    return inputs.part(RESULT, name, "", loads=loads, facts=None)
+    return inputs.partition(RESULT, name, "", loads=loads, facts=None)
 
 
-def parts(inputs: Inputs) -> Iterator[Part]:
+def partitions(inputs: Inputs) -> Iterator[Partition]:
     for name, study in inputs.connection.execute("select fit, study from model_fits").fetchall():
-        yield part_of(inputs, name, study)
+        yield partition_of(inputs, name, study)
 
 
-def delete(_connection: Connection, _inputs: Inputs, _subject: str, _label: str) -> None:
-    """A fit's row is the record that it was asked for, so storing the new fit replaces it instead."""
-
-
-def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
+def compute(connection: Connection, inputs: Inputs, stale: list[Partition]) -> None:
     from warehouse.analyses.models.model import Model
 
-    for part in stale:
-        log.debug(f"Fitting {part.subject}")
+    for partition in stale:
+        log.debug(f"Fitting {partition.subject}")
         model = Model.from_json(
-            scalar(inputs.connection, f"select options from model_fits where fit = {literal(part.subject)}")
+            scalar(inputs.connection, f"select options from model_fits where fit = {literal(partition.subject)}")
         )
         try:
             model.store(connection, model.fit(inputs.connection))
         except (TeitenError, AnalysisError) as error:
             log.warning(f"{model.name} can no longer be fitted. {error}")
-            model.store(connection, str(error))
+            model.store(connection, of_error(error))

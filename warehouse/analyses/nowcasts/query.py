@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from analytics import nowcast as method
-from warehouse.analyses.series import chosen, nothing_reported
+from analytics.notes import Note
+from warehouse.analyses.series.reading import chosen, nothing_reported
 from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal, query, rows_query
 from warehouse.store.week_table import WEEK
@@ -16,8 +19,11 @@ from warehouse.store.week_table import WEEK
 COLUMNS = ("region", "period", "lag", "reported", "nowcast", "lower", "upper", "note")
 # Revisions are learnt from the weeks of the last two years, which bridges a summer without issues.
 LOOK_BACK = 104 * WEEK
-_TOO_OLD = (
-    f"No nowcast: the latest issue came {method.LAGS} weeks or more after this week, so its count is taken as final."
+_IN_PROGRESS = Note("no_nowcast.in_progress", "No nowcast: the week is still in progress.")
+_TOO_OLD = Note(
+    "no_nowcast.too_old",
+    "No nowcast: the latest issue came {weeks} weeks or more after this week, so its count is taken as final.",
+    weeks=method.LAGS,
 )
 _FIGURES = ["nowcast", "lower", "upper"]
 
@@ -57,7 +63,7 @@ def issues_of(connection: Connection, diseases: Iterable[str] | None = None) -> 
     found = connection.execute(
         f"""with latest as (
             select disease, max(start_date) as latest_week, latest_week - {LOOK_BACK.days} as first
-            from area_weekly where {chosen(diseases)} and cases is not null group by disease
+            from weekly_series where {chosen(diseases)} and cases is not null group by disease
         ), issued_weeks as (
             select disease, start_date, load_weeks.load_id, known_issues.issued, replaced_on
             from load_weeks join known_issues
@@ -81,7 +87,7 @@ def nowcasts(connection: Connection, diseases: list[Issues]) -> pd.DataFrame:
     )
     rows = connection.execute(
         f"""with spans as ({spans}), counts as (
-            select disease, region, start_date, cases, in_progress from area_weekly join spans using (disease)
+            select disease, region, start_date, cases, in_progress from weekly_series join spans using (disease)
             where {chosen(each.disease for each in diseases)} and cases is not null and start_date >= first
                 and start_date >= {literal(min(each.first_shown for each in diseases))}
         ), wanted as (
@@ -89,18 +95,15 @@ def nowcasts(connection: Connection, diseases: list[Issues]) -> pd.DataFrame:
             from (select distinct disease, region from counts) join spans using (disease)
             join weeks on start_date between first and last
         )
-        select wanted.*, cases as reported, case
-            when cases is null then {literal(method.NOT_REPORTED)}
-            when in_progress or lag < 0 then 'No nowcast: the week is still in progress.'
-            when lag >= {method.LAGS} then {literal(_TOO_OLD)}
-        end as note
+        select wanted.*, cases as reported, coalesce(in_progress, false) as in_progress
         from wanted left join counts using (disease, region, start_date) order by disease, region, start_date"""
     ).df()
-    rows = rows.assign(**dict.fromkeys(_FIGURES, float("nan"))).astype({"reported": "Int64", "note": object})
+    rows = rows.assign(**dict.fromkeys(_FIGURES, float("nan"))).astype({"reported": "Int64"})
+    rows["note"] = _obstacles(rows)
     for issues in diseases:
         wanted = rows.index[(rows["disease"] == issues.disease) & rows["note"].isna()]
         if not issues.any_reissued:
-            rows.loc[wanted, "note"] = method.NEVER_REVISED
+            rows.loc[wanted, "note"] = np.full(len(wanted), method.NEVER_REVISED)
         elif len(wanted):
             figures = _figures(connection, issues).reindex(
                 pd.MultiIndex.from_frame(rows.loc[wanted, ["region", "start_date"]])
@@ -110,12 +113,21 @@ def nowcasts(connection: Connection, diseases: list[Issues]) -> pd.DataFrame:
     return rows
 
 
+def _obstacles(rows: pd.DataFrame) -> NDArray[np.object_]:
+    """For each row, the reason why it can have no nowcast, or None."""
+    notes = np.full(len(rows), None, dtype=object)
+    notes[rows["lag"] >= method.LAGS] = _TOO_OLD
+    notes[rows["in_progress"] | (rows["lag"] < 0)] = _IN_PROGRESS
+    notes[rows["reported"].isna()] = method.NOT_REPORTED
+    return notes
+
+
 def _figures(connection: Connection, issues: Issues) -> pd.DataFrame:
     """By region and start_date."""
     text = query(Path(__file__).with_name("revisions.sql"), disease=issues.disease, first=issues.first)
     revisions = connection.execute(text).df()
     series = revisions.groupby("series").agg(region=("region", "first"), is_sum=("is_sum", "all"))
-    found = method.nowcast(
+    found = method.coded_nowcast(
         revisions.assign(region=revisions["series"]), issue_days=issues.days, sums=series.index[series["is_sum"]]
     ).dropna(subset="reported")
     keys = [found["region"].map(series["region"]), pd.to_datetime(found["week_ending"]) - pd.Timedelta(days=6)]

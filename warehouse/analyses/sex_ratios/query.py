@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 from analytics import ages
 from analytics.ages import ALL, UNKNOWN
-from analytics.sex_ratio import sex_ratios
+from analytics.notes import Note, clauses, plural
+from analytics.sex_ratio import NO_CASES, NO_POPULATION, coded_sex_ratios, of_versus
 from warehouse.analyses import studies
 from warehouse.analyses.sex_ratios.vaccination import Protection
 from warehouse.dimensions.populations import Populations
@@ -31,7 +32,7 @@ class Side:
     cells: pd.DataFrame
     regions: Sequence[str]
     years: Sequence[int]
-    caution: str | None = None
+    coverage_note: Note | None = None
 
 
 def _years(connection: Connection, period: Period) -> range:
@@ -52,12 +53,18 @@ def only_top_region(connection: Connection, disease: str, period: Period) -> str
     return str(tops[0])
 
 
-def partial_cover(tree: Regions, region: str, sources: Iterable[str]) -> str | None:
-    """A caution, if the region's cases come from only some of the people it is divided by."""
+def partial_coverage(tree: Regions, region: str, sources: Iterable[str]) -> Note | None:
+    """A note, if the region's cases come from only some of the people it is divided by."""
     covered, parts = {leaf for source in sources for leaf in tree.leaves[source]}, tree.leaves[region]
     if covered == parts:
         return None
-    return f"reports come from {len(covered)} of the {len(parts)} regions in {region}, but the population is of all"
+    return Note(
+        "sex_ratio.partial_coverage",
+        "reports come from {covered} of the {regions} regions in {region}, but the population is of all",
+        covered=len(covered),
+        regions=len(parts),
+        region=region,
+    )
 
 
 def of_disease(connection: Connection, disease: str, region: str, period: Period) -> Side:
@@ -71,7 +78,7 @@ def of_disease(connection: Connection, disease: str, region: str, period: Period
         log.warning(f"{disease} has reports in {weeks} of the {len(period.starts)} weeks of {period.label}.")
     sources = column(connection, f"select distinct source_region from area_sources where {wanted}")
     tree = Boundaries(connection).on(cells["start_date"].max().date())
-    return Side(cells, [region], _years(connection, period), partial_cover(tree, region, sources))
+    return Side(cells, [region], _years(connection, period), partial_coverage(tree, region, sources))
 
 
 def of_study(connection: Connection, study: str, region: str | None, period: Period | None, *, compared: bool) -> Side:
@@ -155,38 +162,72 @@ def ratios(
         for sex in _SEXES:
             shares = [fmean(protection.share(sex, group, year) for year in side.years) for group in counts["age_group"]]
             counts[f"{sex}_coverage"], counts[f"{sex}_efficacy"] = shares, 1.0
-    result = sex_ratios(counts, versus=tables[1] if versus else None, null_ratio=null_ratio, exact=exact, level=level)
+    result = coded_sex_ratios(
+        counts, versus=tables[1] if versus else None, null_ratio=null_ratio, exact=exact, level=level
+    )
     # Negative where reports give cases by sex and by age, but not by both.
     result.insert(3, "unknown_sex_cases", counts["unknown_sex_cases"].clip(lower=0))
-    remarks = [_remarks(each, table) for each, table in zip(sides, tables, strict=True)]
+    left_out = [_left_out(each, table) for each, table in zip(sides, tables, strict=True)]
     notes = []
-    for place, (group, note) in enumerate(zip(result["age_group"], result["note"], strict=True)):
-        said = [*remarks[0][place], *(f"versus: {text}" for other in remarks[1:] for text in other[place])]
-        if note and group != UNKNOWN:
-            if group != ALL:
-                note = note.replace("is missing", "is missing, or its age groups do not nest in this one")
-            if any(table["unknown_sex_cases"][place] for table in tables):
-                note = note.replace("no cases", "no cases of known sex")
-            said.append(note)
-        notes.append("; ".join(said) or None)
+    for place, (group, of_ratio) in enumerate(zip(result["age_group"], result["note"], strict=True)):
+        own = [*left_out[0][place], *(of_versus(note) for other in left_out[1:] for note in other[place])]
+        if of_ratio and group != UNKNOWN:
+            has_unknown_sex = any(table["unknown_sex_cases"][place] for table in tables)
+            own += [_with_cause(note, group, has_unknown_sex) for note in of_ratio.parts]
+        notes.append(clauses(*own))
     result["note"] = pd.Series(notes, dtype=object)
     return result.astype(dict.fromkeys(_CASES, "int64"))
 
 
-def _remarks(side: Side, table: pd.DataFrame) -> list[list[str]]:
-    """For each row, which cases its ratio does not account for."""
+def _with_cause(note: Note, group: str, has_unknown_sex: bool) -> Note:
+    """The warehouse knows more than the formula does of why a count or a population is lacking."""
+    if note.code == of_versus(note).code:
+        return of_versus(_with_cause(cast(Note, note.parameters["note"]), group, has_unknown_sex))
+    if note.code == NO_POPULATION.code and group != ALL:
+        return Note("sex_ratio.ages_do_not_nest", "a population is missing, or its age groups do not nest in this one")
+    if note.code == NO_CASES.code and has_unknown_sex:
+        return Note("sex_ratio.no_known_sex", "no cases of known sex")
+    return note
+
+
+def _left_out(side: Side, table: pd.DataFrame) -> list[list[Note]]:
+    """For each row, notes on the cases that its ratio does not account for."""
     cases = table[list(_CASES)].sum(axis=1)
     outside = int(cases.iloc[-1] - cases.iloc[:-1].sum())
-    remarks = []
+    by_row = []
     for group, total, sexless in zip(table["age_group"], cases, table["unknown_sex_cases"], strict=True):
-        said = (
-            (group == UNKNOWN and total, f"{count(int(total), 'case')} of unknown age, counted only in all"),
-            (sexless > 0, f"{count(int(sexless), 'case')} of unknown sex left out"),
-            (group == ALL and outside, f"includes {count(outside, 'case')} of ages that have no row"),
-            (group != UNKNOWN and side.caution, str(side.caution)),
-        )
-        remarks.append([text for applies, text in said if applies])
-    return remarks
+        notes = []
+        if group == UNKNOWN and total:
+            notes.append(
+                plural(
+                    "sex_ratio.unknown_age",
+                    "{number:,} case of unknown age, counted only in all",
+                    "{number:,} cases of unknown age, counted only in all",
+                    int(total),
+                )
+            )
+        if sexless > 0:
+            notes.append(
+                plural(
+                    "sex_ratio.unknown_sex",
+                    "{number:,} case of unknown sex left out",
+                    "{number:,} cases of unknown sex left out",
+                    int(sexless),
+                )
+            )
+        if group == ALL and outside:
+            notes.append(
+                plural(
+                    "sex_ratio.other_ages",
+                    "includes {number:,} case of ages that have no row",
+                    "includes {number:,} cases of ages that have no row",
+                    outside,
+                )
+            )
+        if group != UNKNOWN and side.coverage_note:
+            notes.append(side.coverage_note)
+        by_row.append(notes)
+    return by_row
 
 
 def on_request(

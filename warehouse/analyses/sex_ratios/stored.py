@@ -1,11 +1,12 @@
-"""`sex_ratios`: one part for each disease and year, for the top regions whose reports tell the sexes apart."""
+"""`sex_ratios`: one partition for each disease and year, for the top regions whose reports tell the sexes apart."""
 
 from collections.abc import Iterator
 from itertools import groupby
 
 import pandas as pd
 
-from warehouse.analyses.parts import Inputs, Part, row_digests
+from warehouse.analyses.partitions import Inputs, Partition, row_digests
+from warehouse.analyses.sex_ratios import ANALYSIS
 from warehouse.analyses.sex_ratios import query as sex_ratios
 from warehouse.dimensions.regions import Boundaries
 from warehouse.messages import log
@@ -13,14 +14,14 @@ from warehouse.store.database import Connection, column
 from warehouse.store.rows import append
 from warehouse.store.sqltext import literal, within
 
-RESULT = "sex_ratios"
+RESULT = ANALYSIS.result
 
 
 def _tops(inputs: Inputs) -> list[str]:
     return [region for region, parent in inputs.regions.parents.items() if parent is None]
 
 
-def parts(inputs: Inputs) -> Iterator[Part]:
+def partitions(inputs: Inputs) -> Iterator[Partition]:
     places = inputs.connection.execute(
         """select reporter_key, load_id, sentinel_key, region, first_week
         from reporter_sentinels join reporters using (reporter_key)
@@ -28,19 +29,20 @@ def parts(inputs: Inputs) -> Iterator[Part]:
     ).df()
     digests, reports = row_digests(places), set(inputs.loads("reports"))
     regions = inputs.connection.execute("select * exclude (load_id) from region_terms order by all").fetchall()
-    beside = inputs.loads("regions", "institutions", "sentinels", "links")
+    sources = inputs.loads("regions", "institutions", "sentinels", "links")
     for (disease, label), load_ids in inputs.weekly_loads.items():
         if "/" not in label:
             last = max(reports.intersection(load_ids), default=0)
             people = [source for top in _tops(inputs) for source in inputs.populations.provenance(top, int(label))]
             facts = (regions, people, int(digests[places["load_id"] <= last].sum()))
-            yield inputs.part(
-                RESULT, disease, label, loads=load_ids, facts=facts, beside=[*beside, *(source[2] for source in people)]
+            yield inputs.partition(
+                RESULT,
+                disease,
+                label,
+                loads=load_ids,
+                facts=facts,
+                sources=[*sources, *(source[2] for source in people)],
             )
-
-
-def delete(connection: Connection, _inputs: Inputs, subject: str, label: str) -> None:
-    connection.execute(f"delete from {RESULT} where disease = {literal(subject)} and year = {int(label)}")
 
 
 def _may_have_sexes(connection: Connection) -> list[str]:
@@ -52,15 +54,17 @@ def _may_have_sexes(connection: Connection) -> list[str]:
     )
 
 
-def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
+def compute(connection: Connection, inputs: Inputs, stale: list[Partition]) -> None:
     diseases = _may_have_sexes(inputs.connection)
-    stale = [part for part in stale if part.subject in diseases]
+    stale = [partition for partition in stale if partition.subject in diseases]
     if not stale:
         return
     boundaries = Boundaries(inputs.connection)
-    for disease, same in groupby(sorted(stale, key=lambda part: part.key), lambda part: part.subject):
+    for disease, same in groupby(
+        sorted(stale, key=lambda partition: partition.key), lambda partition: partition.subject
+    ):
         log.debug(f"Computing the sex ratios of {disease}")
-        years = [int(part.period) for part in same]
+        years = [int(partition.period) for partition in same]
         first, last = inputs.calendar.year(years[0]).first, inputs.calendar.year(years[-1]).last
         wanted = f"""disease = {literal(disease)} and region in {literal(_tops(inputs))}
             and {within(first, last)}"""
@@ -78,8 +82,8 @@ def compute(connection: Connection, inputs: Inputs, stale: list[Part]) -> None:
         for year, region, sources, latest in places:
             rows = cells[(cells["year"] == year) & (cells["region"] == region)]
             if year in years and (rows["sex"] != "unknown").any():
-                caution = sex_ratios.partial_cover(boundaries.on(latest), region, sources)
-                table = sex_ratios.ratios(sex_ratios.Side(rows, [region], [year], caution), inputs.populations)
+                note = sex_ratios.partial_coverage(boundaries.on(latest), region, sources)
+                table = sex_ratios.ratios(sex_ratios.Side(rows, [region], [year], note), inputs.populations)
                 tables.append(table.assign(disease=disease, year=year, region=region))
         if tables:
             append(connection, RESULT, pd.concat(tables))

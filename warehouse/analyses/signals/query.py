@@ -2,27 +2,20 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
-from analytics.signals import METHODS
-from analytics.signals import signals as test
+from analytics.notes import Note, as_sentence, from_json, sentences
+from analytics.signals import METHODS, coded_signals
 from analytics.signals.series import DENOMINATORS
-from warehouse.analyses.series import (
-    HAS_FIGURE,
-    Exclusion,
-    Exclusions,
-    chosen,
-    cover_alike,
-    in_batches,
-    nothing_reported,
-)
+from warehouse.analyses.series.exclusions import Exclusions
+from warehouse.analyses.series.reading import chosen, comparable, nothing_reported, weekly_series
 from warehouse.dimensions.weeks import Period, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.messages import count
 from warehouse.store.database import Connection
-from warehouse.store.sqltext import within
 from warehouse.store.week_table import WEEK
 
 COLUMNS = ("disease", "region", "period", "method", "cases", "expected", "upper", "alarm", "note")
@@ -30,10 +23,14 @@ COLUMNS = ("disease", "region", "period", "method", "cases", "expected", "upper"
 LOOK_BACK = (6 * 52 + 5) * WEEK
 # A series is listed, as not assessed, for this many weeks after its last figure.
 SILENT_WEEKS = 26
-# Published rates pin the sentinels down to a range. Its middle serves if the top is at most this times the bottom.
-_NARROW = 1.1
-_BY_DEFAULT = "Farrington lacks a baseline. EARS knows no seasons, so a usual seasonal rise can raise an alarm."
-_OTHER_COVER = "Not assessed: earlier weeks' cases come from more or fewer of the region's parts."
+_BY_DEFAULT = Note(
+    "signal.by_default",
+    "Farrington lacks a baseline. EARS knows no seasons, so a usual seasonal rise can raise an alarm.",
+)
+_OTHER_COVERAGE = Note(
+    "not_assessed.other_coverage", "Not assessed: earlier weeks' cases come from more or fewer of the region's parts."
+)
+_IN_PROGRESS = Note("not_assessed.in_progress", "Not assessed: the week is still in progress.")
 
 
 def signals(
@@ -72,7 +69,7 @@ def _weeks_to_test(
     """Without a period, the latest whole week of each disease that is still reported, and any week in progress."""
     found = connection.execute(
         f"""select disease, min(start_date), max(start_date) filter (not in_progress), max(start_date)
-        from area_weekly where {chosen([disease] if disease else None, region)} and {HAS_FIGURE} group by disease"""
+        from weekly_series where {chosen([disease] if disease else None, region)} group by disease"""
     ).fetchall()
     if period:
         spans = {
@@ -87,17 +84,17 @@ def _weeks_to_test(
 def _summary(rows: pd.DataFrame) -> str:
     first, last = rows["period"].iloc[[0, -1]]
     tests, by_chance = int(rows["alarm"].count()), rows["chance"].sum()
-    sentences = [
+    lines = [
         f"{first if first == last else f'{first} to {last}'}: {count(int(rows['alarm'].sum()), 'alarm')}"
         f" in {count(tests, 'test')}."
     ]
     if tests:
-        sentences.append(f"Chance alone would raise about {by_chance:{'.2g' if by_chance < 10 else ',.0f'}}.")
+        lines.append(f"Chance alone would raise about {by_chance:{'.2g' if by_chance < 10 else ',.0f'}}.")
     if offsets := [f"{name} in {number:,}" for name, number in rows["offset_by"].value_counts().items()]:
-        sentences.append(f"The baseline was scaled by {' and by '.join(offsets)}.")
+        lines.append(f"The baseline was scaled by {' and by '.join(offsets)}.")
     if untested := len(rows) - tests:
-        sentences.append(f"Not assessed: {untested:,}.")
-    return " ".join(sentences)
+        lines.append(f"Not assessed: {untested:,}.")
+    return " ".join(lines)
 
 
 def assess(
@@ -110,28 +107,11 @@ def assess(
     offset: bool = True,
 ) -> pd.DataFrame:
     """Rows of the table `signals`, for each disease from its first to its last week."""
-    wanted = " or ".join(
-        f"({chosen(same, region)} and {within(first - LOOK_BACK, last)})"
-        for first, last in set(weeks.values())
-        if (same := [disease for disease in weeks if weeks[disease] == (first, last)])
-    )
-    batches = in_batches(
-        connection,
-        f"""select disease, region, start_date, cases::double as cases, visits::double as visits,
-            catchment::double as catchment, coalesce(own.sentinels, implied.sentinels)::double as sentinels,
-            in_progress, note, cover
-        from (from area_weeks where ({wanted}) and {HAS_FIGURE}) own
-        left join (
-            select disease, region, start_date, (fewest_sentinels + most_sentinels) / 2 as sentinels
-            from implied_sentinels
-            where ({wanted}) and most_sentinels <= {_NARROW} * fewest_sentinels and {bool(offset)}
-        ) implied using (disease, region, start_date)""",
-    )
+    read = {disease: (first - LOOK_BACK, last) for disease, (first, last) in weeks.items()}
     unused = [] if offset else list(DENOMINATORS)
     tables = [
-        _assess(reported, *weeks[str(disease)], exclusions.of(str(disease)), method).assign(disease=disease)
-        for found in batches
-        for disease, reported in found.drop(columns=unused).groupby("disease")
+        _assess(reported.drop(columns=unused), *weeks[disease], method).assign(disease=disease)
+        for disease, reported in weekly_series(connection, read, exclusions, region=region, implied_sentinels=offset)
     ]
     if not tables:
         return pd.DataFrame()
@@ -141,38 +121,34 @@ def assess(
     return rows.assign(period=rows["start_date"].map(labels), verdict=verdicts).astype({"cases": "Int64"})
 
 
-def _assess(
-    reported: pd.DataFrame, first: date, last: date, exclusions: list[Exclusion], method: str | None
-) -> pd.DataFrame:
+def _assess(reported: pd.DataFrame, first: date, last: date, method: str | None) -> pd.DataFrame:
     counts = _with_silent_weeks(reported, first, last)
-    in_progress = counts["in_progress"].eq(True).fillna(False).to_numpy(dtype=bool)
-    excluded = np.zeros(len(counts), dtype=bool)
-    for each in exclusions:
-        during = counts["start_date"].between(pd.Timestamp(each.first), pd.Timestamp(each.last))
-        excluded |= (during & counts["region"].isin(each.regions)).to_numpy()
+    in_progress, excluded = (counts[name].eq(True).fillna(False).to_numpy(bool) for name in ("in_progress", "excluded"))
     rows = _test(counts.assign(cases=counts["cases"].mask(in_progress), excluded=excluded), first, last, method)
     tested = counts.loc[rows.index]
     rows["cases"] = tested["cases"]
-    rows["note"] = [
-        _note(*each, is_stand_in=method is None and used != "farrington")
-        for used, *each in zip(rows["method"], rows["note"], tested["note"], in_progress[rows.index], strict=True)
+    notes = [
+        _IN_PROGRESS if is_in_progress else _note(of_test, of_figure, is_fallback=not method and used != "farrington")
+        for used, of_test, of_figure, is_in_progress in zip(
+            rows["method"], rows["note"], tested["coded_note"].fillna(""), in_progress[rows.index], strict=True
+        )
     ]
-    return rows
+    return rows.assign(note=np.array(notes, dtype=object))
 
 
 def _test(counts: pd.DataFrame, first: date, last: date, method: str | None) -> pd.DataFrame:
     """A count without a denominator of its own is tested again, without the weeks from more or less of its region."""
-    rows = test(counts, first, last, method=method)
+    rows = coded_signals(counts, first, last, method=method)
     tested = counts.loc[rows.index]
     is_carried = (rows["offset_by"] == "sentinels") & np.isnan(tested.get("sentinels", np.nan))
     unscaled = tested[rows["alarm"].notna() & (rows["offset_by"].isna() | is_carried)]
-    for cover in unscaled["cover"].unique():
-        is_other = counts["cover"].notna() & ~cover_alike(counts["cover"], cover)
-        doubtful = unscaled[(unscaled["cover"] == cover) & unscaled["region"].isin(counts["region"][is_other])]
-        if len(doubtful):
-            own = counts.assign(excluded=counts["excluded"] | is_other)[counts["region"].isin(doubtful["region"])]
-            again = test(own, first, last, method=method).loc[doubtful.index]
-            again["note"] = again["note"].mask(again["alarm"].isna(), _OTHER_COVER)
+    for coverage in unscaled["coverage"].unique():
+        is_other = counts["coverage"].notna() & ~comparable(counts["coverage"], coverage)
+        affected = unscaled[(unscaled["coverage"] == coverage) & unscaled["region"].isin(counts["region"][is_other])]
+        if len(affected):
+            own = counts.assign(excluded=counts["excluded"] | is_other)[counts["region"].isin(affected["region"])]
+            again = coded_signals(own, first, last, method=method).loc[affected.index]
+            again["note"] = np.where(again["alarm"].isna(), np.array(_OTHER_COVERAGE), again["note"])
             rows = pd.concat([rows.drop(again.index), again]).loc[rows.index]
     return rows
 
@@ -192,10 +168,9 @@ def _with_silent_weeks(reported: pd.DataFrame, first: date, last: date) -> pd.Da
     return pd.concat([reported, silent], ignore_index=True) if len(silent) else reported.reset_index(drop=True)
 
 
-def _note(of_test: object, of_figure: object, in_progress: bool, *, is_stand_in: bool) -> str | None:
-    if in_progress:
-        return "Not assessed: the week is still in progress."
-    sentences = [of_test if isinstance(of_test, str) else _BY_DEFAULT if is_stand_in else ""]
-    if isinstance(of_figure, str):
-        sentences.append(f"{of_figure[0].upper()}{of_figure[1:].rstrip('.')}.")
-    return " ".join(sentences).strip() or None
+@lru_cache(maxsize=1024)
+def _note(of_test: Note | None, of_figure: str, *, is_fallback: bool) -> Note | None:
+    """`of_figure` is the week's note in JSON, if it has one."""
+    if of_test is None and is_fallback:
+        of_test = _BY_DEFAULT
+    return sentences(of_test, as_sentence(from_json(of_figure)) if of_figure else None)

@@ -1,1 +1,10 @@
 """Epidemic and intensity thresholds by the Moving Epidemic Method."""
+
+from warehouse.analyses.analysis import Analysis
+
+ANALYSIS = Analysis(
+    __name__,
+    tables={"thresholds": "disease, season"},
+    published=("thresholds", "weekly_levels", "season_course"),
+    seasonal=("weekly_levels", "season_course"),
+)

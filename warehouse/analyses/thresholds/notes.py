@@ -1,77 +1,115 @@
-"""What to know before quoting a region's thresholds."""
+"""What to know before quoting a region's thresholds. Notes of the kind `baseline` say only how they were made."""
 
 import math
 from collections import defaultdict
 from functools import lru_cache
 
 from analytics import mem
-from warehouse.analyses.thresholds.seasons import Past
+from analytics.notes import Note, listed, sentences
+from warehouse.analyses.thresholds.seasons import CASES, Past
 from warehouse.dimensions.weeks import Calendar
-from warehouse.messages import some
 from warehouse.store.week_table import WEEK, season_label
 
 _UNITS = {
-    "per_sentinel": "cases per sentinel",
-    "per_100_visits": "cases per 100 visits",
-    "per_100000": "cases per 100,000 people",
+    CASES: Note("unit.cases", "cases"),
+    "per_sentinel": Note("unit.per_sentinel", "cases per sentinel"),
+    "per_100_visits": Note("unit.per_100_visits", "cases per 100 visits"),
+    "per_100000": Note("unit.per_100000", "cases per 100,000 people"),
 }
+_NO_SEASON = Note(
+    "thresholds.no_clear_season",
+    "No clear season: most years' epidemics hold under half of their cases, so levels say little.",
+)
+_LOW_MEDIUM = Note("thresholds.low_medium", "Medium lies below the epidemic threshold.")
+_LOW_MEDIUM_WITH_REMEDY = Note(
+    "thresholds.low_medium_remedy",
+    "Medium lies below the epidemic threshold: exclude any season that had no real epidemic.",
+)
+_ONE_MISSING = Note(
+    "thresholds.one_missing", "A threshold is missing, since too few weeks lie before or after the epidemics."
+)
 
 
 def describe(
     calendar: Calendar,
     unit: str,
-    cover: float | None,
+    coverage: float | None,
     used: list[Past],
     left_out: list[Past],
     figures: dict[str, float],
-) -> str:
+) -> Note | None:
     if len(used) < mem.FEWEST_SEASONS:
-        found = f"only {season_label(used[0].year)} is usable" if used else "there is no usable season"
-        return " ".join(
-            [f"No thresholds: they need {mem.FEWEST_SEASONS} earlier seasons, and {found}.", *_left_out(left_out)]
-        )
-    sentences = [
-        *_cautions(calendar, [past.season for past in used if past.season], figures),
-        *_partial(cover),
-        f"In {_UNITS.get(unit, unit)}, from {season_label(used[0].year)} to {season_label(used[-1].year)}.",
+        return sentences(_too_few(used), *_left_out(left_out))
+    first, last = season_label(used[0].year), season_label(used[-1].year)
+    notes = [
+        *_warnings(calendar, [past.season for past in used if past.season], figures),
+        _partial(coverage),
+        Note("baseline.seasons", "In {unit}, from {first} to {last}.", unit=_UNITS[unit], first=first, last=last),
         *_left_out(left_out),
     ]
     if touched := [season_label(past.year) for past in used if past.touches_exclusion]:
-        sentences.append(f"Used whole, though partly excluded: {some(touched)}.")
+        notes.append(
+            Note(
+                "baseline.partly_excluded", "Used whole, though partly excluded: {seasons}.", seasons=listed(touched, 5)
+            )
+        )
     if filled := tuple((past.year, past.season.filled) for past in used if past.season and past.season.filled):
-        sentences.append(f"Missing weeks filled in: {_spans(calendar, filled)}.")
-    return " ".join(sentences)
+        notes.append(_filled(calendar, filled))
+    return sentences(*notes)
 
 
-def _partial(cover: float | None) -> list[str]:
-    if cover is None or cover == 1:
-        return []
-    return [f"The cases come from {cover:.0%} of the region's parts; a week from more or fewer has no level."]
+def _too_few(used: list[Past]) -> Note:
+    found = Note("season.none_usable", "there is no usable season")
+    if used:
+        found = Note("season.one_usable", "only {season} is usable", season=season_label(used[0].year))
+    return Note(
+        "thresholds.too_few_seasons",
+        "No thresholds: they need {fewest} earlier seasons, and {found}.",
+        fewest=mem.FEWEST_SEASONS,
+        found=found,
+    )
 
 
-def _left_out(seasons: list[Past]) -> list[str]:
+def _partial(coverage: float | None) -> Note | None:
+    if coverage is None or coverage == 1:
+        return None
+    return Note(
+        "thresholds.partial_coverage",
+        "The cases come from {share:.0%} of the region's parts; a week from more or fewer has no level.",
+        share=coverage,
+    )
+
+
+def _left_out(seasons: list[Past]) -> list[Note]:
     by_reason = defaultdict(list)
     for past in seasons:
         by_reason[past.why_not].append(season_label(past.year))
-    return [f"Left out ({reason}): {some(labels)}." for reason, labels in by_reason.items()]
+    return [
+        Note("baseline.left_out", "Left out ({reason}): {seasons}.", reason=reason, seasons=listed(labels, 5))
+        for reason, labels in by_reason.items()
+    ]
 
 
-def _cautions(calendar: Calendar, seasons: list[mem.Season], figures: dict[str, float]) -> list[str]:
+def _warnings(calendar: Calendar, seasons: list[mem.Season], figures: dict[str, float]) -> list[Note]:
     found = []
     if 2 * sum(season.percent < 50 for season in seasons) > len(seasons):
-        found.append("No clear season: most years' epidemics hold under half of their cases, so levels say little.")
+        found.append(_NO_SEASON)
     elif 2 * sum(season.first == 0 or season.last == mem.WEEKS - 1 for season in seasons) >= len(seasons):
         found.append(
-            f"Epidemics often run across week {calendar.season_start}, where seasons are cut, so levels are unsure."
+            Note(
+                "thresholds.cut_epidemics",
+                "Epidemics often run across week {week}, where seasons are cut, so levels are unsure.",
+                week=calendar.season_start,
+            )
         )
     if figures["medium"] < figures["epidemic"]:
-        advice = "" if found else ": exclude any season that had no real epidemic"
-        found.append(f"Medium lies below the epidemic threshold{advice}.")
+        found.append(_LOW_MEDIUM if found else _LOW_MEDIUM_WITH_REMEDY)
     if any(map(math.isnan, figures.values())):
-        found.append("A threshold is missing, since too few weeks lie before or after the epidemics.")
+        found.append(_ONE_MISSING)
     return found
 
 
 @lru_cache(maxsize=256)
-def _spans(calendar: Calendar, filled: tuple[tuple[int, tuple[int, ...]], ...]) -> str:
-    return calendar.spans([calendar.season(year).first + week * WEEK for year, weeks in filled for week in weeks])
+def _filled(calendar: Calendar, filled: tuple[tuple[int, tuple[int, ...]], ...]) -> Note:
+    starts = [calendar.season(year).first + week * WEEK for year, weeks in filled for week in weeks]
+    return Note("baseline.filled", "Missing weeks filled in: {weeks}.", weeks=calendar.spans(starts))

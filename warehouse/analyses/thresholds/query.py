@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from analytics import mem
-from warehouse.analyses.series import HAS_FIGURE, Exclusions, chosen, in_batches, nothing_reported
+from warehouse.analyses.series.exclusions import Exclusions
+from warehouse.analyses.series.reading import nothing_reported, weekly_series
 from warehouse.analyses.thresholds import notes
 from warehouse.analyses.thresholds.seasons import CASES, Past, Series, excluded_weeks
 from warehouse.dimensions.weeks import Calendar, calendar_of
 from warehouse.errors import TeitenError
 from warehouse.store.database import Connection
-from warehouse.store.sqltext import literal
 from warehouse.store.week_table import season_label
 
 COLUMNS = ("region", "season", *mem.THRESHOLDS, "seasons_used", "note")
@@ -28,7 +28,7 @@ class Baseline:
 
     unit: str
     # For cases, the share of the region that they come from.
-    cover: float | None
+    coverage: float | None
     used: list[Past]
     left_out: list[Past]
 
@@ -59,21 +59,23 @@ def read(
 ) -> Iterator[Series]:
     """Each disease's and region's series, up to the week that starts on `last`."""
     calendar = calendar_of(connection)
-    figures = f"""select disease, region, start_date, rate_unit, cover,
-            if(in_progress, null, cases)::double as cases, if(in_progress, null, rate) as rate
-        from area_weeks where {chosen(diseases, region)} and start_date <= {literal(last)} and {HAS_FIGURE}"""
-    for found in in_batches(connection, figures):
-        yield from _series_in(found, calendar, exclusions)
+    for disease, rows in weekly_series(
+        connection, dict.fromkeys(diseases, (date.min, last)), exclusions, region=region
+    ):
+        finished = {name: rows[name].mask(rows["in_progress"]) for name in ("cases", "rate")}
+        yield from _series_in(disease, rows.assign(**finished), calendar, exclusions)
 
 
-def _series_in(found: pd.DataFrame, calendar: Calendar, exclusions: Exclusions) -> Iterator[Series]:
+def _series_in(disease: str, found: pd.DataFrame, calendar: Calendar, exclusions: Exclusions) -> Iterator[Series]:
     days = found["start_date"].to_numpy("datetime64[D]")
     years = range(calendar.season_year(days.min().item()), calendar.season_year(days.max().item()) + 1)
     firsts = np.array([calendar.season(year).first for year in years], dtype="datetime64[D]")
     season = np.searchsorted(firsts, days, side="right") - 1
     week = (days - firsts[season]).astype(int) // 7
     unit, units = pd.factorize(found["rate_unit"])
-    cases, rate, cover = (found[name].to_numpy(dtype=float, na_value=np.nan) for name in ("cases", "rate", "cover"))
+    cases, rate, coverage = (
+        found[name].to_numpy(dtype=float, na_value=np.nan) for name in ("cases", "rate", "coverage")
+    )
 
     def by_season(rows: Any, values: Any) -> Any:
         """Seasons by weeks. A 53rd week falls off the end."""
@@ -81,8 +83,8 @@ def _series_in(found: pd.DataFrame, calendar: Calendar, exclusions: Exclusions) 
         table[season[rows], week[rows]] = values[rows]
         return table[:, : mem.WEEKS]
 
-    groups: dict[Any, Any] = found.groupby(["disease", "region"]).indices
-    for (disease, place), rows in sorted(groups.items()):
+    groups: dict[Any, Any] = found.groupby("region").indices
+    for place, rows in sorted(groups.items()):
         figures = {
             str(units[each]): by_season(rows[unit[rows] == each], rate) for each in set(unit[rows].tolist()) - {-1}
         }
@@ -93,7 +95,7 @@ def _series_in(found: pd.DataFrame, calendar: Calendar, exclusions: Exclusions) 
             years,
             {years[each] for each in set(season[rows].tolist())},
             dict(sorted(figures.items())) | {CASES: by_season(rows, cases)},
-            by_season(rows, cover),
+            by_season(rows, coverage),
             excluded_weeks(calendar, years, periods),
         )
 
@@ -111,8 +113,8 @@ def row(calendar: Calendar, series: Series, year: int) -> dict[str, Any]:
         **figures,
         "seasons_used": len(seasons),
         "graded_on": baseline.unit if len(seasons) >= mem.FEWEST_SEASONS else None,
-        "cover": baseline.cover if len(seasons) >= mem.FEWEST_SEASONS else None,
-        "note": notes.describe(calendar, baseline.unit, baseline.cover, baseline.used, baseline.left_out, figures),
+        "cover": baseline.coverage if len(seasons) >= mem.FEWEST_SEASONS else None,
+        "note": notes.describe(calendar, baseline.unit, baseline.coverage, baseline.used, baseline.left_out, figures),
     }
 
 
@@ -121,8 +123,8 @@ def _baseline(series: Series, year: int) -> Baseline:
     earlier = sorted((each for each in series.reported if each < year), reverse=True)
     tried = []
     for unit in dict.fromkeys([series.unit_of(earlier[0]) if earlier else CASES, CASES]):
-        baseline = Baseline(unit, series.latest_cover(earlier) if unit == CASES else None, [], [])
-        for past in (series.past(unit, baseline.cover, each) for each in earlier):
+        baseline = Baseline(unit, series.latest_coverage(earlier) if unit == CASES else None, [], [])
+        for past in (series.past(unit, baseline.coverage, each) for each in earlier):
             (baseline.used if past.season else baseline.left_out).insert(0, past)
             if len(baseline.used) == mem.MOST_SEASONS:
                 break

@@ -8,13 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytics import mem
-from warehouse.analyses.series import Exclusion, cover_alike
+from analytics.notes import Note
+from warehouse.analyses.series.exclusions import Exclusion
+from warehouse.analyses.series.reading import comparable
 from warehouse.dimensions.weeks import Calendar
 
 CASES = "cases"
 # Many networks report only from October to April.
 FEWEST_WEEKS = 24
 Flags = NDArray[np.bool_]
+_EXCLUDED = Note("season.excluded", "excluded")
+_PEAK_EXCLUDED = Note("season.peak_excluded", "peak excluded")
+_TOO_SHORT = Note("season.too_short", "figures for under {weeks} weeks", weeks=FEWEST_WEEKS)
+_OTHER_COVERAGE = Note("season.other_coverage", "other parts reported")
+_NO_CASES = Note("season.no_cases", "no cases")
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,7 @@ class Past:
 
     year: int
     season: mem.Season | None
-    why_not: str = ""
+    why_not: Note | None = None
     # Whether it is used whole although a long exclusion reaches into it.
     touches_exclusion: bool = False
 
@@ -44,14 +51,14 @@ def excluded_weeks(calendar: Calendar, years: range, exclusions: tuple[Exclusion
 
 @dataclass
 class Series:
-    """One disease in one region. `cover`, and `figures` for each unit, have a row a season and a column a week."""
+    """One disease in one region. `coverage`, and `figures` for each unit, have a row a season and a column a week."""
 
     disease: str
     region: str
     years: range
     reported: set[int]
     figures: dict[str, NDArray[np.float64]]
-    cover: NDArray[np.float64]
+    coverage: NDArray[np.float64]
     excluded: tuple[Flags, Flags]
     _past: dict[tuple[str, float | None, int], Past] = field(default_factory=dict)
 
@@ -64,40 +71,40 @@ class Series:
         weeks = {unit: known[self.years.index(year)] for unit, known in self._weeks_known.items()}
         return next(unit for unit in weeks if 2 * weeks[unit] > max(weeks.values()) or unit == CASES)
 
-    def latest_cover(self, years: list[int]) -> float | None:
+    def latest_coverage(self, years: list[int]) -> float | None:
         """That of the first of these seasons that can be a baseline."""
-        covers = ((year, self._cover_of(year)) for year in years)
-        return next((cover for year, cover in covers if self.past(CASES, cover, year).season), None)
+        coverages = ((year, self._coverage_of(year)) for year in years)
+        return next((coverage for year, coverage in coverages if self.past(CASES, coverage, year).season), None)
 
-    def _cover_of(self, year: int) -> float:
+    def _coverage_of(self, year: int) -> float:
         """The share of the region that the cases of the season's usual week come from."""
-        weeks = self.cover[self.years.index(year)]
+        weeks = self.coverage[self.years.index(year)]
         return float(statistics.median_high(weeks[~np.isnan(weeks)].tolist() or [1.0]))
 
-    def past(self, unit: str, cover: float | None, year: int) -> Past:
-        """With a `cover`, weeks from more or less of the region count as missing."""
-        if (unit, cover, year) not in self._past:
-            self._past[unit, cover, year] = self._judge(unit, cover, year)
-        return self._past[unit, cover, year]
+    def past(self, unit: str, coverage: float | None, year: int) -> Past:
+        """With a `coverage`, weeks from more or less of the region count as missing."""
+        if (unit, coverage, year) not in self._past:
+            self._past[unit, coverage, year] = self._judge(unit, coverage, year)
+        return self._past[unit, coverage, year]
 
-    def _judge(self, unit: str, cover: float | None, year: int) -> Past:
+    def _judge(self, unit: str, coverage: float | None, year: int) -> Past:
         """A season goes if more than half of it is excluded. A long exclusion stands for whole seasons, so those at
         its ends stay as they are. A short one takes its own weeks out, and the whole season if it holds the peak.
         """
         place = self.years.index(year)
         values, long, short = self.figures[unit][place], self.excluded[0][place], self.excluded[1][place]
         if 2 * np.count_nonzero(long | short) > mem.WEEKS:
-            return Past(year, None, "excluded")
+            return Past(year, None, _EXCLUDED)
         if self._weeks_known[unit][place] < FEWEST_WEEKS:
-            return Past(year, None, f"figures for under {FEWEST_WEEKS} weeks")
-        if cover is not None:
-            values = np.where(cover_alike(self.cover[place], cover), values, np.nan)
+            return Past(year, None, _TOO_SHORT)
+        if coverage is not None:
+            values = np.where(comparable(self.coverage[place], coverage), values, np.nan)
             if np.count_nonzero(~np.isnan(values)) < FEWEST_WEEKS:
-                return Past(year, None, "other parts reported")
+                return Past(year, None, _OTHER_COVERAGE)
         if not (values > 0).any():
-            return Past(year, None, "no cases")
+            return Past(year, None, _NO_CASES)
         if short.any():
             if short[np.nanargmax(values)]:
-                return Past(year, None, "peak excluded")
+                return Past(year, None, _PEAK_EXCLUDED)
             values = np.where(short, np.nan, values)
         return Past(year, mem.timing(values), touches_exclusion=bool(long.any()))

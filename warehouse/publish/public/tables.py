@@ -9,6 +9,7 @@ from typing import Any
 from warehouse.messages import log
 from warehouse.publish import digests
 from warehouse.publish.marks import Limits
+from warehouse.publish.public import coverage_notes
 from warehouse.publish.public.withholding import Cell, Week, Withholder
 from warehouse.publish.relations import BI, DIMENSIONS, FIGURES
 from warehouse.publish.seasons import read_seasons
@@ -35,8 +36,6 @@ _ROUNDED = {
     "pooled_upper": "ceil(pooled_upper / step) * step",
     "rate_per_1000": "round(rate_per_1000 / estimate * rounded, 6)",
 }
-# Notes on what a figure covers. The others may quote a share of the cases, or say that there were none.
-_SAFE_NOTES = r"(?:Cases from only|The frame covers only|The period''s surveys cover)[^.]*\."
 
 
 def public_tables(cursor: Connection, limits: Limits) -> list[Table]:
@@ -48,6 +47,7 @@ def public_tables(cursor: Connection, limits: Limits) -> list[Table]:
     cursor.execute(f"create temp table withheld as {withheld}")
     cursor.execute(f"create temp table steps as {query(_HERE / 'rounding.sql', min_cases=limits.min_cases)}")
     cursor.execute(f"create temp table publishable_alerts as {query(_HERE / 'publishable_alerts.sql')}")
+    coverage_notes.prepare(cursor)
     rows = sum(scalar(cursor, f"select count(*) from full_{name}") for name in FIGURES)
     log.info(
         f"This is a public copy. It withholds {scalar(cursor, 'select count(*) from withheld'):,} of {rows:,} rows:"
@@ -110,9 +110,9 @@ def _column(name: str) -> str:
     if name in _ROUNDED:
         return f"if(rounded > 0, {_ROUNDED[name]}, null)"
     if name == "note":
-        return f"""if(is_withheld, 'Withheld.', nullif(concat_ws(' ',
-            nullif(array_to_string(regexp_extract_all(note, '{_SAFE_NOTES}'), ' '), ''),
-            if(rounded > 0, format('The estimate is rounded to the nearest {{:,}}.', step::bigint), null)), ''))"""
+        return """if(is_withheld, 'Withheld.', nullif(concat_ws(' ',
+            if(note is null, null, coverage_note),
+            if(rounded > 0, format('The estimate is rounded to the nearest {:,}.', step::bigint), null)), ''))"""
     if name in _PEAKS:  # The peak may be a withheld week, or a bound on one.
         return f"if(has_withheld_weeks, null, {name})"
     if name == "alert":
@@ -140,6 +140,7 @@ def _judged(name: str) -> str:
         "seasons": f"where reported_cases is not null or estimate is null or not {beside_a_gap}",
     }[kind]
     hidden = "is_withheld" if kind in ("totals", "ages") else f"is_withheld or ({is_subtotal})"
+    notes = coverage_notes.query(time, of_reports=kind in ("totals", "regions"))
     return f"""
         with flagged as (
             select *, rowid in (select row_number from withheld where kind = '{kind}') as is_withheld from full_{name}
@@ -149,4 +150,5 @@ def _judged(name: str) -> str:
         from flagged
         left join (select disease, {time}, region, max(step) as step from steps group by all)
             using (disease, {time}, region)
+        left join ({notes}) using (disease, {time}, region)
         {kept}"""

@@ -36,8 +36,14 @@ table(
 )
 table(
     "result_inputs",
-    "One row per part of a result table (subject and period), with the loads it was computed from.",
+    "One row per partition of a result table (subject and period), with the loads it was computed from.",
     text("result subject period fingerprint") | {"load_ids": ARRAY(Integer)},
     run_id=Integer,
+    internal=True,
+)
+table(
+    "coded_notes",
+    "One row per distinct note of the result tables, with the codes and parameters that it was written from.",
+    text("note coded"),
     internal=True,
 )

@@ -31,8 +31,8 @@ summed as (
         list_sort(list(source_region) filter (where source = 'area_reports' and cases is not null)) as area_regions,
         round(sum(cover) filter (where cases is not null), 9) as cover,
         sum(cover) filter (where cases is not null) < 1 - 1e-9 as is_partial,
-        nullif(count(distinct part) filter (where cases is not null), max(parts)) || ' of its ' || max(parts)
-        || ' parts' as reporting,
+        count(distinct part) filter (where cases is not null) as reporting_parts,
+        max(parts) as parts_in_all,
         bool_or(cover = 0 and source = 'area_reports' and cases > 0) as has_former_part,
         bool_or(is_suppressed) as is_suppressed,
         bool_or(in_progress) as in_progress
@@ -110,36 +110,53 @@ rated as (
             lone_rate
         ) as best_rate
     from with_unit
+),
+
+noted as (
+    select
+        *,
+        case when is_partial or has_former_part or is_suppressed or in_progress then list_filter([
+            case
+                when is_partial and reporting_parts != parts_in_all
+                    then
+                        coded_note(
+                            'coverage.some_parts', 'cases from only {reporting} of its {parts} parts',
+                            reporting_parts, parts_in_all
+                        )
+                when is_partial
+                    then coded_note('coverage.some_regions', 'cases from only some of the regions in its parts')
+            end,
+            case when has_former_part then coded_note(
+                'inexact.former_region', 'includes a region that did not exist that week, and may count twice'
+            ) end,
+            case
+                when is_suppressed then coded_note('inexact.suppressed', 'a suppressed count is taken at its midpoint')
+            end,
+            case when in_progress then coded_note('inexact.in_progress', 'the week is still in progress') end
+        ], lambda one: one is not null) end as notes
+    from rated
 )
 
 select
-    rated.disease,
+    noted.disease,
     weeks.period,
-    rated.start_date,
-    rated.region,
-    rated.cases,
-    if(rated.cases is null, rated.lone_sentinels, rated.sentinels) as sentinels,
-    if(rated.unit = 'per_sentinel', rated.best_rate, rated.per_sentinel) as cases_per_sentinel,
-    coalesce(rated.source, 'area_reports') as source,
-    if(rated.cases is null, rated.lone_visits, rated.visits) as visits,
-    if(rated.cases is null, rated.lone_catchment, rated.catchment) as catchment,
-    rated.best_rate as rate,
-    rated.unit as rate_unit,
-    coalesce(rated.is_partial, false) as is_partial,
-    coalesce(rated.is_suppressed, false) as is_suppressed,
-    coalesce(rated.in_progress, false) as in_progress,
-    nullif(concat_ws(
-        '; ',
-        case
-            when rated.is_partial
-                then 'cases from only ' || coalesce(rated.reporting, 'some of the regions in its parts')
-        end,
-        case when rated.has_former_part then 'includes a region that did not exist that week, and may count twice' end,
-        case when rated.is_suppressed then 'a suppressed count is taken at its midpoint' end,
-        case when rated.in_progress then 'the week is still in progress' end
-    ), '') as note,
-    rated.unit_regions,
-    rated.area_regions,
-    if(rated.is_partial, rated.cover, 1) as cover
-from rated
-inner join weeks on rated.start_date = weeks.start_date
+    noted.start_date,
+    noted.region,
+    noted.cases,
+    if(noted.cases is null, noted.lone_sentinels, noted.sentinels) as sentinels,
+    if(noted.unit = 'per_sentinel', noted.best_rate, noted.per_sentinel) as cases_per_sentinel,
+    coalesce(noted.source, 'area_reports') as source,
+    if(noted.cases is null, noted.lone_visits, noted.visits) as visits,
+    if(noted.cases is null, noted.lone_catchment, noted.catchment) as catchment,
+    noted.best_rate as rate,
+    noted.unit as rate_unit,
+    coalesce(noted.is_partial, false) as is_partial,
+    coalesce(noted.is_suppressed, false) as is_suppressed,
+    coalesce(noted.in_progress, false) as in_progress,
+    array_to_string(list_transform(noted.notes, lambda one: one.text), '; ') as note,  -- noqa: RF01
+    noted.unit_regions,
+    noted.area_regions,
+    if(noted.is_partial, noted.cover, 1) as cover,
+    if(noted.notes is null, null, to_json({ 'separator': '; ', 'items': noted.notes })::varchar) as coded_note
+from noted
+inner join weeks on noted.start_date = weeks.start_date

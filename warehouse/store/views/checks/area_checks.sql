@@ -42,7 +42,11 @@ parts_and_total as (
         figures.start_date,
         figures.region,
         if(of_parts.cases > figures.cases, 'parts_above_total', 'parts_below_total') as "check",
-        format('Its parts add up to {:,} cases, but its own report has {:,}.', of_parts.cases, figures.cases) as detail
+        coded_note(
+            'check.parts_and_total',
+            'Its parts add up to {parts:,} cases, but its own report has {own:,}.',
+            of_parts.cases, figures.cases
+        ) as detail
     from figures
     inner join of_parts
         on
@@ -66,8 +70,9 @@ part_missing as (
         list_sort(
             list_filter(earlier.summed_regions, lambda one: one not in figures.summed_regions)  -- noqa: RF02
         ) as lacking,
-        format(
-            'The sum lacks {}, which reported in the week before.',
+        coded_note(
+            'check.part_missing',
+            'The sum lacks {regions}, which reported in the week before.',
             array_to_string(lacking[:5], ', ') || if(length(lacking) > 5, ', ...', '')
         ) as detail
     from figures
@@ -85,7 +90,11 @@ spike as (
         figures.start_date,
         figures.region,
         'spike' as "check",
-        format('{:,} cases are over ten times the {:,} of the week before.', figures.cases, earlier.cases) as detail
+        coded_note(
+            'check.spike',
+            '{cases:,} cases are over ten times the {before:,} of the week before.',
+            figures.cases, earlier.cases
+        ) as detail
     from figures
     inner join figures as earlier
         on
@@ -111,11 +120,24 @@ impossible as (
         region,
         'impossible' as "check",
         case
-            when cases > visits then format('{:,} cases are more than the {:,} visits.', cases, visits)
-            when cases > catchment then format('{:,} cases are more than the catchment of {:,}.', cases, catchment)
+            when cases > visits
+                then
+                    coded_note(
+                        'check.above_visits',
+                        '{cases:,} cases are more than the {visits:,} visits.',
+                        cases, visits
+                    )
+            when cases > catchment
+                then
+                    coded_note(
+                        'check.above_catchment',
+                        '{cases:,} cases are more than the catchment of {people:,}.',
+                        cases, catchment
+                    )
             when abs(cases_per_sentinel - cases / nullif(sentinels, 0)) > greatest(0.5, 0.05 * cases_per_sentinel)
-                then format(
-                    '{:,} cases at {:,} sentinels do not make the published {:.2f} per sentinel.',
+                then coded_note(
+                    'check.other_rate',
+                    '{cases:,} cases at {sentinels:,} sentinels do not make the published {rate:.2f} per sentinel.',
                     cases, sentinels, cases_per_sentinel
                 )
         end as detail
@@ -126,8 +148,9 @@ impossible as (
         start_date,
         region,
         'impossible' as "check",
-        format(
-            '{:,} specimens positive for {} are more than the {:,} tested (source: {}).',
+        coded_note(
+            'check.above_tested',
+            '{positive:,} specimens positive for {pathogen} are more than the {tested:,} tested (source: {source}).',
             sum(positive), pathogen, max(tested), source
         ) as detail
     from lab_weekly

@@ -56,7 +56,11 @@ beyond_size as (
     select
         *,
         'beyond_size' as "check",
-        format('{:,} cases are more than the sentinel''s {:,.0f} outpatients.', cases, outpatients) as detail
+        coded_note(
+            'check.beyond_size',
+            '{cases:,} cases are more than the sentinel''s {outpatients:,.0f} outpatients.',
+            cases, outpatients
+        ) as detail
     from large
     where cases > outpatients and outpatients > 0
 ),
@@ -69,8 +73,9 @@ beyond_history as (
         large.start_date,
         large.region,
         'beyond_history' as "check",
-        format(
-            '{:,} cases are far above the sentinel''s highest count in the year before, {:,}.',
+        coded_note(
+            'check.beyond_history',
+            '{cases:,} cases are far above the sentinel''s highest count in the year before, {highest:,}.',
             large.cases, max(earlier.cases)
         ) as detail
     from large
@@ -127,7 +132,11 @@ silent as (
         last_year.sentinel_id,
         any_value(last_year.region) as region,
         'silent' as "check",
-        format('The sentinel has sent nothing since {}, while others in its region have.', weeks.period) as detail
+        coded_note(
+            'check.silent',
+            'The sentinel has sent nothing since {week}, while others in its region have.',
+            weeks.period
+        ) as detail
     from last_year
     inner join by_region
         on
@@ -144,9 +153,10 @@ only_zeros as (
         sentinel_id,
         any_value(region) as region,
         'only_zeros' as "check",
-        format(
-            'The sentinel''s {:,} reports in the past year are all 0, '
-            || 'while others in its region had {:,.0f} cases each.',
+        coded_note(
+            'check.only_zeros',
+            'The sentinel''s {reports:,} reports in the past year are all 0, '
+            || 'while others in its region had {others:,.0f} cases each.',
             sum(reports), sum(mean_of_others)
         ) as detail
     from last_year
@@ -173,8 +183,10 @@ sources_disagree as (
         published.start_date,
         published.region,
         'sources_disagree' as "check",
-        format(
-            'The area report has {:,} cases, and the reports of {:,} of its sentinels add up to {:,}.',
+        coded_note(
+            'check.sources_disagree',
+            'The area report has {published:,} cases, '
+            || 'and the reports of {sentinels:,} of its sentinels add up to {summed:,}.',
             published.cases, by_region.sentinels, by_region.cases
         ) as detail
     from published

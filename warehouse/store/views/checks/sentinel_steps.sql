@@ -67,8 +67,9 @@ select
     steps.disease,
     steps.start_date,
     steps.region,
-    format(
-        'The number of reporting sentinels went from about {:,} to {:,}.',
+    coded_note(
+        'check.sentinel_step',
+        'The number of reporting sentinels went from about {before:,} to {after:,}.',
         if(steps.previous < 1.2 * steps.fewest_before, steps.previous, steps.fewest_before),
         (steps.fewest + steps.most) // 2
     ) as detail

@@ -42,9 +42,16 @@ summed as (
 select
     * exclude (claimed_weeks, withheld_week),
     estimate / nullif(claims_estimate, 0) as overestimation,
-    case
+    (case
         when withheld_week is not null
-            then 'No estimate: incidence_estimates withholds ' || withheld_week || ', and says why.'
-        when weeks < claimed_weeks then 'Only ' || weeks || ' of the ' || claimed_weeks || ' weeks have an estimate.'
-    end as note
+            then
+                coded_note(
+                    'claims.withheld_week',
+                    'No estimate: incidence_estimates withholds {week}, and says why.',
+                    withheld_week
+                )
+        when weeks < claimed_weeks then coded_note(
+            'claims.missing_weeks', 'Only {estimated} of the {claimed} weeks have an estimate.', weeks, claimed_weeks
+        )
+    end).text as note
 from summed

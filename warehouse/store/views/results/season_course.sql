@@ -5,25 +5,25 @@
 
 with figures as (
     select
-        weekly_levels.*,
+        graded_weeks.*,
         thresholds.post_epidemic,
         thresholds.note as thresholds_note,
-        count(weekly_levels.note) over in_season as unlike_weeks,
+        count(graded_weeks.differs_in) over in_season as unlike_weeks,
         -- A holiday can push a single week of an epidemic below the threshold.
-        lead(weekly_levels.figure) over in_time > greatest(thresholds.epidemic, thresholds.post_epidemic)
-        and lead(weekly_levels.start_date) over in_time = weekly_levels.start_date + 7 as rebounds,
-        first_value(weekly_levels.period) over by_height as peak_week
-    from weekly_levels
+        lead(graded_weeks.figure) over in_time > greatest(thresholds.epidemic, thresholds.post_epidemic)
+        and lead(graded_weeks.start_date) over in_time = graded_weeks.start_date + 7 as rebounds,
+        first_value(graded_weeks.period) over by_height as peak_week
+    from graded_weeks
     left join thresholds
         on
-            weekly_levels.disease = thresholds.disease
-            and weekly_levels.region = thresholds.region
-            and weekly_levels.season = thresholds.season
-    where weekly_levels.figure is not null or weekly_levels.note is not null
+            graded_weeks.disease = thresholds.disease
+            and graded_weeks.region = thresholds.region
+            and graded_weeks.season = thresholds.season
+    where graded_weeks.figure is not null or graded_weeks.differs_in is not null
     window
-        in_season as (partition by weekly_levels.disease, weekly_levels.region, weekly_levels.season),
-        in_time as (in_season order by weekly_levels.period),
-        by_height as (in_season order by weekly_levels.figure desc nulls last, weekly_levels.period asc)
+        in_season as (partition by graded_weeks.disease, graded_weeks.region, graded_weeks.season),
+        in_time as (in_season order by graded_weeks.period),
+        by_height as (in_season order by graded_weeks.figure desc nulls last, graded_weeks.period asc)
 ),
 
 graded as (
@@ -50,7 +50,11 @@ seasons as (
         max(graded_on) filter (where period = peak_week) as graded_on,
         count(figure) as weeks,
         concat_ws(
-            ' ', 'Weeks that could not be graded: ' || nullif(count(note), 0) || '.', max(thresholds_note)
+            ' ',
+            coded_note(
+                'level.ungraded_weeks', 'Weeks that could not be graded: {weeks}.', nullif(count(differs_in), 0)
+            ).text,
+            max(thresholds_note)
         ) as note
     from figures
     group by disease, region, season

@@ -2,65 +2,11 @@
 -- epidemic threshold is baseline, whatever the other thresholds are. Cases are graded only if they come from as much
 -- of the region as the thresholds do, within 10%.
 -- Key: disease, period, region
-
-with figures as (
-    select
-        area_weeks.disease,
-        area_weeks.period,
-        area_weeks.start_date,
-        area_weeks.region,
-        weeks.season,
-        coalesce(thresholds.graded_on, area_weeks.rate_unit, 'cases') as graded_on,
-        area_weeks.cases,
-        area_weeks.rate,
-        area_weeks.rate_unit,
-        area_weeks.in_progress,
-        least(area_weeks.cover, thresholds.cover) >= 0.9 * greatest(area_weeks.cover, thresholds.cover) as is_alike,
-        thresholds.epidemic,
-        thresholds.medium,
-        thresholds.high,
-        thresholds.very_high
-    from area_weeks
-    inner join weeks on area_weeks.start_date = weeks.start_date
-    left join thresholds
-        on
-            area_weeks.disease = thresholds.disease
-            and area_weeks.region = thresholds.region
-            and weeks.season = thresholds.season
-),
-
-graded as (
-    select
-        *,
-        case
-            when in_progress then null
-            when graded_on = 'cases' then if(is_alike, cases, null)
-            when graded_on = rate_unit then rate
-        end as figure,
-        case
-            when figure is null or epidemic is null then null
-            when figure <= epidemic then 0
-            when figure > very_high then 4
-            when figure > high then 3
-            when figure > medium then 2
-            else 1
-        end as level_order
-    from figures
-)
-
 select
-    disease,
-    period,
-    start_date,
-    region,
-    season,
-    figure,
-    graded_on,
-    ['baseline', 'low', 'medium', 'high', 'very high'][level_order + 1] as level,  -- noqa: RF04
-    level_order,
-    case
-        when figure is not null or in_progress or (coalesce(cases, 0) = 0 and rate is null) then null
-        when graded_on = 'cases' and not is_alike then 'The cases come from more or fewer parts than the thresholds do.'
-        else 'The week has no figure in the unit of the thresholds.'
-    end as note
-from graded
+    * exclude (differs_in),  -- noqa: AM04
+    (case differs_in
+        when 'coverage'
+            then coded_note('level.other_coverage', 'The cases come from more or fewer parts than the thresholds do.')
+        when 'unit' then coded_note('level.other_unit', 'The week has no figure in the unit of the thresholds.')
+    end).text as note
+from graded_weeks

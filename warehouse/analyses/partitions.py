@@ -1,4 +1,4 @@
-"""A result table is made of parts, and a part is recomputed when the fingerprint of its inputs changes."""
+"""A result table is made of partitions, and a partition is recomputed when the fingerprint of its inputs changes."""
 
 import hashlib
 from collections import defaultdict
@@ -15,9 +15,12 @@ from warehouse.store.database import Connection, column, setting
 from warehouse.store.sqltext import literal, rows_query
 from warehouse.version import __version__
 
+# The result, subject and period of a partition.
+Key = tuple[str, str, str]
+
 
 @dataclass(frozen=True)
-class Part:
+class Partition:
     result: str
     subject: str
     period: str
@@ -25,7 +28,7 @@ class Part:
     load_ids: tuple[int, ...]
 
     @property
-    def key(self) -> tuple[str, str, str]:
+    def key(self) -> Key:
         return self.result, self.subject, self.period
 
 
@@ -81,14 +84,21 @@ class Inputs:
         ).fetchall()
         return {(disease, period): layouts for disease, period, layouts in found}
 
-    def part(
-        self, result: str, subject: str, period: str, *, loads: Iterable[int], facts: object, beside: Iterable[int] = ()
-    ) -> Part:
-        """The part depends on `loads` and `facts`. The facts were drawn from the loads `beside`."""
+    def partition(
+        self,
+        result: str,
+        subject: str,
+        period: str,
+        *,
+        loads: Iterable[int],
+        facts: object,
+        sources: Iterable[int] = (),
+    ) -> Partition:
+        """The partition depends on `loads` and `facts`. The facts were drawn from the loads in `sources`."""
         own = list(loads)
         in_progress = self._in_progress.get((subject, period))
         fingerprint = hashlib.sha256(repr((self._release, own, facts, in_progress)).encode()).hexdigest()
-        return Part(result, subject, period, fingerprint, tuple(sorted({*own, *beside})))
+        return Partition(result, subject, period, fingerprint, tuple(sorted({*own, *sources})))
 
 
 def row_digests(rows: pd.DataFrame) -> "pd.Series[int]":
@@ -96,14 +106,16 @@ def row_digests(rows: pd.DataFrame) -> "pd.Series[int]":
     return pd.util.hash_pandas_object(rows, index=False)
 
 
-def forget(connection: Connection, keys: set[tuple[str, str, str]]) -> None:
+def forget(connection: Connection, keys: set[Key]) -> None:
     if keys:
         listed = rows_query(dict.fromkeys(("result", "subject", "period"), "varchar"), keys)
         connection.execute(f"delete from result_inputs where (result, subject, period) in ({listed})")
 
 
-def remember(connection: Connection, parts: list[Part], run_id: int | None) -> None:
-    forget(connection, {part.key for part in parts})
+def remember(connection: Connection, partitions: list[Partition], run_id: int | None) -> None:
+    forget(connection, {partition.key for partition in partitions})
     columns = dict.fromkeys(("result", "subject", "period", "fingerprint"), "varchar") | {"load_ids": "int[]"}
-    rows = rows_query(columns, ((*part.key, part.fingerprint, part.load_ids) for part in parts))
+    rows = rows_query(
+        columns, ((*partition.key, partition.fingerprint, partition.load_ids) for partition in partitions)
+    )
     connection.execute(f"insert into result_inputs by name select *, {literal(run_id)} as run_id from ({rows})")

@@ -3,8 +3,8 @@
 from warehouse.analyses.incidence import notes
 from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
 from warehouse.messages import log, some
+from warehouse.store import coded_notes
 from warehouse.store.database import Connection, column, scalar
-from warehouse.store.sqltext import literal
 
 
 def warn_after_refresh(connection: Connection, run_id: int) -> None:
@@ -30,9 +30,15 @@ def warn_after_refresh(connection: Connection, run_id: int) -> None:
             f"Cases do not grow in step with outpatients for {some(uneven, 3)}, so the ratio method may be biased."
             ' Compare it with "teiten incidence --method power".'
         )
-    for (note,) in connection.execute(
-        f"""select distinct regexp_extract(note, '^No estimate: [^.]*\\.') from {recomputed}
-        and estimate is null and note not like {literal(notes.NOT_THERE + "%")}
-        order by all limit 5"""
-    ).fetchall():
-        log.warning(note)
+    _warn_of_missing_estimates(connection, f"from {recomputed} and estimate is null")
+
+
+def _warn_of_missing_estimates(connection: Connection, rows: str) -> None:
+    reasons = {
+        str(part)
+        for note in coded_notes.among(connection, rows).values()
+        for part in note.parts
+        if part.kind == "no_estimate" and part.code != notes.NOT_THERE.code
+    }
+    for reason in sorted(reasons)[:5]:
+        log.warning(reason)

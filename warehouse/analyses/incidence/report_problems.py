@@ -13,7 +13,7 @@ from warehouse.store.database import Connection
 from warehouse.store.sqltext import literal, within
 
 
-class Doubts:
+class ReportProblems:
     def __init__(self, connection: Connection, network: Network, first: date, last: date) -> None:
         self._first, self._places = first, {region: place for place, region in enumerate(network.regions)}
         wanted = f"disease = {literal(network.disease)} and {within(first, last)}"
@@ -29,7 +29,7 @@ class Doubts:
                 group by region, start_date
             ) where cases > 0 group by all"""
         ).fetchall()
-        self._counts = np.zeros(((last - first).days // 7 + 1, len(self._places), len(notes.DOUBTS)))
+        self._counts = np.zeros(((last - first).days // 7 + 1, len(self._places), len(notes.PROBLEMS)))
         for kind, region, starts, numbers in rows:
             weeks = [self._week(start) for start in starts]
             trees = [network.surveys.boundaries.on(start) for start in starts]
@@ -38,14 +38,15 @@ class Doubts:
                 lineage = tree.lineage(region) if region else network.regions
                 places = [self._places[name] for name in lineage if name in self._places]
                 added = np.bincount(weeks, np.multiply(numbers, [each is tree for each in trees]), len(self._counts))
-                self._counts[:, places, notes.DOUBTS.index(kind)] += added[:, None]
+                self._counts[:, places, notes.PROBLEMS.index(kind)] += added[:, None]
 
     def _week(self, start: date) -> int:
         return (start - self._first).days // 7
 
     def counts(self, periods: Sequence[Period], regions: Sequence[str], method: str) -> Floats:
-        """By period, region and kind of doubt."""
+        """By period, region and kind of problem."""
         by_week = self._counts[:, [self._places[region] for region in regions]]
         found = np.array([by_week[self._week(each.first) : self._week(each.last) + 1].sum(axis=0) for each in periods])
-        found[..., notes.DOUBTS.index(notes.NOT_LINKED)] *= method != "expansion"
+        if method == "expansion":  # It needs no link to the survey.
+            found[..., notes.PROBLEMS.index(notes.NOT_LINKED)] = 0
         return found

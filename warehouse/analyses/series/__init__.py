@@ -1,0 +1,1 @@
+"""The weekly series of each disease and region, which every method of early warning reads."""

@@ -1,0 +1,89 @@
+"""The verbs that send results out."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from warehouse.api.arguments import When, code_of, period_of
+from warehouse.api.base import Connected
+from warehouse.errors import TeitenError
+from warehouse.store.session import PathLike, to_list, to_path
+
+if TYPE_CHECKING:
+    pass
+
+
+class Publishing(Connected):
+    def publish(
+        self,
+        target: PathLike,
+        *,
+        file_format: str | None = None,
+        schema: str | None = None,
+        public: bool | None = None,
+        min_cases: int | None = None,
+        min_sentinels: int | None = None,
+        take_over: bool = False,
+        tables: str | Sequence[str] | None = None,
+        start: When | None = None,
+    ) -> None:
+        """Copy the results to a .duckdb or .xlsx file, a folder (`parquet`, `csv` or `hubverse`), or postgresql://...
+
+        A `public` copy withholds counts under `min_cases` (5) and figures from fewer than `min_sentinels` (3), and
+        stays so until `public` is False. `take_over` replaces a copy that came from another warehouse.
+        `tables` (`bi`, or names) and the week to `start` from make a smaller copy, which stays so until given `all`.
+        """
+        from warehouse.publish.marks import Request
+        from warehouse.publish.results import publish_results
+
+        request = Request(take_over=take_over, public=public, min_cases=min_cases, min_sentinels=min_sentinels)
+        publish_results(
+            self._session, target, request, file_format=file_format, schema=schema, tables=to_list(tables), start=start
+        )
+
+    def _publish_to_all(self, targets: PathLike | Sequence[PathLike], public: bool) -> None:
+        """A target that fails does not hold back the others."""
+        failures = []
+        for target in [targets] if isinstance(targets, str | os.PathLike) else targets:
+            try:
+                self.publish(target, public=public or None)
+            except TeitenError as error:
+                failures.append(str(error))
+        if failures:
+            raise TeitenError("\n".join(failures))
+
+    def dashboard(self, target: str, path: PathLike = "dashboard.zip", *, schema: str = "teiten") -> Path:
+        """Write a Superset dashboard, as a bundle to import, for the copy at postgresql://... It holds no password."""
+        from warehouse.publish.superset.bundle import write
+
+        with self._session.open() as connection:
+            return write(connection, target, schema, to_path(path))
+
+    def report(
+        self,
+        path: PathLike = "report.html",
+        *,
+        disease: str | None = None,
+        region: str | None = None,
+        week: When | None = None,
+        lang: str = "en",
+        all: PathLike | None = None,
+    ) -> Path:
+        """Write the weekly bulletin as one HTML file: by default on the top region and the latest week.
+
+        `all` is a folder that gets a linked page for each disease instead. Returns the page to open.
+        """
+        from warehouse.report.bulletin import write, write_all
+
+        if all is not None and (Path(path) != Path("report.html") or disease is not None):
+            raise TeitenError("--all writes every disease to a folder. Give no file and no --disease with it.")
+        with self._session.open() as connection:
+            region, period = code_of(connection, "region", region), period_of(connection, week, None)
+            if all is not None:
+                return write_all(connection, to_path(all), region, period, lang)
+            page = to_path(path)
+            write(connection, page, code_of(connection, "disease", disease), region, period, lang)
+        return page
