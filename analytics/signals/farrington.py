@@ -148,10 +148,10 @@ def _baseline(design: poisson.BaselineDesign, y: Floats, offset: Floats, used: F
         first = poisson.fit(design, y[rows], offset[rows], used[rows].astype(float), trend=trend)
         weights = _outbreak_weights(y[rows], used[rows], first)
         second = poisson.fit(design, y[rows], offset[rows], weights, trend=trend)
-        stands = first.converged & (second.expected <= (y[rows].max(axis=1) if trend else np.inf))
+        is_accepted = first.converged & (second.expected <= (y[rows].max(axis=1) if trend else np.inf))
         figures = (second.expected, second.dispersion, second.log_variance, np.full(len(rows), trend))
-        found[:, rows[stands]] = np.array(figures)[:, stands]
-        waiting[rows[stands]] = False
+        found[:, rows[is_accepted]] = np.array(figures)[:, is_accepted]
+        waiting[rows[is_accepted]] = False
     return found
 
 

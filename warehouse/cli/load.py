@@ -107,7 +107,9 @@ def load(
         | {"days": days, "absent": absent, "replaces": replaces},
         save_recipe,
     )
-    names = [*OUTCOME_COLUMNS, *("note", "preview") * (dry_run and style != Formats.table)]
+    names = list(OUTCOME_COLUMNS)
+    if dry_run and style != Formats.table:
+        names += ["note", "preview"]
     if any(outcome.outcome != "refused" for outcome in outcomes):
         show(names, ([getattr(outcome, name) for name in names] for outcome in outcomes), style)
     for outcome in outcomes:

@@ -62,7 +62,7 @@ def _json(names: Sequence[str], rows: Iterable[Row]) -> None:
     print("[", end="")
     for number, row in enumerate(rows):
         record = json.dumps(_plain(dict(zip(keys, row, strict=True))), ensure_ascii=False)
-        print("," * bool(number), record, sep="\n", end="")
+        print("," if number else "", record, sep="\n", end="")
     print("\n]")
 
 

@@ -41,7 +41,7 @@ issues as (
     where disease = getvariable('disease') and start_date >= getvariable('first')
 ),
 
--- An issue adds its cases on its own day, and takes them away on the day when it stops standing.
+-- An issue adds its cases on its own day, and takes them away on the day when it stops being current.
 moves as (
     select
         *,
