@@ -28,6 +28,7 @@ class Network:
         self.v = np.maximum(n + rng.choice([0, 3, 20, 80], len(n)), 1)
         of_institution = np.repeat(np.arange(len(n)), self.v)
         self.sizes = power.Sizes(of_institution, np.round(rng.lognormal(6, 0.6, len(of_institution))))
+        self.frame = Frame(self.v * 1.0, np.bincount(of_institution, self.sizes.outpatients))
         self.is_sentinel = np.concatenate([np.arange(v) < each for v, each in zip(self.v, n, strict=True)])
         self.stratum, x = of_institution[self.is_sentinel], self.sizes.outpatients[self.is_sentinel]
         risk = rng.lognormal(0, spread, len(x)) * rng.lognormal(0, spread, count)[self.region[self.stratum]]
@@ -44,8 +45,7 @@ class Network:
         return SampleDesign(method, self.region, self.pool, self.stratum)
 
     def fits(self, method):
-        frame = Frame(self.v * 1.0, np.bincount(self.sizes.stratum, self.sizes.outpatients))
-        return IncidenceFit.of_reports(self.design(method), frame, self.reports)
+        return IncidenceFit.of_reports(self.design(method), self.frame, self.reports)
 
     def strata(self, k, domain=0):
         """For the literal version, with outpatients to the power k."""
@@ -106,6 +106,19 @@ def test_power_method_adds_the_error_of_k_to_both_intervals(seed):
         return (change / 2e-5 * 0.25) ** 2
 
     assert_same(network, network.estimates(period, 0.95)[0, 0], at, 0.95, k_variance)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_period_is_the_same_when_its_weeks_are_summed_in_two_blocks(seed):
+    network = Network("clustered", seed)
+    design, reports, sums = network.design("ratio"), network.reports, []
+    for block in slice(0, 1), slice(1, WEEKS):
+        weeks, sentinels = network.frame.sums(
+            "ratio", Reports(reports.stratum, reports.x[:, block], reports.cases[:, block])
+        )
+        sums.append(IncidenceFit.of_weeks(design, weeks).period_sums(sentinels))
+    found = network.estimates(IncidenceFit.of_period(design, sums[0] + sums[1]), 0.95)
+    assert_same(network, found[0, 0], literal.fitted(network.strata(1), range(WEEKS), "ratio"), 0.95)
 
 
 def test_weeks_fitted_a_few_at_a_time_give_the_same_limits(monkeypatch):

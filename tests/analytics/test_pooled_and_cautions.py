@@ -42,6 +42,7 @@ def test_limits_hold_the_estimate_and_widen_with_the_level(seed):
     ("cases", "note"),
     [
         ([10, 14, 9, 13, 10, 14], None),
+        ([10, 14, 9, 13, 11], None),
         ([10, 14, 9, 13], "Rests on fewer than 5 sentinels."),
         ([0, 0, 3, 0, 1, 0], "Rests on fewer than 5 reported cases."),
         ([10, 14, 9, 13, 10, 90], "One sentinel's residual makes up most of the variance."),

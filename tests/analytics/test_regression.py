@@ -104,6 +104,11 @@ def test_age_is_a_straight_line_when_the_knot_is_outside_the_ages():
     assert fit.terms["odds_ratio"].isna().all()
 
 
+def test_knot_at_the_oldest_age_is_outside_the_ages():
+    cases = CASES[["case_id", "hospital_days"]].assign(age=CASES["age"].clip(upper=65))
+    assert regress(cases, "hospital_days").terms["term"].tolist() == ["intercept", "age"]
+
+
 def test_odds_ratio_and_limits_are_those_of_the_two_by_two_table():
     cases = pd.DataFrame({"case_id": range(100), "antiviral": [1] * 40 + [0] * 60})
     fit = regress(cases.assign(died=[1] * 10 + [0] * 30 + [1] * 30 + [0] * 30), "died", level=0.9)
