@@ -9,9 +9,9 @@ with loaded as (
     select
         populations.region,
         populations.year,
-        max(active_loads.precedence) as precedence
+        max(reference_loads.precedence) as precedence
     from populations
-    inner join active_loads on populations.load_id = active_loads.load_id
+    inner join reference_loads on populations.load_id = reference_loads.load_id
     where populations.population is not null
     group by populations.region, populations.year
 ),

@@ -11,7 +11,7 @@ select
     loaded.load_id,
     coalesce(loaded.rate_unit, 'per_sentinel') as rate_unit
 from loaded_alert_levels as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
-qualify active_loads.precedence = max(active_loads.precedence) over (
+inner join reference_loads on loaded.load_id = reference_loads.load_id
+qualify reference_loads.precedence = max(reference_loads.precedence) over (
     partition by loaded.disease, loaded.region, loaded.from_week
 )

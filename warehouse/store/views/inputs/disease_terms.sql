@@ -6,17 +6,18 @@
 with issues as (
     select
         loaded.*,
-        active_loads.precedence
+        reference_loads.precedence
     from loaded_diseases as loaded
-    inner join active_loads on loaded.load_id = active_loads.load_id
+    inner join reference_loads on loaded.load_id = reference_loads.load_id
     window disease_rows as (partition by loaded.disease)
     qualify
-        (active_loads.precedence >= 0 or max(active_loads.precedence) over disease_rows < 0)
-        and active_loads.precedence = max(active_loads.precedence) over (partition by loaded.disease, loaded.from_week)
+        (reference_loads.precedence >= 0 or max(reference_loads.precedence) over disease_rows < 0)
+        and reference_loads.precedence
+        = max(reference_loads.precedence) over (partition by loaded.disease, loaded.from_week)
         -- A file that was loaded without a date is issued today, which does not make it a correction of later files.
         and not coalesce(
-            active_loads.precedence
-            < max(active_loads.precedence) filter (where loaded.from_week is null) over disease_rows
+            reference_loads.precedence
+            < max(reference_loads.precedence) filter (where loaded.from_week is null) over disease_rows
             and loaded.load_id < max(loaded.load_id) filter (where loaded.from_week is null) over disease_rows,
             false
         )

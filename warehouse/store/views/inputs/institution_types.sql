@@ -7,7 +7,7 @@ select
     loaded.expansion_group,
     loaded.load_id
 from loaded_institution_types as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
-qualify active_loads.precedence = max(active_loads.precedence) over (
+inner join reference_loads on loaded.load_id = reference_loads.load_id
+qualify reference_loads.precedence = max(reference_loads.precedence) over (
     partition by loaded.institution_type
 )

@@ -4,7 +4,7 @@
 
 with later_loads as (
     -- Only these can replace a row. Ranking all rows instead would slow every estimate.
-    select * from active_loads
+    select * from reference_loads
     where layout = 'institutions'
     qualify precedence > min(precedence) over ()
 ),
@@ -29,6 +29,6 @@ select
     loaded.address,
     loaded.load_id
 from loaded_institutions as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
+inner join reference_loads on loaded.load_id = reference_loads.load_id
 left join latest on loaded.institution_id = latest.institution_id and loaded.survey_year = latest.survey_year
-where coalesce(active_loads.precedence >= latest.precedence, true)
+where coalesce(reference_loads.precedence >= latest.precedence, true)

@@ -12,16 +12,16 @@ select
     loaded.candidate_name,
     loaded.candidate_address,
     loaded.load_id,
-    active_loads.precedence,
+    reference_loads.precedence,
     loaded.sentinel_name,
     loaded.sentinel_address
 from loaded_links as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
+inner join reference_loads on loaded.load_id = reference_loads.load_id
 left join sentinel_terms as terms on loaded.sentinel_id = terms.sentinel_id
 where
     loaded.accept is not null
     and coalesce(loaded.sentinel_name = terms.name or loaded.sentinel_address = terms.address, true)
 qualify row_number() over (
     partition by loaded.sentinel_id, loaded.survey_year, loaded.institution_id
-    order by loaded.decided_by = 'person' desc, active_loads.precedence desc
+    order by loaded.decided_by = 'person' desc, reference_loads.precedence desc
 ) = 1

@@ -10,7 +10,7 @@ select
     loaded.population,
     loaded.load_id
 from loaded_populations as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
-qualify active_loads.precedence = max(active_loads.precedence) over (
+inner join reference_loads on loaded.load_id = reference_loads.load_id
+qualify reference_loads.precedence = max(reference_loads.precedence) over (
     partition by loaded.region, loaded.year
 )

@@ -9,7 +9,7 @@ select
     loaded.outpatients,
     loaded.load_id
 from loaded_strata as loaded
-inner join active_loads on loaded.load_id = active_loads.load_id
-qualify active_loads.precedence = max(active_loads.precedence) over (
+inner join reference_loads on loaded.load_id = reference_loads.load_id
+qualify reference_loads.precedence = max(reference_loads.precedence) over (
     partition by loaded.survey_year, loaded.region, loaded.institution_type
 )

@@ -9,9 +9,11 @@
 with issued as materialized (
     select
         loaded.*,
-        active_loads.precedence
+        reference_loads.precedence,
+        -- A load that replaces another takes over its past, and so corrects no move that was loaded in between.
+        reference_loads.is_replacement
     from query_table(issues) as loaded -- noqa: RF02
-    inner join active_loads on loaded.load_id = active_loads.load_id
+    inner join reference_loads on loaded.load_id = reference_loads.load_id
 ),
 
 -- Most have never had more than one first day, and so have one term.
@@ -33,12 +35,9 @@ ranked as (
             when count(*) over at_place > 1 then max(issued.active_from) over at_place
             else max(issued.active_from) over (partition by issued.code, issued.spot order by issued.precedence)
         end as came,
-        -- A load that replaces another takes over its past, and so corrects no move that was loaded in between.
-        loads.replaces is not null as is_replacement,
         count(*) over (partition by issued.code, issued.load_id) = 1 as is_alone
     from issued
     inner join codes on issued.code = codes.code
-    left join loads on issued.load_id = loads.load_id
     where codes.has_dates and (issued.precedence >= 0 or codes.latest < 0)
     window at_place as (partition by issued.code, issued.place order by issued.precedence)
 ),
@@ -108,7 +107,7 @@ from terms
 window in_time as (partition by code order by term)
 union all by name
 select
-    issued.* exclude (precedence), -- noqa: RF02
+    issued.* exclude (precedence, is_replacement), -- noqa: RF02
     date '1800-01-01' as first_week,
     date '2200-01-01' as last_week
 from issued
