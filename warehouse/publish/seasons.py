@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from warehouse.publish.source import Table
 from warehouse.store.database import INTERNAL, Connection
 from warehouse.store.spans import MOST_REPORTS, Span
-from warehouse.store.sqltext import literal
+from warehouse.store.sqltext import identifier, literal
 from warehouse.store.temp_tables import narrowed
 
 
 def read_seasons(cursor: Connection, table: Table, seasons: list[str], into: str) -> list[tuple[str, str]]:
     """Into a new temporary table. Returns the first and the last partition of each run of seasons that was read."""
-    cursor.execute(f"create or replace temp table {into} as {table.rows} limit 0")
+    columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
+    cursor.execute(f"create or replace temp table {into} ({columns})")
     runs = []
     for batch in _batches(cursor, sorted(seasons)):
         first, last = batch.labels[table.partition or ""]
