@@ -1,10 +1,11 @@
 import gc
 import os
 import shutil
+from contextlib import ExitStack
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import EXHAUSTIVE, REAL
+from support import EXHAUSTIVE, REAL, draft
 
 import warehouse
 from warehouse.store import database_file
@@ -60,6 +61,13 @@ def new_db(tmp_path_factory):
 @pytest.fixture
 def db(new_db):
     return new_db()
+
+
+@pytest.fixture
+def new_draft(new_db):
+    """As `new_db`, but quicker, for a test of figures that needs no saved file. See `draft` in support.py."""
+    with ExitStack() as stack:
+        yield lambda *like: stack.enter_context(draft(new_db(*like)))
 
 
 @pytest.fixture(scope="session")

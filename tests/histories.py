@@ -51,13 +51,13 @@ def begin(db, rng):
 
 def change(db, rng):
     """Load a file, perhaps in the place of an earlier one, or retract a load."""
-    standing = rows(db, "select load_id, layout from loads where retracted_at is null and load_id > 2 order by all")
-    if standing and rng.random() < 0.25:
-        db.retract(rng.choice(standing)[0])
+    current = rows(db, "select load_id, layout from loads where retracted_at is null and load_id > 2 order by all")
+    if current and rng.random() < 0.25:
+        db.retract(rng.choice(current)[0])
         return
     text, options = random_file(rng)
     path, options = write(db, text), options | {"issued": f"2015-10-{rng.randint(1, 28):02}"}
-    areas = [load_id for load_id, layout in standing if layout == "area_reports"]
+    areas = [load_id for load_id, layout in current if layout == "area_reports"]
     if areas and text.startswith("disease,week,region") and rng.random() < 0.4:
         options["replaces"] = rng.choice(areas)
     db.load(path, **options)

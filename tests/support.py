@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import textwrap
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -18,6 +19,7 @@ REAL = Path(os.environ.get("REAL_DATA", ROOT.parent / "shared" / "real"))
 # CI runs extra seeds and crash scenarios. Each kind of check also runs at least once without it.
 EXHAUSTIVE = bool(os.environ.get("CI"))
 _serial = itertools.count(1)
+_drafts = {}
 
 
 def in_ci(*cases):
@@ -38,13 +40,35 @@ def load(db, *texts, **options):
     return db.load([write(db, text) for text in texts], **options)
 
 
+def client(db):
+    """A plain DuckDB connection, as a user's own program would have."""
+    return _drafts[db.path].cursor() if db.path in _drafts else duckdb.connect(db.path, read_only=True)
+
+
 def rows(db, query):
-    with duckdb.connect(db.path, read_only=True) as connection:
+    with client(db) as connection:
         return connection.execute(query).fetchall()
+
+
+@contextmanager
+def draft(db, *, save=False):
+    """Calls share one open copy of the warehouse, since opening and saving take half the time of a small load.
+
+    Only the API, `client` and `rows` see the copy, and `as_of` has no effect on it. In CI each call opens and saves.
+    """
+    if EXHAUSTIVE:
+        yield db
+        return
+    with db._session.open(write=True, dry_run=not save) as _drafts[db.path]:
+        try:
+            yield db
+        finally:
+            del _drafts[db.path]
 
 
 def cli(db, *arguments, stdin=None):
     """A command in this process. The result has `exit_code`, `stdout` and `stderr`."""
+    assert db.path not in _drafts, "a command would not see the draft"
     return CliRunner().invoke(app, [*map(str, arguments), "--db", str(db.path)], input=stdin, catch_exceptions=False)
 
 

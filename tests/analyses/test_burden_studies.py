@@ -5,7 +5,7 @@ import math
 
 import pytest
 from pytest import approx
-from support import cli, load, rows
+from support import cli, draft, load, rows
 
 import warehouse
 from warehouse.demo import cities
@@ -46,8 +46,8 @@ def tokyo(new_db):
 
 
 @pytest.fixture
-def db(new_db, tokyo):
-    return new_db(tokyo)
+def db(new_draft, tokyo):
+    return new_draft(tokyo)
 
 
 def burden(db, syndrome, **options):
@@ -70,7 +70,8 @@ def test_missing_onset_scales_and_a_week_without_a_test_is_pooled(db):
     assert "1 of 14 cases without an onset date" in row["note"] and "1 week without a test" in row["note"]
 
 
-def test_both_intervals_are_offered(db):
+def test_both_intervals_are_offered(new_db, tokyo):
+    db = new_db(tokyo)
     load(db, patients(("death", MONDAY, 70, "+++")))
     command = ["burden", "--study", "s", "--syndrome", "death", "--format", "json"]
     default, paper = (json.loads(cli(db, *command, "--interval", name).stdout)[-1] for name in ("default", "paper"))
@@ -78,7 +79,8 @@ def test_both_intervals_are_offered(db):
     assert (paper["lower"], paper["upper"]) == approx((3, 3))
 
 
-def test_sunday_belongs_to_the_week_that_the_warehouse_says(db, tmp_path):
+def test_sunday_belongs_to_the_week_that_the_warehouse_says(new_db, tokyo, tmp_path):
+    db = new_db(tokyo)
     mmwr = warehouse.connect(tmp_path / "mmwr.duckdb")
     mmwr.init(weeks="mmwr")
     for each in (db, mmwr):
@@ -155,14 +157,16 @@ def test_population_is_that_of_every_region_in_the_study(db):
     assert result["rate_per_100000"]["all"] == approx(1) and "population is missing" in result["note"]["0-4"]
 
 
-def test_mistakes_name_the_way_out(db):
+def test_mistakes_name_the_way_out(new_db, tokyo):
+    db = new_db(tokyo)
     load(db, patients(*SARI))
     for study, syndrome, message in (("t", "sari", "The studies: s"), ("s", "ili", "--set"), ("s", "flu", "death")):
         result = cli(db, "burden", "--study", study, "--syndrome", syndrome)
         assert result.exit_code and message in result.stderr
 
 
-def test_incremental_refresh_equals_a_full_one_and_the_command(db, new_db):
+def test_incremental_refresh_equals_a_full_one_and_the_command(new_db, tokyo):
+    db = new_db(tokyo)
     cases = load(db, patients(*SARI, *ILI))["load_id"][0]
     db.refresh()
     query = "from burden_estimates order by all"
@@ -172,12 +176,13 @@ def test_incremental_refresh_equals_a_full_one_and_the_command(db, new_db):
         POPULATIONS.replace("50000", "60000"),
         patients(("sari", MONDAY, 2, "++")),
     ):
-        before = rows(db, query)
-        load(db, change)
-        db.refresh()
-        full = new_db(db)
-        full.refresh(full=True)
-        assert before != rows(db, query) == rows(full, query)
+        with draft(db, save=True):
+            before = rows(db, query)
+            load(db, change)
+            db.refresh()
+        with draft(new_db(db)) as full:
+            full.refresh(full=True)
+            assert before != rows(db, query) == rows(full, query)
     db.retract(int(cases))
     db.refresh()
     stored = db.sql("from burden_estimates").set_index("age_group")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from support import cli, load, rows
+from support import cli, draft, edit, in_ci, load, rows
 
 import warehouse
 from analytics import mem
@@ -16,6 +16,11 @@ STARTS = pd.date_range("2012-09-03", "2019-03-04", freq="7D")
 TABLES = ("thresholds", "signals", "nowcasts")
 EXCLUSION = "disease,region,from_week,to_week,reason\n"
 MUMPS_THRESHOLDS = "insert into thresholds values ('mumps', 'JP', '2014/15', 6, 4, 20, 30, 40, 2, 'cases', 1, null)"
+
+
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
 
 
 def series(region, seed, starts=STARTS, peak_day=30, sentinels=50):
@@ -97,8 +102,8 @@ def test_disease_without_a_season_is_pointed_out(db):
         ("2015-W20", "2015-W21", 6, "Missing weeks filled in: 2015-W20 to 2015-W21"),
     ],
 )
-def test_exclusion_holds_in_its_region_for_both_baselines(history, new_db, first, last, used, said):
-    db = new_db(history)
+def test_exclusion_holds_in_its_region_for_both_baselines(history, new_draft, first, last, used, said):
+    db = new_draft(history)
     load(db, f"{EXCLUSION}influenza,Tokyo,{first},{last},test\nmumps,JP,2012-W01,2019-W01,")
     found = db.thresholds("influenza", "2018/19").set_index("region")
     assert found["seasons_used"].to_dict() == {"JP": 6, "JP-13": used, "JP-27": 6}
@@ -123,10 +128,11 @@ def test_impossible_exclusion_is_refused(db, weeks, said):
         load(db, f"{EXCLUSION}influenza,JP,{weeks},")
 
 
-def test_levels_and_the_course_of_a_season(db):
+def test_levels_and_the_course_of_a_season(new_db):
+    db = new_db()
     figures = [1, 6, 11, 45, 31, 21, 8, 3, 6]
     put(db, pd.DataFrame({"region": "JP", "disease": "mumps", "year": 2015, "week": range(1, 10), "cases": figures}))
-    db.sql(MUMPS_THRESHOLDS, write=True)
+    edit(db, MUMPS_THRESHOLDS)
     levels = ["baseline", "baseline", "low", "very high", "high", "medium", "low", "baseline", "baseline"]
     assert db.sql("from weekly_levels order by period")["level"].tolist() == levels
     assert rows(db, "select onset_week, peak_week, end_week, peak_level, phase from season_course") == [
@@ -134,14 +140,16 @@ def test_levels_and_the_course_of_a_season(db):
     ]
 
 
-def test_holiday_dip_does_not_end_the_season(db):
+def test_holiday_dip_does_not_end_the_season(new_db):
+    db = new_db()
     figures = [11, 45, 3, 41, 21, 8, 3, 2]
     put(db, pd.DataFrame({"region": "JP", "disease": "mumps", "year": 2015, "week": range(1, 9), "cases": figures}))
-    db.sql(MUMPS_THRESHOLDS, write=True)
+    edit(db, MUMPS_THRESHOLDS)
     assert rows(db, "select end_week from season_course") == [("2015-W06",)]
 
 
-def test_figure_after_a_gap_is_no_rebound(db):
+def test_figure_after_a_gap_is_no_rebound(new_db):
+    db = new_db()
     figures = {1: 11, 2: 45, 3: 3, 12: 9, 13: 2}
     put(
         db,
@@ -149,7 +157,7 @@ def test_figure_after_a_gap_is_no_rebound(db):
             region="JP", disease="mumps", year=2015
         ),
     )
-    db.sql(MUMPS_THRESHOLDS, write=True)
+    edit(db, MUMPS_THRESHOLDS)
     assert rows(db, "select end_week from season_course") == [("2015-W02",)]
 
 
@@ -162,10 +170,11 @@ def test_column_of_seasons_is_not_taken_for_weeks(db):
 
 def nation_of_four(db, starts_of_three, sentinels_in=()):
     """Counts that are alike in four parts, with a denominator only in the weeks named. A reports in all weeks."""
-    load(db, "region,name,parent\nN,Nation,\n" + "\n".join(f"{part},Part {part},N" for part in "ABCD"))
+    regions = "region,name,parent\nN,Nation,\n" + "\n".join(f"{part},Part {part},N" for part in "ABCD")
     parts = [series("A", 0), *(series(part, ord(part), starts_of_three) for part in "BCD")]
     counts = pd.concat(parts).astype({"sentinels": "Int64"})
-    put(db, counts.assign(sentinels=counts["sentinels"].where(counts["week"].isin(sentinels_in))))
+    counts["sentinels"] = counts["sentinels"].where(counts["week"].isin(sentinels_in))
+    load(db, regions, counts.to_csv(index=False))
     db.refresh()
     return rows(
         db,
@@ -256,8 +265,8 @@ def test_not_assessed_is_never_shown_as_normal(history, new_db):
     ]
 
 
-def test_week_in_progress_is_not_assessed_graded_or_nowcast(history, new_db):
-    db = new_db(history)
+def test_week_in_progress_is_not_assessed_graded_or_nowcast(history, new_draft):
+    db = new_draft(history)
     load(
         db,
         "region,disease,date,cases\n13,influenza,2019-03-11,900\n13,influenza,2019-03-12,900",
@@ -287,7 +296,8 @@ def late_reports(key, senders):
     return pd.DataFrame(lines, columns=[key, "disease", "week", "cases", "issued"])
 
 
-def test_nowcast_foresees_late_sentinels_in_regions_and_their_parent(db):
+def test_nowcast_foresees_late_sentinels_in_regions_and_their_parent(new_db):
+    db = new_db()
     roster = [f"s{number},{13 if number < 4 else 27},clinic_pediatrics" for number in range(6)]
     load(db, "\n".join(["sentinel_id,region,institution_type", *roster]))
     put(db, late_reports("sentinel_id", [f"s{number}" for number in range(6)]))
@@ -312,8 +322,8 @@ def test_nowcast_of_a_parent_foresees_its_late_regions(db):
     assert found["note"]["JP-02"] == "No nowcast: nothing has been reported for the week."
 
 
-def test_new_week_recomputes_only_that_week(history, new_db):
-    db = new_db(history)
+def test_new_week_recomputes_only_that_week(history, new_draft):
+    db = new_draft(history)
     load(db, "region,disease,week,cases\n13,influenza,2019-W11,200", "region,year,population\n13,2015,100")
     db.refresh()
     recomputed = f"select result, period from result_inputs where run_id = 2 and result in {TABLES} order by all"
@@ -321,7 +331,7 @@ def test_new_week_recomputes_only_that_week(history, new_db):
     assert rows(db, "select min(period), count(distinct period) from signals") == [("2018-W12", 52)]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, *in_ci(1)])
 def test_incremental_warnings_equal_full_ones(history, new_db, seed):
     rng, db = random.Random(seed), new_db(history)
     files = [
@@ -332,12 +342,13 @@ def test_incremental_warnings_equal_full_ones(history, new_db, seed):
             for week in ("2014-W05", "2018-W40", "2019-W10", "2019-W14")
         ),
     ]
-    for text in rng.sample(files, len(files)):
-        load(db, text, issued="2019-04-10")
-        if rng.random() < 0.6:
-            db.refresh()
-    db.retract(rng.randint(2, 7))
-    db.refresh()
+    with draft(db, save=True):
+        for text in rng.sample(files, len(files)):
+            load(db, text, issued="2019-04-10")
+            if rng.random() < 0.6:
+                db.refresh()
+        db.retract(rng.randint(2, 7))
+        db.refresh()
     twin = new_db(db)
     twin.refresh(full=True)
     for name in TABLES:
@@ -345,7 +356,8 @@ def test_incremental_warnings_equal_full_ones(history, new_db, seed):
 
 
 @pytest.mark.parametrize("first_week", [1, 10])
-def test_southern_seasons(db, first_week):
+def test_southern_seasons(new_db, first_week):
+    db = new_db()
     assert cli(db, "init", "--season-start", first_week).exit_code == 0
     put(db, series("JP", 1, peak_day=200))
     db.refresh()
@@ -381,7 +393,8 @@ def test_bad_request_is_explained(history, command, said):
     assert (result.exit_code, said in result.stderr) == (1, True)
 
 
-def test_japans_thresholds_with_and_without_the_pandemic(real, db):
+def test_japans_thresholds_with_and_without_the_pandemic(new_db, real):
+    db = new_db()
     weeks = pd.read_csv(real / "warning" / "mem_input.csv", dtype=str).dropna().query("region == '00'")
     put(
         db,

@@ -17,6 +17,11 @@ SENTINELS = "sentinel_id,region,institution_type\n"
 CLINIC = "clinic_pediatrics"
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def strata(*lines, year=2014, kind=CLINIC):
     """From (region, institutions, outpatients)."""
     return STRATA + "".join(f"{year},{region},{kind},{v},{size}\n" for region, v, size in lines)
@@ -48,8 +53,8 @@ def first_week(new_db):
 
 
 @pytest.fixture
-def tokyo(new_db, first_week):
-    return new_db(first_week)
+def tokyo(new_draft, first_week):
+    return new_draft(first_week)
 
 
 def test_ratio_scales_cases_per_outpatient_to_the_frame(first_week):
@@ -186,10 +191,10 @@ def test_period_has_no_interval_if_one_of_its_weeks_has_none(tokyo):
 
 
 def test_own_residuals_widen_the_pooled_interval_and_never_narrow_it(tokyo):
-    load(tokyo, strata(("Osaka", 10, 1000), ("Kyoto", 10, 1000)))
-    load(tokyo, clinics("Osaka", d=100, e=200, f=100), clinics("Kyoto", g=100, h=200, i=100))
+    others = clinics("Osaka", d=100, e=200, f=100), clinics("Kyoto", g=100, h=200, i=100)
     # All three have a ratio of 1. Tokyo fits it exactly, Osaka nearly, and Kyoto badly.
-    load(tokyo, reports("2015-W02", a=100, b=200, c=100, d=110, e=190, f=100, g=190, h=140, i=70))
+    sent = reports("2015-W02", a=100, b=200, c=100, d=110, e=190, f=100, g=190, h=140, i=70)
+    load(tokyo, strata(("Osaka", 10, 1000), ("Kyoto", 10, 1000)), *others, sent)
     upper = tokyo.incidence("influenza", "2015-W02", by="region", method="ratio").set_index("region")["pooled_upper"]
     assert 1200 < upper["JP-13"] == approx(upper["JP-27"])
     assert upper["JP-26"] > 1.05 * upper["JP-27"]
@@ -205,8 +210,12 @@ def test_stratum_without_sentinels_borrows_the_ratio_and_its_error(tokyo):
 
 
 def test_stratum_borrows_only_for_the_weeks_that_it_missed(tokyo):
-    load(tokyo, strata(("Osaka", 5, 500)), clinics("Osaka", d=100, e=100))
-    load(tokyo, reports("2015-W02", a=10, b=14, c=16, d=30, e=30))
+    load(
+        tokyo,
+        strata(("Osaka", 5, 500)),
+        clinics("Osaka", d=100, e=100),
+        reports("2015-W02", a=10, b=14, c=16, d=30, e=30),
+    )
     row = estimate(tokyo, "2015-W01", "2015-W02", region="Osaka")
     assert (row.estimate, row.borrowed_share) == approx((50 + 150, 0.5))
     # Its own week fits exactly, so the whole variance is that of the borrowed one.

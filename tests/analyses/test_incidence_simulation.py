@@ -19,6 +19,11 @@ THIN = Synthetic("thin", slice(1, 7), share=0.25, missed=0.15)
 FIGURES = ("estimate", "se", "lower", "upper", "pooled_lower", "pooled_upper")
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def measure(scenario, replicates, method="ratio"):
     return coverage.measure(scenario.replicates(np.random.default_rng(7)), replicates, method)
 

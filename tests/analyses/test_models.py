@@ -18,6 +18,11 @@ from warehouse.errors import TeitenError
 OUTCOMES = ("infection", "prolonged_symptoms", "icu", "died", "symptom_days", "hospital_days")
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 @pytest.fixture(scope="module")
 def synthetic():
     rng = np.random.default_rng(5)
@@ -33,15 +38,16 @@ def loaded(new_db, synthetic):
 
 
 @pytest.fixture
-def study(new_db, loaded):
-    return new_db(loaded)
+def study(new_draft, loaded):
+    return new_draft(loaded)
 
 
 def stored(db):
     return [rows(db, f"from {table} order by all") for table in TABLES]
 
 
-def test_imprinting_matches_the_r_package(db, real):
+def test_imprinting_matches_the_r_package(new_db, real):
+    db = new_db()
     db.load(real / "imprinting" / "circulation.csv", add_regions={"US": "United States", "CN": "China"})
     for (region, year), expected in pd.read_csv(real / "imprinting" / "expected.csv").groupby(["region", "year"]):
         printed = cli(db, "imprinting", "--region", region, "--year", year, "--format", "csv").stdout
@@ -83,7 +89,8 @@ def test_model_recovers_the_demos_known_effect(demo):
     assert lower < cohort.TRUE_PROTECTION < upper < lower + 0.4
 
 
-def test_command_tells_of_rows_left_out_and_stores_what_it_prints(study):
+def test_command_tells_of_rows_left_out_and_stores_what_it_prints(new_db, loaded):
+    study = new_db(loaded)
     result = cli(study, "regress", "--study", "cohort", "--outcome", "icu", "--constrained", "--format", "json")
     for told in ("without_age", "without_protection", "Subtype by protection", "lab_result is negative"):
         assert told in result.stderr
@@ -103,7 +110,8 @@ def test_same_question_replaces_its_fit_and_another_is_kept_beside_it(study):
     assert found[0][1] != approx(found[1][1])
 
 
-def test_refresh_fits_again_after_a_revision(study, synthetic, new_db):
+def test_refresh_fits_again_after_a_revision(new_db, loaded, synthetic):
+    study = new_db(loaded)
     study.regress("cohort", "icu", subtype="h1n1", without="season")
     before = stored(study)
     load(study, synthetic[1].head(200).assign(icu=True).to_csv(index=False))
@@ -128,7 +136,8 @@ def test_separation_is_stored_as_a_reason_not_a_coefficient(db):
     assert estimate is None and note.startswith("separation")
 
 
-def test_infection_without_controls_is_refused_and_nothing_is_stored(db):
+def test_infection_without_controls_is_refused_and_nothing_is_stored(new_db):
+    db = new_db()
     load(db, "study,region,age,lab_result\ns,JP,30,H1\ns,JP,40,H1")
     result = cli(db, "regress", "--study", "s", "--outcome", "infection", "--subtype", "h1n1")
     assert result.exit_code and "tested negative" in result.stderr and not any(stored(db))

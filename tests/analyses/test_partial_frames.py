@@ -8,6 +8,11 @@ REPORTS = "institution_id,disease,week,cases\n" + "".join(f"{number},ili,2015-W0
 
 
 @pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
+@pytest.fixture
 def two_prefectures(db):
     load(db, SENTINELS, REPORTS, "year,region,type,institutions,outpatients\n2014,13,clinic_internal,10,1000")
     return db

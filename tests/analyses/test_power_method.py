@@ -18,6 +18,11 @@ INSTITUTIONS = "institution_id,survey_year,region,institution_type,outpatients\n
 )
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def reports(*weeks):
     return "institution_id,disease,week,sex,cases\n" + "".join(
         f"i{number},influenza,{WEEKS[week]},{sex},{CASES[week, place, number]}\n"
@@ -56,23 +61,23 @@ def test_weeks_and_domains_add_up_to_the_period(uneven):
     assert parts["estimate"].sum() == approx(power(uneven)["estimate"].item())
 
 
-def test_a_week_has_one_figure_whatever_is_asked_or_reported_later(new_db, uneven):
-    alone, db = power(uneven, WEEKS[4], None), new_db(uneven)
+def test_a_week_has_one_figure_whatever_is_asked_or_reported_later(new_draft, uneven):
+    alone, db = power(uneven, WEEKS[4], None), new_draft(uneven)
     load(db, reports(6))
     among = power(db, WEEKS[2], WEEKS[6], by="week").iloc[[2]]
     assert among[["estimate", "se"]].to_numpy() == approx(alone[["estimate", "se"]].to_numpy())
 
 
-def test_power_has_no_figure_on_strata_totals(new_db, uneven):
-    db = new_db(uneven)
+def test_power_has_no_figure_on_strata_totals(new_draft, uneven):
+    db = new_draft(uneven)
     load(db, "survey_year,region,institution_type,institutions,outpatients\n2014,13,clinic_pediatrics,300,200000")
     found = power(db, by="region").set_index("region")
     assert found["estimate"].isna().to_dict() == {"JP": True, "JP-13": True, "JP-14": False, "JP-15": False}
     assert "needs the outpatients of each institution of JP-13" in found["note"]["JP"]
 
 
-def test_k_stands_beside_representativeness(new_db, uneven, caplog):
-    db = new_db(uneven)
+def test_k_stands_beside_representativeness(new_draft, uneven, caplog):
+    db = new_draft(uneven)
     db.refresh()
     [(lower, upper, fitted_on)] = rows(db, "select k_lower, k_upper, k_of from representativeness")
     assert 0.4 < lower < 0.5 < upper < 0.6
@@ -85,7 +90,8 @@ def test_k_stands_beside_representativeness(new_db, uneven, caplog):
     ]
 
 
-def test_a_table_of_regions_says_when_the_papers_interval_is_too_short(db):
+def test_a_table_of_regions_says_when_the_papers_interval_is_too_short(new_db):
+    db = new_db()
     frame = "institution_id,survey_year,region,institution_type,outpatients\n" + "".join(
         f"i{number},2014,{13 + number % 2},clinic_pediatrics,100\n" for number in range(100)
     )

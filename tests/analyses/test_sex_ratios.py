@@ -5,7 +5,7 @@ import math
 
 import pytest
 from pytest import approx
-from support import cli, load, rows
+from support import cli, draft, load, rows
 
 from warehouse.errors import TeitenError
 
@@ -52,8 +52,8 @@ def mumps(new_db):
 
 
 @pytest.fixture
-def db(new_db, mumps):
-    return new_db(mumps)
+def db(new_draft, mumps):
+    return new_draft(mumps)
 
 
 def ratios(db, *arguments, **options):
@@ -104,7 +104,8 @@ def test_unknown_sex_and_age_are_counted_and_shown(db):
     assert result["note"]["unknown"] == "20 cases of unknown age, counted only in all"
 
 
-def test_zero_count_prints_an_exact_limit_and_no_infinity(db):
+def test_zero_count_prints_an_exact_limit_and_no_infinity(new_db, mumps):
+    db = new_db(mumps)
     load(db, AREA + "JP,mumps,2015-W02,male,0-4,5\nJP,mumps,2015-W02,female,5+,5")
     printed = cli(db, "sex-ratio", "--disease", "mumps", "--from", "2015-W02", "--format", "json").stdout
     boys, women, _ = json.loads(printed)
@@ -173,7 +174,8 @@ def test_report_with_a_blank_count_is_left_out_whole(db):
     assert list(ratios(db, "varicella", 2015).loc["all", ["male_cases", "female_cases"]]) == [30, 10]
 
 
-def test_study_counts_its_cases_but_not_its_negatives(db):
+def test_study_counts_its_cases_but_not_its_negatives(new_db, mumps):
+    db = new_db(mumps)
     load(db, STUDY)
     result = ratios(db, study="s")
     assert result[["male_cases", "female_cases"]].values.tolist() == [[2, 1], [0, 1], [2, 2]]
@@ -204,7 +206,8 @@ def test_refresh_stores_each_disease_and_year_that_tells_the_sexes_apart(db):
     assert list(stored["ratio"]) == list(db.sex_ratio("mumps", 2015)["ratio"])
 
 
-def test_incremental_refresh_equals_a_full_one(db, new_db):
+def test_incremental_refresh_equals_a_full_one(new_db, mumps):
+    db = new_db(mumps)
     load(db, UNIT_REPORTS, AREA + "JP,mumps,2016-W01,male,0-4,60\nJP,mumps,2016-W01,female,0-4,50")
     db.refresh()
     query = "from sex_ratios order by all"
@@ -214,15 +217,17 @@ def test_incremental_refresh_equals_a_full_one(db, new_db):
         lambda: load(db, REPORTS.replace("0,100", "0,120")),
         lambda: db.retract(rows(db, "select load_id from loads where layout = 'reports'")[0][0]),
     ):
-        before = rows(db, query)
-        change()
-        db.refresh()
-        full = new_db(db)
-        full.refresh(full=True)
-        assert before != rows(db, query) == rows(full, query)
+        with draft(db, save=True):
+            before = rows(db, query)
+            change()
+            db.refresh()
+        with draft(new_db(db)) as full:
+            full.refresh(full=True)
+            assert before != rows(db, query) == rows(full, query)
 
 
-def test_as_of_sees_the_report_before_its_revision(db):
+def test_as_of_sees_the_report_before_its_revision(new_db, mumps):
+    db = new_db(mumps)
     for cases, issued in ((10, "2015-01-14"), (12, "2015-02-01")):
         load(db, AREA + f"JP,mumps,2015-W02,male,0-4,{cases}", issued=issued)
     found = [ratios(db, "mumps", "2015-W02", as_of=day)["male_cases"]["all"] for day in ("2015-01-20", None)]

@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import openpyxl
 import pytest
 from support import cli, load, rows
@@ -14,12 +17,20 @@ ROSTER = """sentinel_id,region,institution_type,name,address
 LINKS = "select sentinel_id, survey_year, institution_id, decided_by from sentinel_links order by all"
 
 
-@pytest.fixture
-def review(db):
+@pytest.fixture(scope="module")
+def linked(new_db):
+    db = new_db()
     load(db, SURVEY.format(2014), ROSTER)
     path = db.path.with_name("review.xlsx")
     assert db.link(review=path)[["linked_share", "to_review"]].to_numpy().tolist() == [[0.5, 1]]
-    return path
+    return db
+
+
+@pytest.fixture
+def review(db, linked):
+    """The file to review. `db` becomes a copy of the warehouse that wrote it."""
+    shutil.copy(linked.path, db.path)
+    return Path(shutil.copy(linked.path.with_name("review.xlsx"), db.path.parent))
 
 
 def test_safe_match_is_accepted_and_a_doubtful_one_goes_to_a_person(db, review):
@@ -36,7 +47,7 @@ def test_advice_to_load_the_review_names_the_same_warehouse(db, review):
     assert f'--db "{db.path}"' in cli(db, "link", "--review", str(review)).stderr
 
 
-def test_persons_refusal_stands_against_another_run(db, review):
+def test_persons_refusal_outlasts_another_run(db, review):
     load(db, "sentinel_id,survey_year,institution_id,accept\n001,2014,01,no")
     db.link(review=review)
     assert rows(db, LINKS) == []

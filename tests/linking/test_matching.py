@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support import in_ci
 
 from warehouse.demo.roster import name_institutions, respell
 from warehouse.errors import TeitenError
@@ -47,7 +48,7 @@ def matched(sentinels, institutions):
     return list(found[["sentinel_id", "institution_id", "accepted"]].itertuples(index=False, name=None))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, *in_ci(2, 3)])
 def test_national_roster_is_94_percent_linked_and_under_half_a_percent_wrongly(seed):
     roster, survey = synthetic(seed)
     assert (len(roster), len(survey)) == (4_620, 66_463 - 185)

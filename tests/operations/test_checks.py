@@ -1,12 +1,17 @@
 import json
-import os
 import zipfile
 from datetime import date, timedelta
 
+import pytest
 from support import cli, load, rows, write
 
 LAND = "region,name,parent\nXX,Land,\nXX-A,Alder,XX\nXX-B,Birch,XX"
 ROSTER = "sentinel_id,region,institution_type\n" + "".join(f"S{number},13,clinic_internal\n" for number in range(1, 5))
+
+
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
 
 
 def network(first, others=(10,) * 12):
@@ -31,7 +36,8 @@ def found(db):
     return rows(db, 'select "check", period, coalesce(sentinel_id, region) from data_checks order by all')
 
 
-def test_epidemic_that_lifts_every_sentinel_is_no_finding(db):
+def test_epidemic_that_lifts_every_sentinel_is_no_finding(new_db):
+    db = new_db()
     wave = [1, 0, 1, 2, 1, 60, 200, 300, 90, 20, 3, 0]
     load(db, ROSTER, network([None, *wave[1:]], wave))
     assert found(db) == []
@@ -62,12 +68,12 @@ def test_sentinel_that_only_sends_zeros(db):
 
 
 def test_sources_that_disagree_beyond_their_numbers_of_sentinels(db):
-    load(db, ROSTER, network([10] * 12), areas("region,cases,sentinels", "13,42,4", "13,80,4"))
-    load(db, "disease,week,region,cases,sentinels\nili,2015-W03,13,80,8")
+    load(db, ROSTER, network([10] * 12), areas("region,cases,sentinels", "13,42,4", "13,80,4", "13,80,8"))
     assert found(db) == [("sources_disagree", "2015-W02", "JP-13")]
 
 
-def test_correction_that_lifts_the_parts_above_their_total(db):
+def test_correction_that_lifts_the_parts_above_their_total(new_db):
+    db = new_db()
     load(db, LAND, areas("region,cases", "XX,300 XX-A,100 XX-B,200"), issued="2015-01-10")
     load(db, areas("region,cases", "XX-A,900"), issued="2015-01-20")
     assert found(db) == [("parts_above_total", "2015-W01", "XX")]
@@ -113,11 +119,12 @@ def test_week_and_issue_date_in_the_future(db):
     assert [check for check, *_ in found(db)] == ["future", "future"]
 
 
-def test_update_sums_up_the_findings_of_what_it_loaded(db):
+def test_update_sums_up_the_findings_of_what_it_loaded(new_db, monkeypatch):
+    db = new_db()
+    monkeypatch.setattr("warehouse.operations.inbox.QUIET", 0)
     inbox = db.path.parent / "inbox"
     inbox.mkdir()
-    file = write(db, areas("region,cases,visits", "13,20,10"), "inbox/week.csv")
-    os.utime(file, (0, 0))
+    write(db, areas("region,cases,visits", "13,20,10"), "inbox/week.csv")
     assert "1 finding (1 impossible)" in cli(db, "update", inbox).stderr
 
 

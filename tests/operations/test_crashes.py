@@ -15,7 +15,7 @@ from pathlib import Path
 
 import duckdb
 import pytest
-from support import edit, load, write
+from support import edit, in_ci, load, write
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 import warehouse
@@ -42,14 +42,17 @@ def digests_in(connection):
         """select own.schema_name || '.' || own.table_name,
             string_agg('"' || column_name || '"', ', ' order by column_index)
         from duckdb_columns() own semi join duckdb_tables() using (table_oid)
-        where data_type != 'TIMESTAMP' and column_name != 'run_id' and table_name != 'fingerprints' group by all"""
+        where data_type != 'TIMESTAMP' and column_name != 'run_id' and table_name != 'fingerprints'
+            and (table_name, column_name) != ('built_weeks', 'digest') group by all"""
     ).fetchall()
+    kept = {"main.refresh_runs": "outcome = 'succeeded'", "main.settings": "setting != 'warehouse_id'"}
     digests = [
-        f"select '{name}', sum(hash({columns}))::varchar from {name}"
-        + " where outcome = 'succeeded'" * (name == "main.refresh_runs")
-        + " where setting != 'warehouse_id'" * (name == "main.settings")
+        f"select '{name}', sum(hash({columns}))::varchar from {name} where {kept.get(name, 'true')}"
         for name, columns in tables
     ]
+    if "teiten_internal.built_weeks" in dict(tables):  # Its digests include the time of loading.
+        outdated = "from teiten_internal.built_weeks except from teiten_internal.week_states"
+        digests.append(f"select 'outdated weeks', count(*)::varchar from ({outdated})")
     views = "select view_name, column_count::varchar from duckdb_views() where not internal"
     return dict(connection.execute(" union all ".join([*digests, views])).fetchall())
 
@@ -150,7 +153,7 @@ def apart():
         yield lambda *call: pool.submit(*call).result()
 
 
-VERBS = ["load", "refresh", "update", "retract", "sql", "create", "migrate in place", "upgrade"]
+VERBS = ["load", *in_ci("refresh", "update", "retract", "sql", "create", "migrate in place", "upgrade")]
 
 
 @pytest.fixture(scope="module", params=VERBS)

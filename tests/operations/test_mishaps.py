@@ -1,4 +1,4 @@
-"""A slip of the hand, a signal or a damaged file loses nothing."""
+"""A user's mistake, a signal or a damaged file loses nothing."""
 
 import gzip
 import os
@@ -146,9 +146,18 @@ def test_new_warehouse_and_the_copy_being_written_are_for_their_owner_alone(db):
         assert (db.path.stat().st_mode & 0o777, area.stat().st_mode & 0o777) == (0o600, 0o700)
 
 
-@pytest.mark.parametrize("lost", [1, 300_000, 2 * 262_144])
-def test_warehouse_that_has_lost_its_end_is_refused_and_left_alone(db, lost):
+@pytest.fixture(scope="module")
+def with_large_table(tmp_path_factory):
+    """Made from nothing, so that its blocks have the usual size."""
+    db = warehouse.connect(tmp_path_factory.mktemp("large") / "teiten.duckdb")
+    db.init()
     db.sql("create table mine as select hash(range) as n from range(400000)", write=True)
+    return db
+
+
+@pytest.mark.parametrize("lost", [1, 300_000, 2 * 262_144])
+def test_warehouse_that_has_lost_its_end_is_refused_and_left_alone(new_db, with_large_table, lost):
+    db = new_db(with_large_table)
     os.truncate(db.path, db.path.stat().st_size - lost)
     before = db.path.read_bytes()
     for action in (db.status, lambda: load(db, AREA), lambda: db.backup(db.path.with_name("copy.duckdb"))):
@@ -157,8 +166,8 @@ def test_warehouse_that_has_lost_its_end_is_refused_and_left_alone(db, lost):
     assert db.path.read_bytes() == before
 
 
-def test_warehouse_that_has_shrunk_is_not_taken_for_damaged(db):
-    db.sql("create table mine as select hash(range) as n from range(400000)", write=True)
+def test_warehouse_that_has_shrunk_is_not_taken_for_damaged(new_db, with_large_table):
+    db = new_db(with_large_table)
     db.sql("drop table mine", write=True)
     load(db, AREA)
     assert rows(db, "select cases from area_reports") == [(7,)]
@@ -176,8 +185,8 @@ def test_backup_is_a_whole_private_warehouse_with_the_steps_still_in_the_log(db,
     assert "replaces nothing" in cli(db, "backup", db.path).stderr
 
 
-def test_backup_of_a_warehouse_with_a_damaged_block_is_refused(db, tmp_path):
-    db.sql("create table mine as select hash(range) as n from range(400000)", write=True)
+def test_backup_of_a_warehouse_with_a_damaged_block_is_refused(new_db, with_large_table, tmp_path):
+    db = new_db(with_large_table)
     [(block,)] = rows(db, "select max(block_id) from pragma_storage_info('mine')")
     with db.path.open("r+b") as file:
         file.seek(3 * 4096 + block * 262_144 + 1000)

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 import pytest
-from support import cli, load, rows
+from support import EXHAUSTIVE, cli, draft, in_ci, load, rows
 
 from warehouse.analyses.series import reading as series
 
@@ -101,33 +101,39 @@ def results(db):
         ]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, *in_ci(1, 2, 3, 4, 5)])
 def test_incremental_refresh_equals_a_full_one(new_db, seed):
     rng, db = random.Random(seed), new_db()
     load(db, *(make(rng) for make in (institutions, sentinels, reports, reports, populations)), issued="2016-02-01")
     db.refresh()
-    for step in rng.sample([*FILES, None, None, None], 7):
-        if step:
-            load(db, step(rng), issued=f"2016-0{rng.randint(1, 4)}-01")
-        else:
-            standing = rows(db, "select load_id from loads where retracted_at is null order by all")
-            db.retract(rng.choice(standing)[0])
-        db.refresh()
-        twin = new_db(db)
-        twin.refresh(full=True)
-        for incremental, full in zip(results(db), results(twin), strict=True):
+    for step in rng.sample([*FILES, None, None, None], 7 if EXHAUSTIVE else 4):
+        with draft(db, save=True):
+            if step:
+                load(db, step(rng), issued=f"2016-0{rng.randint(1, 4)}-01")
+            else:
+                current = rows(db, "select load_id from loads where retracted_at is null order by all")
+                db.retract(rng.choice(current)[0])
+            db.refresh()
+        with draft(new_db(db)) as twin:
+            twin.refresh(full=True)
+            recomputed = results(twin)
+        for incremental, full in zip(results(db), recomputed, strict=True):
             pd.testing.assert_frame_equal(incremental, full, rtol=1e-12)
 
 
-@pytest.fixture
-def refreshed(db):
-    rng = random.Random(1)
+@pytest.fixture(scope="module")
+def two_years(new_db):
+    db, rng = new_db(), random.Random(1)
     history = [(f"s{n}", "influenza", week, n) for n in range(24) for week in ("2014-W05", "2015-W05")]
-    load(db, institutions(rng), sentinels(rng))
-    for year in ("2014", "2015"):
-        load(db, table("sentinel_id,disease,week,cases", [line for line in history if line[2][:4] == year]))
+    years = [[line for line in history if line[2][:4] == year] for year in ("2014", "2015")]
+    load(db, institutions(rng), sentinels(rng), *(table("sentinel_id,disease,week,cases", lines) for lines in years))
     db.refresh()
     return db
+
+
+@pytest.fixture
+def refreshed(new_db, two_years):
+    return new_db(two_years)
 
 
 def test_refresh_with_nothing_new_does_nothing(refreshed):
@@ -162,7 +168,9 @@ def test_bi_info_is_not_stale_after_a_replacement_and_a_refresh(db):
     assert rows(db, "select is_stale from bi_info") == [(False,)]
 
 
-def test_nowcasts_forget_a_replaced_load_when_it_is_retracted(db):
+def test_nowcasts_forget_a_replaced_load_when_it_is_retracted(new_draft):
+    db = new_draft()
+
     def issues(region, first_report):
         weeks = [(week, date.fromisocalendar(2015, week + 1, 3)) for week in range(2, 32)]
         lines = [f"{region},influenza,2015-W{week:02},{day},{first_report + week % 5}" for week, day in weeks]

@@ -181,7 +181,7 @@ def chromium(site):
     for flag in [
         *flags,
         "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        *["no-sandbox"] * (os.geteuid() == 0),
+        *(["no-sandbox"] if os.geteuid() == 0 else []),
     ]:
         options.add_argument(f"--{flag}")
     # Given a driver's path, Selenium downloads nothing.

@@ -10,6 +10,11 @@ from support import load, rows
 from warehouse.publish.relations import FIGURES
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 @pytest.fixture(scope="module")
 def nested(new_db):
     db = new_db()

@@ -11,7 +11,7 @@ import duckdb
 import histories
 import pytest
 from publishing import Target, fill
-from support import cli, load, start
+from support import EXHAUSTIVE, cli, draft, in_ci, load, start
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 import warehouse
@@ -35,6 +35,15 @@ def place(request, tmp_path):
     return make
 
 
+@pytest.fixture(scope="module")
+def one_week(new_db):
+    """Copy it before writing."""
+    db = new_db()
+    load(db, AREAS + "13,influenza,2015-W05,50,5")
+    db.refresh()
+    return db
+
+
 def comparable(records):
     def cell(value):
         return f"{value:.9g}" if isinstance(value, float) else str(value)
@@ -50,15 +59,16 @@ def in_warehouse(db):
     return published(Target("duckdb", db.path))
 
 
-@pytest.mark.parametrize(("seed", "kind"), [(1, "duckdb"), (2, "duckdb"), (3, "parquet"), (4, "postgresql")])
+@pytest.mark.parametrize(("seed", "kind"), [(1, "duckdb"), *in_ci((2, "duckdb"), (3, "parquet"), (4, "postgresql"))])
 def test_random_history_leaves_the_target_equal_to_a_full_refresh(db, new_db, place, seed, kind):
     rng, target = random.Random(seed), place(kind)
     histories.begin(db, rng)
-    for _ in range(5):
-        for _ in range(rng.randint(1, 3)):
-            histories.change(db, rng)
-        if rng.random() < 0.7:
-            db.refresh()
+    for _ in range(5 if EXHAUSTIVE else 3):
+        with draft(db, save=True):
+            for _ in range(rng.randint(1, 3)):
+                histories.change(db, rng)
+            if rng.random() < 0.7:
+                db.refresh()
         db.publish(target.location)
         assert published(target) == in_warehouse(db)
     db.refresh(publish=target.location)
@@ -67,16 +77,32 @@ def test_random_history_leaves_the_target_equal_to_a_full_refresh(db, new_db, pl
     assert published(target) == in_warehouse(twin)
 
 
+def digests(path):
+    """Of each published table, its columns, its number of rows and a hash of them. For tables too large to fetch."""
+    found = {}
+    with duckdb.connect(path, read_only=True) as plain:
+        for table in RELATIONS:
+            columns = {name: kind for name, kind, *_ in plain.execute(f"describe {table}").fetchall()}
+            cells = [
+                f"printf('%.9g', \"{name}\")" if kind == "DOUBLE" else f'"{name}"::varchar'
+                for name, kind in columns.items()
+                if name not in _OF_THE_RUN
+            ]
+            digest = f"select count(*), sum(hash(hash({', '.join(cells)}))) from {table}"
+            found[table] = list(columns), plain.execute(digest).fetchall()
+    return found
+
+
 def test_reading_season_by_season_gives_the_rows_of_the_views(demo, place, monkeypatch):
     monkeypatch.setattr(seasons, "MOST_REPORTS", 12_000)
     demo.publish((target := place("duckdb")).location)
-    assert published(target) == in_warehouse(demo)
+    assert digests(target.location) == digests(demo.path)
 
 
 def test_sentinel_that_first_reports_in_autumn_is_expected_in_the_season_before(db, place):
-    load(db, INSTITUTIONS, "institution_id,disease,week,cases\nprivate-0,influenza,2015-W05,1")
-    load(db, "institution_id,disease,week,cases\nprivate-1,influenza,2016-W40,1")
-    db.publish((target := place("duckdb")).location)
+    sent = "institution_id,disease,week,cases\nprivate-0,influenza,2015-W05,1\nprivate-1,influenza,2016-W40,1"
+    load(db, INSTITUTIONS, sent)
+    db.publish((target := place("duckdb")).location, tables="reporting_completeness")
     load(db, "institution_id,disease,week,cases\nprivate-1,influenza,2015-W40,1")
     db.publish(target.location)
     [weeks] = target.read("reporting_completeness")
@@ -97,10 +123,8 @@ def test_new_week_writes_only_its_rows_to_postgresql(db, place, server):
 
 @pytest.mark.parametrize("kind", [*KINDS, "csv", "xlsx"])
 @pytest.mark.parametrize("public", [False, True])
-def test_nothing_new_writes_nothing(db, place, request, tmp_path, kind, public):
-    target = place(kind)
-    load(db, AREAS + "13,influenza,2015-W05,50,5")
-    db.refresh()
+def test_nothing_new_writes_nothing(one_week, place, request, tmp_path, kind, public):
+    db, target = one_week, place(kind)
     db.publish(target.location, public=public, **target.options)
 
     def state():
@@ -109,7 +133,7 @@ def test_nothing_new_writes_nothing(db, place, request, tmp_path, kind, public):
         return {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*") if path.is_file()}
 
     before = state()
-    options = ["--file-format", "csv"] * (kind == "csv")
+    options = ["--file-format", "csv"] if kind == "csv" else []
     assert "Nothing is new" in cli(db, "publish", target.location, *options).stderr
     assert state() == before
 
@@ -119,7 +143,7 @@ def test_unchanged_file_of_a_folder_is_not_written_again(db, place):
     files = []
     for week in (5, 6):
         load(db, f"{AREAS}13,influenza,2015-W0{week},50,5")
-        db.publish(folder)
+        db.publish(folder, tables="area_weekly,weeks")
         files.append({path.stem: path.stat().st_ino for path in folder.glob("current/*/*.parquet")})
     assert files[0]["weeks"] == files[1]["weeks"]
     assert files[0]["area_weekly"] != files[1]["area_weekly"]
@@ -127,9 +151,8 @@ def test_unchanged_file_of_a_folder_is_not_written_again(db, place):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("edit", ["update {} set cases = 0", "delete from {} where region = 'JP'", "drop table {}"])
-def test_rows_that_someone_changed_at_the_target_are_put_right(db, place, request, kind, edit):
-    target = place(kind)
-    load(db, AREAS + "13,influenza,2015-W05,50,5")
+def test_rows_that_someone_changed_at_the_target_are_put_right(one_week, place, request, kind, edit):
+    db, target = one_week, place(kind)
     db.publish(target.location, tables="area_weekly")
     if kind == "postgresql":
         request.getfixturevalue("server").execute(edit.format("teiten.area_weekly"))
@@ -151,13 +174,13 @@ def test_target_follows_a_restored_backup_whose_loads_have_the_same_numbers(db, 
     for rate in (300, 3):
         shutil.copy(backup, db.path)
         load(db, f"{rates}2016-W03,13,{rate}")
-        db.refresh(publish=target.location)
+        db.refresh()
+        db.publish(target.location, tables="area_weekly")
     assert max(row["rate"] for row in target.read("area_weekly")[0]) == 3
 
 
-def test_edit_that_is_committed_during_a_publish_is_put_right_by_the_next(db, place, server, monkeypatch):
-    target, change_of = place("postgresql"), changes.change_of
-    load(db, AREAS + "13,influenza,2015-W05,50,5")
+def test_edit_that_is_committed_during_a_publish_is_put_right_by_the_next(new_db, one_week, place, server, monkeypatch):
+    db, target, change_of = new_db(one_week), place("postgresql"), changes.change_of
     db.publish(target.location, tables="area_weekly")
     load(db, AREAS + "13,influenza,2015-W06,60,5")
 
@@ -229,10 +252,9 @@ def test_large_workbook_names_the_flags_for_a_smaller_one(db, place, monkeypatch
     assert "--tables bi and --from WEEK" in cli(db, "publish", place("xlsx").location, "--tables", "bi").stderr
 
 
-def test_publish_that_is_waiting_does_not_hold_up_a_load_and_then_sends_the_newest(db, place):
-    target = place("duckdb")
-    load(db, AREAS + "13,influenza,2015-W05,50,5")
-    db.refresh(publish=target.location)
+def test_publish_that_is_waiting_does_not_hold_up_a_load_and_then_sends_the_newest(new_db, one_week, place):
+    db, target = new_db(one_week), place("duckdb")
+    db.publish(target.location, tables="area_weekly")
     load(db, AREAS + "13,influenza,2015-W06,60,5")
     with duckdb.connect(target.location):
         run = start(db, "refresh", "--publish", target.location)
@@ -264,9 +286,8 @@ def test_server_that_stops_answering_ends_the_publish(place, server, source, mon
     assert target.edition() == 1
 
 
-def test_mark_of_release_1_1_is_read_and_its_copy_is_written_whole(db, place):
-    target = place("duckdb")
-    load(db, AREAS + "13,influenza,2015-W05,50,5")
+def test_mark_of_release_1_1_is_read_and_its_copy_is_written_whole(one_week, place):
+    db, target = one_week, place("duckdb")
     db.publish(target.location)
     with duckdb.connect(target.location) as plain:
         mark = json.loads(plain.execute("select max(mark) from _teiten_published").fetchone()[0])

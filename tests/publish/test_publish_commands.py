@@ -34,7 +34,8 @@ def test_results_go_out_and_nothing_about_one_institution_or_patient(network, ki
     if kind == "postgresql":
         request.getfixturevalue("server")
         place = f"{request.getfixturevalue('cluster')}/postgres"
-    assert cli(network, "publish", place, *["--file-format", "csv"] * (kind == "csv")).exit_code == 0
+    options = ["--file-format", "csv"] if kind == "csv" else []
+    assert cli(network, "publish", place, *options).exit_code == 0
     target = Target(kind, place)
     assert weekly_cases(target) == [600]
     assert "private" not in repr(target.read(*RELATIONS)).lower()
@@ -57,7 +58,7 @@ def test_refresh_publishes_what_it_computed_and_publish_alone_warns_of_stale_res
 def test_run_in_the_wrong_folder_leaves_the_copy(network, tmp_path):
     target, inbox = Target("parquet", tmp_path / "out"), tmp_path / "inbox"
     other = warehouse.connect(tmp_path / "teiten.duckdb")
-    network.publish(target.location)
+    network.publish(target.location, tables="incidence_estimates")
     inbox.mkdir()
     result = cli(other, "update", inbox, "--publish", target.location)
     assert result.exit_code == 1 and "warehouse is empty" in result.stderr

@@ -1,4 +1,4 @@
-"""A slip of the hand, or a place that others use too, loses nothing."""
+"""A user's mistake, or a place that others use too, loses nothing."""
 
 import os
 import tempfile

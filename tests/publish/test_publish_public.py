@@ -26,7 +26,7 @@ KEYS = dict(
 )
 
 
-def settled(sums, known):
+def determined(sums, known):
     """The unknowns that can take only one value, given that each (whole, parts) adds up and nothing is negative."""
     unknowns = sorted({name for whole, parts in sums for name in (whole, *parts)} - known.keys())
     matrix, right = np.zeros((len(sums), len(unknowns))), np.zeros(len(sums))
@@ -110,12 +110,12 @@ def test_small_figures_are_withheld_with_all_that_stands_beside_them(copies):
 
 def test_no_withheld_count_follows_from_all_the_published_sums(copies):
     full, public = copies
-    assert settled(*sums_and_known(full, public, "reported_cases")) == []
+    assert determined(*sums_and_known(full, public, "reported_cases")) == []
 
 
 def test_the_same_solve_recovers_counts_when_only_the_small_ones_are_blanked(copies):
     blanked = {table: frame.where(frame["reported_cases"] >= 5) for table, frame in copies[0].items()}
-    assert settled(*sums_and_known(copies[0], blanked, "reported_cases"))
+    assert determined(*sums_and_known(copies[0], blanked, "reported_cases"))
 
 
 def test_estimates_leave_more_than_one_way_to_share_out_the_withheld_cases(copies):
@@ -146,7 +146,7 @@ def test_season_under_way_is_withheld_since_next_weeks_copy_would_give_its_week_
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_no_count_is_settled_in_random_tables(seed):
+def test_no_count_is_determined_in_random_tables(seed):
     chance = random.Random(seed)
     names = [f"r{number}" for number in range(chance.randint(1, 5))]
     sentinels = {name: chance.choice([1, 3, 3, 9, None]) for name in names}
@@ -174,7 +174,7 @@ def test_no_count_is_settled_in_random_tables(seed):
         withholder.week(week)
     withholder.season(weeks, [cells[name] for name in names], set())
     assert all(each.withheld for each in cells.values() if each.cases < 5 or each.sentinels == 1)
-    assert settled(sums, {key: each.cases for key, each in cells.items() if not each.withheld}) == []
+    assert determined(sums, {key: each.cases for key, each in cells.items() if not each.withheld}) == []
 
 
 def test_rate_alone_and_alert_do_not_give_a_small_count_away(db, tmp_path):

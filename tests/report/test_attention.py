@@ -11,6 +11,11 @@ from support import load
 from warehouse.report.attention import small_curve
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def winters(region, last_cases=None):
     """Seven years of influenza, to 2015-W05, at 100 sentinels."""
     rows = []
@@ -108,8 +113,8 @@ def test_laboratory_results_alone_make_a_bulletin(db):
     assert "RSV: 7 of 100 specimens were positive this week (7.0%)." in words(bulletin(db, region="Tokyo"))
 
 
-def test_nowcast_is_on_the_page_of_the_demos_late_reports(demo, new_db):
-    db = new_db(demo)
+def test_nowcast_is_on_the_page_of_the_demos_late_reports(demo, new_draft):
+    db = new_draft(demo)
     [row] = db.nowcast("rsv_infection", region="JP").tail(1).itertuples()
     text = words(bulletin(db, disease="rsv_infection"))
     assert f"Nowcast {float(f'{row.nowcast:.3g}'):,.0f}" in text and "Once reports are in" in text

@@ -14,6 +14,11 @@ from warehouse.report.issue import choose
 from warehouse.report.language import Language, about
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 @pytest.fixture(scope="module")
 def network(new_db):
     db = new_db()
@@ -62,8 +67,8 @@ def test_charts_draw_the_figures_and_break_at_a_missing_week(network):
         assert drawn(charts.sex_ratios, ratios[:2], language=english)[-1] == [2, 2]
 
 
-def test_stale_estimates_are_said_to_be(network, new_db):
-    db = new_db(network)
+def test_stale_estimates_are_said_to_be(network, new_draft):
+    db = new_draft(network)
     load(db, reports("2015-W05"))
     text = words(bulletin(db))
     assert "estimates are older than the reports: 1 load added" in text
@@ -140,8 +145,8 @@ def test_demo_has_every_part_in_one_file_and_says_that_it_is_synthetic(demo):
     assert "<script" not in page
 
 
-def test_studies_of_influenza_stay_out_of_another_diseases_bulletin(demo, new_db):
-    text = words(bulletin(db := new_db(demo), disease="mumps"))
+def test_studies_of_influenza_stay_out_of_another_diseases_bulletin(demo, new_draft):
+    text = words(bulletin(db := new_draft(demo), disease="mumps"))
     assert not db.path.with_name("report-studies.html").exists()
     assert "Age and sex" in text and "burden" not in text and "Age curves" not in text
 

@@ -22,7 +22,7 @@ def browser():
     options.binary_location = program
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in ["headless", *QUIET.split(), *["no-sandbox"] * as_root]:
+    for flag in ["headless", *QUIET.split(), *(["no-sandbox"] if as_root else [])]:
         options.add_argument(f"--{flag}")
     # Given a driver's path, Selenium downloads nothing.
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:

@@ -4,6 +4,11 @@ import pytest
 from support import load, rows
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def weekly(disease, rates, first=date(2015, 1, 5), region="JP-13"):
     """Area reports from 100 sentinels. None is a week without a row, and "" one with a blank count."""
     return "region,disease,date,cases,sentinels\n" + "".join(
@@ -71,7 +76,8 @@ def test_warning_stays_with_its_region_and_disease(db):
     assert (alerts(db), alerts(db, "JP-14")) == (["warning", "none"], ["advisory"])
 
 
-def test_revision_takes_back_the_warning_that_it_began(db):
+def test_revision_takes_back_the_warning_that_it_began(new_db):
+    db = new_db()
     load(db, weekly("influenza", [30, 15]), issued="2015-01-20")
     load(db, weekly("influenza", [29]), issued="2015-02-20")
     assert alerts(db) == ["advisory", "advisory"]

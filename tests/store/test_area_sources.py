@@ -10,6 +10,11 @@ ROSTER = "sentinel_id,region,institution_type\n" + "".join(
 )
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def figures(db, areas, reports, roster=ROSTER):
     """The cases of each region, given area reports (region,cases,sentinels) and sentinels' reports in one week."""
 
@@ -25,7 +30,7 @@ def figures(db, areas, reports, roster=ROSTER):
 @pytest.mark.parametrize(
     ("area", "cases"), [("400,5", 400), ("400,4", 7), ("15,", 15), ("14,", 7), (",100", 7)], ids=str
 )
-def test_sentinels_stand_from_half_of_the_sentinels_or_else_of_the_cases(db, area, cases):
+def test_sentinels_are_used_from_half_of_the_sentinels_or_else_of_the_cases(db, area, cases):
     assert figures(db, f"XX-A,{area} XX-B,0,", "A1,3 A2,4") == {"XX": cases, "XX-A": cases, "XX-B": 0}
 
 
@@ -43,14 +48,14 @@ def test_one_sentinel_placed_in_the_whole_does_not_displace_the_area_reports_of_
     assert figures(db, "XX-A,40, XX-B,50,", "S1,2", roster) == {"XX": 90, "XX-A": 40, "XX-B": 50}
 
 
-def test_sum_takes_what_stands_in_each_part(db):
+def test_sum_takes_the_chosen_source_of_each_subregion(db):
     assert figures(db, "XX-A,40,10 XX-B,6,2", "A1,3 B1,5") == {"XX": 45, "XX-A": 40, "XX-B": 5}
     assert rows(db, "select sentinels, source from area_weekly where region = 'XX'") == [
         (11, "reports and area_reports")
     ]
 
 
-def test_area_report_stands_for_all_regions_below_it(db):
+def test_area_report_displaces_all_regions_below_it(db):
     load(db, LAND, "region,name,parent\nXX-A1,Ash,XX-A\nXX-A2,Aspen,XX-A")
     load(db, "region,disease,week,cases\nXX-A1,ili,2015-W05,1\nXX-B,ili,2015-W05,5")
     whole = "select cases, is_partial from area_weekly where region = 'XX'"
@@ -117,7 +122,8 @@ def test_week_is_in_progress_until_a_later_one_comes_and_again_if_that_is_retrac
     assert marks() == [(9, True, True)]
 
 
-def test_replaced_load_leaves_the_weeks_that_its_successor_lacks(db):
+def test_replaced_load_leaves_the_weeks_that_its_successor_lacks(new_db):
+    db = new_db()
     load(db, "region,disease,week,cases\n13,ili,2015-W05,1\n13,ili,2015-W06,2", issued="2015-02-10")
     load(db, "region,disease,week,cases\n13,ili,2015-W06,3", issued="2015-02-20", replaces=[1])
     assert rows(db, "select period, cases from area_weekly where region = 'JP'") == [("2015-W06", 3)]
@@ -127,7 +133,7 @@ def test_replaced_load_leaves_the_weeks_that_its_successor_lacks(db):
 TREE = {"XX": ["XX-A", "XX-B"], "XX-A": ["XX-A1", "XX-A2"], "XX-B": [], "XX-A1": [], "XX-A2": []}
 
 
-def standing(region, areas, units):
+def sources_of(region, areas, units):
     """The rules of the manual, region by region: the (source, cases) that make up a region's figure."""
 
     def inside(name):
@@ -136,11 +142,11 @@ def standing(region, areas, units):
     cases, sentinels = areas.get(region, (None, None))
     rival = sum(areas[part][0] for part in TREE[region] if part in areas) if cases is None else cases
     is_half = 2 * len(inside(region)) >= sentinels if sentinels else 2 * sum(inside(region)) >= rival
-    sentinels_stand = is_half and (units[region] or (TREE[region] and all(map(inside, TREE[region]))))
-    below = [figure for part in TREE[region] for figure in standing(part, areas, units)]
-    if sentinels_stand and units[region]:
+    uses_sentinels = is_half and (units[region] or (TREE[region] and all(map(inside, TREE[region]))))
+    below = [figure for part in TREE[region] for figure in sources_of(part, areas, units)]
+    if uses_sentinels and units[region]:
         return [("units", sum(units[region])), *(figure for figure in below if figure[0] == "units")]
-    return below if sentinels_stand or cases is None else [("area", cases)]
+    return below if uses_sentinels or cases is None else [("area", cases)]
 
 
 def test_every_mix_of_sources_in_a_tree_follows_the_rules(db):
@@ -152,7 +158,7 @@ def test_every_mix_of_sources_in_a_tree_follows_the_rules(db):
         area_rows += [f"{name},ili,{day},{cases},{sentinels}" for name, (cases, sentinels) in areas.items()]
         unit_rows += [f"{name}-{at},ili,{day},{cases}" for name in TREE for at, cases in enumerate(units[name])]
         for name in TREE:
-            if found := standing(name, areas, units):
+            if found := sources_of(name, areas, units):
                 expected[name, day] = sum(cases for _, cases in found)
     roster = ["sentinel_id,region,institution_type", *(f"{x}-{at},{x},clinic_internal" for x in TREE for at in (0, 1))]
     load(db, f"{LAND}\nXX-A1,Ash,XX-A\nXX-A2,Aspen,XX-A", *map("\n".join, (roster, area_rows, unit_rows)))

@@ -6,7 +6,7 @@ import re
 import duckdb
 import histories
 import pytest
-from support import cli, load, rows
+from support import EXHAUSTIVE, cli, client, draft, edit, in_ci, load, rows
 from tiny_network import INSTITUTIONS, reports
 
 import warehouse
@@ -18,21 +18,21 @@ AREAS = "region,disease,week,cases,sentinels\n"
 
 
 def derived(db):
-    with duckdb.connect(db.path, read_only=True) as plain:
+    with client(db) as plain:
         return {name: plain.execute(f"from teiten_internal.stored_{name} order by all").fetchall() for name in STORED}
 
 
 def rebuilt(db, new_db):
-    twin = new_db(db)
-    twin.refresh(full=True)
-    return derived(twin)
+    with draft(new_db(db)) as twin:
+        twin.refresh(full=True)
+        return derived(twin)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, *in_ci(2, 3)])
 def test_derived_tables_equal_those_built_from_nothing_after_every_change(db, new_db, seed):
     rng = random.Random(seed)
     histories.begin(db, rng)
-    for _ in range(8):
+    for _ in range(8 if EXHAUSTIVE else 5):
         histories.change(db, rng)
         assert derived(db) == rebuilt(db, new_db)
 
@@ -46,13 +46,14 @@ def test_building_week_by_week_gives_the_same_rows(db, new_db, monkeypatch):
     assert derived(db) == rebuilt(db, new_db)
 
 
-@pytest.mark.parametrize("seed", [5, 6])
+@pytest.mark.parametrize("seed", [5, *in_ci(6)])
 def test_as_of_equals_the_models_worked_out_without_stored_rows(db, seed):
-    """A plain client that sets the variable gets no stand-ins, and so every view from its SQL."""
+    """A plain client that sets the variable gets no temporary tables, and so every view from its SQL."""
     rng = random.Random(seed)
-    histories.begin(db, rng)
-    for _ in range(8):
-        histories.change(db, rng)
+    with draft(db, save=True):
+        histories.begin(db, rng)
+        for _ in range(8):
+            histories.change(db, rng)
     for view in ("alerts", "area_weekly", "sentinel_weeks"):
         with duckdb.connect(db.path, read_only=True) as plain:
             wanted = plain.execute(f"set variable as_of = '2015-10-14'; from {view} order by all").df()
@@ -69,6 +70,13 @@ def test_new_week_leaves_other_weeks_and_the_frame_alone(db):
     assert rows(db, "select source from frame") == [("mark",)]
     db.refresh(full=True)
     assert rows(db, "from area_weekly, frame where 'mark' in (note, frame.source)") == []
+
+
+def test_new_week_does_not_even_rebuild_the_surveys(db):
+    load(db, INSTITUTIONS, reports("2015-W01"))
+    edit(db, "update teiten_internal.stored_institutions set name = 'mark'")
+    load(db, reports("2015-W02"))
+    assert rows(db, "select distinct name from institutions") == [("mark",)]
 
 
 def test_warning_carries_on_from_stored_weeks_and_follows_their_revision(db):
@@ -110,8 +118,16 @@ def test_views_work_in_a_warehouse_that_is_attached_under_another_name(db):
             assert plain.execute(f"select max(cases) > 0 from other.{view}").fetchall() == [(True,)]
 
 
+@pytest.fixture(scope="module")
+def one_report(new_db):
+    db = new_db()
+    load(db, AREAS + "2,influenza,2015-W05,3,1")
+    db.refresh()
+    return db
+
+
 @pytest.mark.parametrize(
-    "edit",
+    "statement",
     [
         "update loaded_area_reports set cases = 300",
         "update loaded_area_reports set disease = 'mumps'; from nowhere",
@@ -124,17 +140,16 @@ def test_views_work_in_a_warehouse_that_is_attached_under_another_name(db):
         "drop schema teiten_internal cascade",
     ],
 )
-def test_edit_of_what_is_teitens_is_refused_whole(db, edit):
-    load(db, AREAS + "2,influenza,2015-W05,3,1")
-    db.refresh()
+def test_edit_of_what_is_teitens_is_refused_whole(new_db, one_report, statement):
+    db = new_db(one_report)
     before = db.path.read_bytes()
     with pytest.raises(warehouse.TeitenError, match=r"teiten's own .* Nothing was changed"):
-        db.sql(f"create table mine as select 1; {edit}", write=True)
+        db.sql(f"create table mine as select 1; {statement}", write=True)
     assert db.path.read_bytes() == before
 
 
-def test_full_refresh_takes_up_an_edit_by_another_program(db):
-    load(db, AREAS + "2,influenza,2015-W05,3,1")
+def test_full_refresh_takes_up_an_edit_by_another_program(new_db, one_report):
+    db = new_db(one_report)
     with duckdb.connect(db.path) as plain:
         plain.execute("update loaded_area_reports set cases = 300, disease = 'mumps', start_date = start_date + 70")
     db.refresh(full=True)
@@ -149,8 +164,7 @@ def test_users_settings_do_not_reach_the_saving(db, setting):
     assert rows(db, "from mine") == [(7,)]
 
 
-def test_own_table_made_from_teitens_is_no_edit(db):
-    load(db, AREAS + "2,influenza,2015-W05,3,1")
-    db.refresh()
+def test_own_table_made_from_teitens_is_no_edit(new_db, one_report):
+    db = new_db(one_report)
     assert cli(db, "sql", "--write", "create table mine as from loaded_area_reports").stderr == ""
     assert rows(db, "select cases, is_stale from mine, bi_info") == [(3, False)]

@@ -4,6 +4,11 @@ from support import load, rows
 from warehouse import TeitenError
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def results(db, text, **options):
     """Rows of Tokyo in 2015-W05."""
     header, *lines = text.split()
@@ -43,7 +48,8 @@ def test_age_groups_add_up_unless_there_is_a_total(db):
     assert weekly(db) == {"h3n2": [45, 7], "h1n1pdm09": [45, 1]}
 
 
-def test_later_issue_replaces_its_own_source_and_pathogen(db):
+def test_later_issue_replaces_its_own_source_and_pathogen(new_db):
+    db = new_db()
     header = "source,subtype,tested,positive"
     results(db, f"{header} clinics,a_untyped,20,5 clinics,rsv,9,1 hospitals,a_untyped,7,2", issued="2015-02-04")
     results(db, f"{header} clinics,h3n2,22,5", issued="2015-02-11")
@@ -63,7 +69,7 @@ def test_later_issue_replaces_its_own_source_and_pathogen(db):
         ("subtype,tested,positive h3n2,20,1 A(H3),20,2", "duplicate"),
         ("subtype,tested,positive H5N1,20,1", "is not a subtype"),
         ("subtype,tested,positive total,20,1", "is not a subtype"),
-        ("subtype,tested,positive B,20,3 BVic,20,1", "beside its subtypes"),
+        ("subtype,tested,positive B,20,3 BVic,20,1", "listed with its subtypes"),
         ("age_group,subtype,tested,positive 0-14,rsv,9,1 5-9,rsv,4,1", "overlaps"),
     ],
 )

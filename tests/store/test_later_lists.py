@@ -10,6 +10,11 @@ TERMS = "select region, institution_id from sentinel_terms where sentinel_id = '
 FIRST, MOVE = ROSTER + "S1,Tokyo,clinic_pediatrics,A,", ROSTER + "S1,Osaka,clinic_pediatrics,E,2015-W15"
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 @pytest.mark.parametrize(
     ("today", "link"),
     [

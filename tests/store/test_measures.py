@@ -4,6 +4,11 @@ from support import cli, load, rows, write
 from warehouse import TeitenError
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def report(db, text, **options):
     """Rows of influenza in 2015-W05."""
     header, *lines = text.split()
@@ -114,7 +119,8 @@ def test_rate_of_doubtful_meaning_is_refused(db, text, cause):
         report(db, text)
 
 
-def test_rate_without_a_unit_beside_cases_is_ignored_aloud(db):
+def test_rate_without_a_unit_beside_cases_is_ignored_aloud(new_db):
+    db = new_db()
     file = write(db, "region,disease,week,cases,rate\n13,influenza,2015-W05,30,2")
     assert "ignored the rate" in cli(db, "load", file).stderr
     assert weekly(db) == (30, None, None)
@@ -137,7 +143,8 @@ def test_levels_apply_only_to_a_rate_of_their_unit(db):
     ]
 
 
-def test_each_issue_in_one_file_keeps_its_own_visits_and_rates(db):
+def test_each_issue_in_one_file_keeps_its_own_visits_and_rates(new_db):
+    db = new_db()
     issues = "13,2015-02-04,10,100,, 13,2015-02-11,12,400,, 14,2015-02-04,,,5,per_100000 14,2015-02-11,,,6,per_100000"
     report(db, f"region,issued,cases,visits,rate,rate_unit {issues}")
     rates = "select rate from area_weekly where region != 'JP' order by region"

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 import pytest
-from support import load
+from support import draft, load
 
 TYPES = ("clinic_pediatrics", "hospital_pediatrics", "clinic_internal")
 FIGURES = {
@@ -151,13 +151,14 @@ def told(new_db, request):
     db, history = new_db(), History(request.param)
     changes = history.rng.sample(["move", "close", "merge", "redraw", "survey", "widen", "days", "replacement"], 8)
     years = range(2010, 2011 + len(changes))
-    load(db, *history.begin(years))
-    db.refresh()
-    states, firsts = [figures(db)], []
-    for change, year in zip(changes, years[1:], strict=True):
-        firsts.append(history.tell(db, change, year))
+    with draft(db, save=True):
+        load(db, *history.begin(years))
         db.refresh()
-        states.append(figures(db))
+        states, firsts = [figures(db)], []
+        for change, year in zip(changes, years[1:], strict=True):
+            firsts.append(history.tell(db, change, year))
+            db.refresh()
+            states.append(figures(db))
     return db, states, firsts
 
 

@@ -16,6 +16,11 @@ ROSTER = "sentinel_id,region,institution_type,institution_id,active_from,active_
 REGIONS = "region,name,parent,active_from,active_to\n"
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def survey(year, *strata):
     """From (the four identifiers, region, type)."""
     return "institution_id,survey_year,region,institution_type,outpatients\n" + "".join(
@@ -133,14 +138,14 @@ IN_FORCE = """select string_agg(concat_ws(' ', region[4:], institution_type[1], 
     ],
     ids=["a type", "a region", "strata that report", "a stratum that does not", "but for one that it lists again"],
 )
-def test_what_a_survey_lacks_stays_on_the_earlier_one(new_db, surveyed, later, in_force):
-    db = new_db(surveyed)
+def test_what_a_survey_lacks_stays_on_the_earlier_one(new_draft, surveyed, later, in_force):
+    db = new_draft(surveyed)
     load(db, survey(2017, *later))
     assert rows(db, IN_FORCE) == [(in_force,)]
 
 
-def test_a_figure_says_what_is_left_on_an_earlier_survey(new_db, surveyed):
-    db = new_db(surveyed)
+def test_a_figure_says_what_is_left_on_an_earlier_survey(new_draft, surveyed):
+    db = new_draft(surveyed)
     load(db, survey(2017, ("EFGH", 13, HOSPITAL)))
     before, after = db.incidence("influenza", "2015", "2018", by="week", region="Tokyo", method="ratio").itertuples()
     assert (before.estimate, after.estimate) == approx((1100, 1100))
@@ -166,8 +171,8 @@ def test_a_figure_counts_the_reported_cases_that_it_cannot_use(db):
 
 
 @pytest.mark.parametrize(("from_week", "in_2015"), [("2018-W01", 1000), ("", 1100)])
-def test_a_diseases_types_hold_from_their_week_or_for_all_time(new_db, surveyed, caplog, from_week, in_2015):
-    db, header = new_db(surveyed), "disease,name,institution_types,from_week\n"
+def test_a_diseases_types_hold_from_their_week_or_for_all_time(new_draft, surveyed, caplog, from_week, in_2015):
+    db, header = new_draft(surveyed), "disease,name,institution_types,from_week\n"
     load(db, header + f"influenza,Influenza,{CLINIC},")
     caplog.clear()
     load(db, header + f"influenza,Influenza,{CLINIC};{HOSPITAL},{from_week}")
@@ -189,8 +194,8 @@ def land(new_db):
     return db
 
 
-def test_figures_follow_the_boundaries_of_their_week(new_db, land):
-    db = new_db(land)
+def test_figures_follow_the_boundaries_of_their_week(new_draft, land):
+    db = new_draft(land)
     load(db, REGIONS + "XC,C,XS,2017-07-01,")
     found = db.incidence("influenza", "2017", by="week,region", method="ratio").query("region in ('XN', 'XS')")
     assert found["estimate"].tolist() == approx([300, 100, 200, 200])
@@ -207,8 +212,8 @@ def test_figures_follow_the_boundaries_of_their_week(new_db, land):
     [("XM,M,XN,2017-07-01,\nXA,A,XN,,2017-06-30\nXB,B,XN,,2017-06-30", {"XA", "XB"}), ("XM,M,XN,,", {"XM"})],
     ids=["with dates", "as the survey tells"],
 )
-def test_merged_regions_are_counted_once(new_db, land, regions, in_february):
-    db = new_db(land)
+def test_merged_regions_are_counted_once(new_draft, land, regions, in_february):
+    db = new_draft(land)
     # H has closed.
     merged = survey(2017, ("ABCD", "XM", CLINIC), ("EFG", "XM", CLINIC), ("IJKL", "XC", CLINIC), ("MNOP", "XD", CLINIC))
     load(db, REGIONS + regions, merged)
@@ -221,17 +226,17 @@ def test_merged_regions_are_counted_once(new_db, land, regions, in_february):
     assert "cover" not in " ".join(found["note"].dropna())
 
 
-def test_renaming_a_region_keeps_its_parent_and_its_terms(new_db, land):
-    db = new_db(land)
+def test_renaming_a_region_keeps_its_parent_and_its_terms(new_draft, land):
+    db = new_draft(land)
     load(db, REGIONS + "XC,C,XS,2017-07-01,2019-12-31")
     load(db, "region,name\nXC,Cedar")
     terms = rows(db, "select name, parent, year(active_to) from region_terms where region = 'XC' order by first_week")
     assert terms == [("C", "XN", 2017), ("Cedar", "XS", 2019)]
 
 
-def test_a_region_cannot_lie_in_itself_in_any_term(new_db, land):
+def test_a_region_cannot_lie_in_itself_in_any_term(new_draft, land):
     with pytest.raises(warehouse.TeitenError, match="XN lies inside itself"):
-        load(new_db(land), REGIONS + "XN,North,XX,,\nXN,North,XA,2018-01-01,\nXN,North,XX,2019-01-01,")
+        load(new_draft(land), REGIONS + "XN,North,XX,,\nXN,North,XA,2018-01-01,\nXN,North,XX,2019-01-01,")
 
 
 def test_the_manuals_examples_load_as_it_says(db):

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from support import ROOT, edit, load, rows
+from support import ROOT, draft, edit, load, rows
 
 import warehouse
 
@@ -70,7 +70,8 @@ def test_warehouse_of_a_release_opens_whole(stored, db, tmp_path):
     (tmp_path / "old.duckdb").write_bytes(gzip.decompress(stored.read_bytes()))
     old = warehouse.connect(tmp_path / "old.duckdb")
     old.refresh()
-    fill(db, release := stored.name.removesuffix(".duckdb.gz"))
+    with draft(db, save=True):
+        fill(db, release := stored.name.removesuffix(".duckdb.gz"))
     for view in [*FILES, *(LATER_FILES if release != "1.0.0" else ()), "area_weekly", "mine"]:
         assert rows(old, f"from {view} order by all") == rows(db, f"from {view} order by all") != []
     assert rows(old, "select distinct estimate from incidence_estimates where method = 'ratio' and sex = 'all'") == [

@@ -9,6 +9,11 @@ SECOND = HEADER + "001,influenza,2015-W05,male,9"
 ROSTER = "sentinel_id,region,institution_type,institution_id\n001,13,clinic_internal,A1\n002,13,clinic_internal,"
 
 
+@pytest.fixture
+def db(new_draft):
+    return new_draft()
+
+
 def totals(db, **options):
     return db.sql("select sum(cases) as cases from reports group by sentinel_id order by sentinel_id", **options)[
         "cases"
@@ -16,7 +21,8 @@ def totals(db, **options):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_later_issue_replaces_the_whole_report_whichever_is_loaded_first(db, order):
+def test_later_issue_replaces_the_whole_report_whichever_is_loaded_first(new_db, order):
+    db = new_db()
     for text, issued in [(FIRST, "2015-02-04"), (SECOND, "2015-03-01")][::order]:
         load(db, text, issued=issued)
     assert totals(db) == [9, 1]
@@ -58,7 +64,8 @@ def test_other_layouts_are_revised_by_their_key(db):
     assert rows(db, "select region, population from populations order by all") == [("JP-13", 110), ("JP-27", 50)]
 
 
-def test_reports_of_an_unknown_sentinel_wait_for_the_roster(db):
+def test_reports_of_an_unknown_sentinel_wait_for_the_roster(new_db):
+    db = new_db()
     assert "2 reports from 2 unknown identifiers (001, 002)" in cli(db, "load", write(db, FIRST)).stderr
     assert "unknown sentinels" in db.status()["topic"].tolist()
     assert rows(db, "from area_weekly") == []

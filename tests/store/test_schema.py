@@ -11,6 +11,7 @@ from support import cli, edit, load, rows
 
 import warehouse
 from warehouse.store import catalog
+from warehouse.store.database import configured
 from warehouse.store.glossary import ENTRIES, GLOSSARY
 from warehouse.store.tables import metadata
 from warehouse.store.upgrade import engine_on
@@ -18,7 +19,7 @@ from warehouse.store.upgrade import engine_on
 REPORT = "disease period"
 CELL = "sex age_group"
 KEYS = {
-    "teiten_internal." * view.internal + name: view.key
+    f"teiten_internal.{name}" if view.internal else name: view.key
     for name, view in catalog.definitions().items()
     if view.arguments is None
 }
@@ -54,10 +55,16 @@ def test_every_table_view_and_column_is_described_by_the_glossary(db):
     assert all(comment.startswith("One row per") for (comment,) in relations)
 
 
+@pytest.fixture(scope="module")
+def demo_client(demo):
+    with duckdb.connect(demo.path, read_only=True) as connection:
+        yield configured(connection)
+
+
 @pytest.mark.parametrize("name", KEYS | RESULT_KEYS)
-def test_one_row_per_key(demo, name):
+def test_one_row_per_key(demo_client, name):
     key = ", ".join((KEYS | RESULT_KEYS)[name].replace(",", " ").split())
-    assert rows(demo, f"select {key} from {name} group by all having count(*) > 1 limit 3") == []
+    assert demo_client.execute(f"select {key} from {name} group by all having count(*) > 1 limit 3").fetchall() == []
 
 
 def test_a_view_reads_only_its_own_layer_and_those_below():
@@ -77,9 +84,8 @@ def pairwise_outer_joins(step):
         yield from pairwise_outer_joins(child)
 
 
-def test_no_outer_join_of_a_view_tries_every_pair_of_rows(demo):
-    with duckdb.connect(demo.path, read_only=True) as connection:
-        plans = {name: connection.execute(f"explain (format json) from {name}").fetchone()[1] for name in KEYS}
+def test_no_outer_join_of_a_view_tries_every_pair_of_rows(demo_client):
+    plans = {name: demo_client.execute(f"explain (format json) from {name}").fetchone()[1] for name in KEYS}
     assert [(name, on) for name, plan in plans.items() for on in pairwise_outer_joins(json.loads(plan)[0])] == []
 
 

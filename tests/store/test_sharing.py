@@ -168,7 +168,8 @@ def test_no_room_for_the_copy_is_named_and_changes_nothing(db):
     assert (run.returncode, db.path.read_bytes()) == (1, before)
 
 
-def test_commands_with_nothing_to_write_take_no_turn_and_so_make_no_copy(db, tmp_path):
+def test_commands_with_nothing_to_write_take_no_turn_and_so_make_no_copy(db, tmp_path, monkeypatch):
+    monkeypatch.setattr("warehouse.operations.inbox.QUIET", 0)
     (tmp_path / "inbox").mkdir()
     file = shutil.move(write(db, week(1)), tmp_path / "inbox")
     db.update(tmp_path / "inbox")
