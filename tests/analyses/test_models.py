@@ -55,7 +55,8 @@ def test_imprinting_matches_the_r_package(new_db, real):
         assert_allclose(found, expected.sort_values("birth_year")[found.columns], rtol=0, atol=1e-9)
 
 
-def test_thin_year_falls_back_to_the_parent_region_and_a_missing_one_is_named(db):
+def test_thin_year_falls_back_to_the_parent_region_and_a_missing_one_is_named(new_db):
+    db = new_db()
     load(db, "region,year,h1n1,h3n2\nJP,1977,10,30\nJP,1978,10,30\nTokyo,1977,29,0\nTokyo,1978,30,0")
     newborns = [db.imprinting("Tokyo", year)["h1n1"].iloc[-1] for year in (1977, 1978)]
     assert newborns == approx([0.28 / 4, 0.28])
