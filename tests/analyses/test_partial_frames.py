@@ -19,7 +19,7 @@ def two_prefectures(db):
 
 
 def test_stratum_that_holds_only_its_sentinels_is_pointed_out(two_prefectures):
-    assert "no institution but the sentinels in 1 stratum" in two_prefectures.incidence("ili", "2015-W05")["note"][0]
+    assert "Every institution is a sentinel in 1 stratum" in two_prefectures.incidence("ili", "2015-W05")["note"][0]
     assert any("is a sentinel in 2014 JP-27 clinic_internal." in text for text in two_prefectures.status()["detail"])
 
 

@@ -150,7 +150,7 @@ def test_a_figure_says_what_is_left_on_an_earlier_survey(new_draft, surveyed):
     before, after = db.incidence("influenza", "2015", "2018", by="week", region="Tokyo", method="ratio").itertuples()
     assert (before.estimate, after.estimate) == approx((1100, 1100))
     assert "survey" not in before.note
-    assert f"lacks JP-13 {CLINIC}, left on the 2014 survey" in after.note
+    assert f"JP-13 {CLINIC} is missing from the newer survey, so that of 2014 is used" in after.note
 
 
 def test_a_figure_counts_the_reported_cases_that_it_cannot_use(db):
