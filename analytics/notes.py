@@ -124,14 +124,20 @@ def from_json(text: str) -> Note:
     return found
 
 
-def in_english(rows: pd.DataFrame, column: str = "note") -> pd.DataFrame:
+def in_english(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows with their notes as text. Rows share few notes, so each is written once."""
     import numpy as np
     import pandas as pd
 
-    places, notes = pd.factorize(rows[column].to_numpy(dtype=object))
+    places, notes = pd.factorize(rows["note"].to_numpy(dtype=object))
     texts = np.array([*map(str, notes), None], dtype=object)
-    return rows.assign(**{column: pd.Series(texts[places], rows.index, dtype=object)})
+    return rows.assign(note=pd.Series(texts[places], rows.index, dtype=object))
+
+
+def in_english_strings(rows: pd.DataFrame) -> pd.DataFrame:
+    """The same in pandas' own type for text, if it has one. Some results were released with that type."""
+    rows = in_english(rows)
+    return rows.assign(note=rows["note"].infer_objects())
 
 
 def public(
@@ -143,5 +149,6 @@ def public(
     def shown(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
         return show(function(*arguments, **options))
 
-    shown.__name__ = shown.__qualname__ = function.__name__.removeprefix("coded_")
+    # Python's own errors for a wrong call give the inner function's name.
+    shown.__name__ = shown.__qualname__ = function.__qualname__ = function.__name__.removeprefix("coded_")
     return shown

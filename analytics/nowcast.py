@@ -17,7 +17,7 @@ from analytics._triangle import LAGS as LAGS
 from analytics._triangle import RECENT_WEEKS, Triangle, from_frame
 from analytics.confidence import normal_quantile
 from analytics.errors import AnalysisError
-from analytics.notes import Note, in_english, public
+from analytics.notes import Note, in_english_strings, public
 
 # A past nowcast is judged once its week has aged this much more.
 AGEING_WEEKS, FEWEST_ERRORS, ERROR_POWER = 4, 40, 0.75
@@ -81,7 +81,7 @@ def coded_nowcast(
     return rows.sort_values(["region", "week_ending"], ignore_index=True)
 
 
-nowcast = public(coded_nowcast, in_english)
+nowcast = public(coded_nowcast, in_english_strings)
 
 
 def weighted_median(before: Floats, after: Floats) -> Floats:

@@ -35,7 +35,7 @@ def _parameters(parameters: list[inspect.Parameter]) -> str:
             flag = info.default if isinstance(info.default, str) else f"--{each.name.replace('_', '-')}"
             value = "|".join(kind) if isinstance(kind, EnumType) else name or flag[2:].upper()
             name = flag if kind in (bool, bool | None) else f"{flag} {value}"
-        remark = " Required." if each.default is each.empty else f" Default: {each.default}." * bool(each.default)
+        remark = " Required." if each.default is each.empty else f" Default: {each.default}." if each.default else ""
         rows.append((f"`{name}`", info.help + remark))
     return _table("argument,meaning", rows)
 

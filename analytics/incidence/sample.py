@@ -1,4 +1,4 @@
-"""`Sample`: each stratum's sums and estimate in a week or a period, which all variances are computed from."""
+"""What the variance formulas take: each stratum's totals and estimate, for a week or a period."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property

@@ -1,6 +1,5 @@
-"""Derived rows move to the builder's schema, and notes get codes. It drops only what can be worked out again."""
+"""Derived rows move to the builder's schema. It drops only what can be worked out again."""
 
-import sqlalchemy as sa
 from alembic import op
 
 revision = "0003"
@@ -13,6 +12,3 @@ def upgrade() -> None:
     op.drop_table("stored_area_loads")
     op.execute("drop macro if exists areas_are_stored")
     op.execute("drop schema if exists teiten_held cascade")
-    op.create_table(
-        "coded_notes", sa.Column("note", sa.String, nullable=False), sa.Column("coded", sa.String, nullable=False)
-    )

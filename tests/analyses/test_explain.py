@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 import pytest
+import tiny_network
 from pytest import approx
 from support import ROOT, cli, load, rows, write
 
@@ -130,3 +131,10 @@ def test_the_manuals_example_prints_what_it_shows(db):
     page = (ROOT / "docs/how-to/explain.md").read_text(encoding="utf-8")
     load(db, *re.findall(r"```csv\n(.*?)```", page, re.DOTALL))
     assert cli(db, "explain", "--disease", "influenza", "--from", "2015-W05").stdout in page
+
+
+def test_notes_of_estimates_are_text_that_pandas_can_search(db):
+    load(db, tiny_network.INSTITUTIONS, tiny_network.POPULATIONS, tiny_network.reports("2015-W02"))
+    notes = db.incidence("influenza", "2015-W02", by="region")["note"]
+    assert notes.dtype == pd.Series(["text", None]).dtype
+    assert notes.str.contains("fewer than 5 sentinels").all()

@@ -1,12 +1,14 @@
 """A public copy, as seen by a reader who tries to work out what it withholds."""
 
 import random
+import re
 from collections import defaultdict
 
 import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+import tiny_network
 from publishing import Target
 from scipy.optimize import linprog
 from support import cli, load
@@ -233,3 +235,21 @@ def test_copy_that_turns_public_keeps_nothing_of_the_full_one(network, tmp_path)
 def test_limit_that_cannot_apply_is_refused(network, tmp_path, options, message):
     with pytest.raises(TeitenError, match=message):
         network.publish(tmp_path / "out", **options)
+
+
+def test_public_copy_keeps_the_notes_on_what_a_figure_covers_and_no_others(db, tmp_path):
+    load(db, tiny_network.INSTITUTIONS, tiny_network.reports("2015-W02", 10))
+    db.refresh()
+    [full] = db.sql("select note from bi_weekly_totals")["note"]
+    assert "Rests on fewer than 5 sentinels." in full
+    db.publish(tmp_path / "public.duckdb", public=True)
+    frame = "The frame covers only 1 of the region's 47 parts; the estimate and rate are for those."
+    for table, kept in (
+        ("bi_weekly_totals", f"Cases from only 1 of its 47 parts. {frame} "),
+        ("bi_weekly_ages", f"{frame} "),
+        ("bi_seasons", ""),
+    ):
+        notes = {
+            re.sub(r"The estimate is rounded.*", "", note) for note in read(tmp_path / "public.duckdb", table)["note"]
+        }
+        assert notes == {kept}, table

@@ -5,10 +5,13 @@ import hashlib
 import tempfile
 from pathlib import Path
 
+import duckdb
 import pytest
 from support import ROOT, draft, edit, load, rows
 
 import warehouse
+from warehouse.store import coded_notes
+from warehouse.store.sqltext import literal
 
 STORED = ROOT / "tests" / "releases"
 RELEASED = {
@@ -103,3 +106,20 @@ if __name__ == "__main__":
         fill(new := warehouse.connect(Path(folder, "teiten.duckdb")), warehouse.__version__)
         STORED.mkdir(exist_ok=True)
         (STORED / f"{warehouse.__version__}.duckdb.gz").write_bytes(gzip.compress(new.path.read_bytes(), mtime=0))
+
+
+def test_note_of_an_earlier_release_keeps_its_text_and_its_sentence_on_coverage(db):
+    """Public copies need that sentence before the first refresh."""
+    note = "Rests on fewer than 5 sentinels. The frame covers only 1 of the region's 47 parts; so it says. No rate."
+    with duckdb.connect(db.path) as connection:
+        connection.execute(
+            f"""drop table coded_notes; drop table if exists accepted_findings;
+            update alembic_version set version_num = '0003';
+            update settings set value = '' where setting = 'definition';
+            insert into incidence_estimates (disease, period_type, period, start_date, end_date, region, sex, age_group,
+                method, note) values ('', '', '', '2015-01-05', '2015-01-11', '', '', '', '', {literal(note)})"""
+        )
+    with db._session.open() as connection:
+        found = coded_notes.of(connection, note)
+    assert str(found) == note
+    assert [str(part)[:20] for part in found.parts if part.kind == "coverage"] == ["The frame covers onl"]

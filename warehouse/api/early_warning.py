@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import date
 from typing import TYPE_CHECKING
 
-from analytics.notes import in_english
+from analytics.notes import in_english, in_english_strings
 from warehouse.api.arguments import When, code_of, period_of
 from warehouse.api.base import Connected
 
@@ -29,7 +29,7 @@ class EarlyWarning(Connected):
         with self._session.open(as_of=as_of) as connection:
             code, place = code_of(connection, "disease", disease) or "", code_of(connection, "region", region)
             rows = thresholds(connection, code, season, region=place, exclusions=exclusions)
-        return in_english(rows)
+        return in_english_strings(rows)
 
     def signals(
         self,
@@ -59,7 +59,7 @@ class EarlyWarning(Connected):
                 offset=offset,
                 exclusions=exclusions,
             )
-        return in_english(rows)
+        return in_english_strings(rows)
 
     def nowcast(self, disease: str, *, region: str | None = None, as_of: str | date | None = None) -> pd.DataFrame:
         """Recent weeks' counts as they will be once late reports and corrections are in, with 95% intervals."""

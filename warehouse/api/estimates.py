@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
-from analytics.notes import in_english
+from analytics.notes import in_english_strings
 from warehouse.api.arguments import When, code_of
 from warehouse.api.base import Connected
 from warehouse.dimensions.weeks import calendar_of
@@ -48,7 +48,7 @@ class Estimating(Connected):
                 age_groups=to_list(ages),
                 level=level,
             )
-        return in_english(rows)
+        return in_english_strings(rows)
 
     def explain(
         self,

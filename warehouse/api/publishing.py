@@ -5,15 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from warehouse.api.arguments import When, code_of, period_of
 from warehouse.api.base import Connected
 from warehouse.errors import TeitenError
 from warehouse.store.session import PathLike, to_list, to_path
-
-if TYPE_CHECKING:
-    pass
 
 
 class Publishing(Connected):

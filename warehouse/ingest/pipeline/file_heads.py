@@ -1,4 +1,4 @@
-"""Reads only the first rows of files, to tell their kind before or after a load."""
+"""Reads files' first rows, to tell their layout without loading them."""
 
 import gzip
 import zipfile

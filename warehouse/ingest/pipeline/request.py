@@ -1,4 +1,4 @@
-"""Builds a load's options from its arguments."""
+"""Checks the arguments of `load`, and merges them with its recipe's flags."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

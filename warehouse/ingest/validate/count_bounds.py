@@ -1,4 +1,4 @@
-"""Infers one report's blank and suppressed counts from its totals.
+"""The arithmetic behind `suppressed_counts`: narrows each unknown count by its report's totals.
 
 Each count lies between a low and a high bound, which the totals narrow. It is known when the two are equal.
 """

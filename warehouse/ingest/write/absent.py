@@ -1,4 +1,4 @@
-"""Adds the zeros of `--absent zero`: a sender in a file for a week has 0 for the file's other diseases."""
+"""`--absent zero`: a sentinel or region that reports in a week gets 0 for the file's other diseases."""
 
 from warehouse.ingest.validate.batch import Batch
 from warehouse.messages import count, log, some

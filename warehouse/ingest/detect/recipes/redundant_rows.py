@@ -1,4 +1,4 @@
-"""Drops the reshaped rows of reports that were never made, and of age groups that overlap or exceed their total."""
+"""Drops the rows of reports that were never made, and age groups that would count cases twice."""
 
 import re
 from collections import defaultdict
