@@ -14,6 +14,8 @@ from analytics.incidence.sample import Sample
 
 # Against a region's own residuals, the pools' dispersions weigh as much as this many sentinels.
 POOLED_WEIGHT = 5
+# In that weight they count as at least this much, the dispersion of sentinels that differ by a tenth.
+LEAST_DISPERSION = 0.01
 # Against a pool's dispersion, the scatter between its strata weighs as much as this many degrees of freedom.
 SCATTER_WEIGHT = 2
 # Arrays of about this size stay in the processor's cache.
@@ -121,13 +123,14 @@ def _dispersion(design: SampleDesign, moments: _Moments) -> Floats:
 
 
 def _inflation(design: SampleDesign, moments: _Moments, dispersion: Floats) -> Floats:
-    """Step 4: λ = (5·φ̄ + Σw·e) / (5·φ̄ + Σw·φ·max(r, 0)) over the region, at least 1.
+    """Step 4: λ = (5·φ̄ + Σw·e) / (5·φ̄ + Σw·φ·max(r, 0)) over the region, at least 1, with φ̄ at least 0.01.
 
     Small residuals do not lower it: they are what a sample that missed the busiest institutions looks like.
+    Without the floor under φ̄, λ would grow without bound as φ nears 0, and rounding would decide it there.
     """
     regions, d = design.regions, moments.d
     share_of_pools = divide(total(regions, design.pools.T, d), (d @ regions.T)[..., None])
-    prior = POOLED_WEIGHT * share_of_pools @ dispersion
+    prior = POOLED_WEIGHT * np.maximum(share_of_pools @ dispersion, LEAST_DISPERSION)
     observed = total(regions, moments.e, d)
     expected = total(regions, dispersion.take(design.pool, axis=1) * np.maximum(moments.r, 0), d)
     return np.maximum(divide(prior + observed, prior + expected), 1)

@@ -17,7 +17,11 @@ from analytics.incidence.sample import Sample
 
 # Against a region's own level of cases, that of its pools weighs as much as an estimate of relative variance 1/3.
 LEVEL_WEIGHT = 3
+# A region's inflation multiplies the conservative dispersion by no more than this.
+MOST_INFLATION = 3
 MOST_FREEDOM = 1000
+# t passes from one whole number of degrees of freedom to the next over this much of one.
+FREEDOM_RAMP = 0.01
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ def total_variance(
     estimate: Floats,
     added_variance: Floats,
 ) -> TotalVariance:
-    """Steps 5 and 7: a = Σξ²·f·m / X / M, q = Σξ²·f·h·λ·φ·m² / M², and q′ likewise with F·φ′ for φ.
+    """Steps 5 and 7: a = Σξ²·f·m / X / M, q = Σξ²·f·h·λ·φ·m² / M², and q′ likewise with F·ψ for λ·φ.
 
     `added_variance`, that of strata without sentinels and of the power method's k, goes into both q and q′.
     """
@@ -49,18 +53,13 @@ def total_variance(
     model_total = total(regions, m, sample.xi)
     a = divide(total(regions, m, divide(unsampled, sample.exposed_x)), model_total)
 
-    inflated_m2 = model.inflation[..., domains].take(design.region, axis=1) * m**2
-    weights = unsampled * sample.concentration
-    terms = _terms_by_pool(design, regions, inflated_m2, weights, model.dispersion[..., domains])
+    dispersion, conservative_dispersion = _inflated_dispersions(design, model, domains)
+    m2, weights = m**2, unsampled * sample.concentration
     conservative_terms = _terms_by_pool(
-        design,
-        regions,
-        inflated_m2,
-        weights * model.size_factor[:, design.region],
-        model.conservative_dispersion[..., domains],
+        design, regions, conservative_dispersion * m2, weights * model.size_factor[:, design.region]
     )
     added_q = divide(added_variance, np.maximum(estimate, model_total) ** 2)
-    q = divide(terms.sum(axis=0), model_total**2) + added_q
+    q = divide(total(regions, dispersion * m2, weights), model_total**2) + added_q
     conservative_q = divide(conservative_terms.sum(axis=0), model_total**2) + added_q
     return TotalVariance(
         model_total=model_total,
@@ -94,16 +93,20 @@ def _unsampled(sample: Sample) -> Floats:
     return unsampled
 
 
-def _terms_by_pool(
-    design: SampleDesign, regions: Floats, inflated_m2: Floats, weights: Floats, dispersion: Floats
-) -> Floats:
-    """By pool, time, region and domain: φ·Σ weight·λ·m², over the pool's strata in the region."""
-    return np.array(
-        [
-            dispersion[:, [pool]] * total(regions[:, strata], inflated_m2[:, strata], weights[:, strata])
-            for pool, strata in enumerate(design.pools > 0)
-        ]
-    )
+def _inflated_dispersions(design: SampleDesign, model: VarianceModel, domains: slice) -> tuple[Floats, Floats]:
+    """Steps 5 and 7, by time, stratum and domain: λ·φ, and the conservative ψ = max(λ·φ, min(λ, 3)·φ′).
+
+    λ is measured against φ, so it can be large merely because φ is small. φ′ need not be small with it.
+    """
+    inflation = model.inflation[..., domains].take(design.region, axis=1)
+    inflated = inflation * model.dispersion[..., domains].take(design.pool, axis=1)
+    conservative = model.conservative_dispersion[..., domains].take(design.pool, axis=1)
+    return inflated, np.maximum(inflated, np.minimum(inflation, MOST_INFLATION) * conservative)
+
+
+def _terms_by_pool(design: SampleDesign, regions: Floats, values: Floats, weights: Floats) -> Floats:
+    """By pool, time, region and domain: Σ weight·value, over the pool's strata in the region."""
+    return np.array([total(regions[:, strata], values[:, strata], weights[:, strata]) for strata in design.pools > 0])
 
 
 def _limit(estimate: Floats, a: Floats, q: Floats, t: Floats) -> Floats:
@@ -126,8 +129,15 @@ def _satterthwaite(variance: Floats, terms: Floats, pool_freedom: Floats) -> Flo
 
 
 def _student_t(freedom: Floats, level: float) -> Floats:
-    """Step 7: the t of a two-sided interval, with ν rounded down and kept within 1 to 1,000."""
-    return _t_table(level).take(np.clip(freedom, 1, MOST_FREEDOM).astype(np.int64) - 1)
+    """Step 7: the t of a two-sided interval, with ν rounded down and kept within 1 to 1,000.
+
+    Over the last 0.01 below a whole number, t moves in a straight line to that number's, so that it never jumps.
+    """
+    freedom = np.clip(freedom, 1, MOST_FREEDOM)
+    whole, table = freedom.astype(np.int64), _t_table(level)
+    t, next_t = table.take(whole - 1), table.take(whole, mode="clip")
+    ramped: Floats = t + (next_t - t) * np.maximum(1 - (whole + 1 - freedom) / FREEDOM_RAMP, 0)
+    return ramped
 
 
 @cache

@@ -151,9 +151,9 @@ def step_3(sums):
 def step_4(sums):
     for s in sums:
         region = [o for o in sums if o.region == s.region and o.w]
-        phi_mean = weighted_mean((o.d, o.phi) for o in region) if region else 0
+        phi_mean = max(weighted_mean((o.d, o.phi) for o in region) if region else 0, 0.01)
         divisor = 5 * phi_mean + sum(o.w * o.phi * max(o.r, 0) for o in region)
-        s.inflation = max((5 * phi_mean + sum(o.w * o.e for o in region)) / divisor, 1) if divisor else 1
+        s.inflation = max((5 * phi_mean + sum(o.w * o.e for o in region)) / divisor, 1)
 
 
 def step_5_term(s):
@@ -177,6 +177,7 @@ def step_7(sums, of_totals):
             scatter = sum(((o.R / o.R_smooth - 1) ** 2 - 1 / (o.R_smooth * o.X * o.E)) / o.h for o in pool) / (K - 1)
             if scatter > s.phi:
                 s.phi_conservative = weighted_mean([(1 if K == 2 else 2, scatter), (sum(o.d for o in pool), s.phi)])
+        s.psi = max(s.inflation * s.phi, min(s.inflation, 3) * s.phi_conservative)
         if region := [o for o in of_totals if o.region == s.region and o.n]:
             s.size_factor = max(sum(o.xi * o.m for o in region) / sum(o.v * o.X / o.n * o.m for o in region), 1)
 
@@ -203,14 +204,17 @@ def figure(sums, regions, level, k_variance=0):
 
     U, d = {}, {}
     for s in seen:
-        U[s.pool] = U.get(s.pool, 0) + step_5_term(s) * s.h * s.inflation * s.phi_conservative * s.m**2 * s.size_factor
+        U[s.pool] = U.get(s.pool, 0) + step_5_term(s) * s.h * s.psi * s.m**2 * s.size_factor
         d[s.pool] = max(sum(o.d for o in pool_of(s, sums)), 1)
     q_conservative = sum(U.values()) / M**2 + added / max(M, estimate) ** 2
     if a == q_conservative == 0:
         return estimate, se, estimate, estimate
     divisor = sum(U[pool] ** 2 / d[pool] for pool in U)
     freedom = (a * M + q_conservative * M**2) ** 2 / divisor if divisor else 1000
-    t = student.ppf((1 + level) / 2, min(max(floor(freedom), 1), 1000))
+    freedom = min(max(freedom, 1), 1000)
+    t, next_t = student.ppf((1 + level) / 2, [floor(freedom), floor(freedom) + 1])
+    if freedom % 1 > 0.99:
+        t += (next_t - t) * (freedom % 1 - 0.99) / 0.01
 
     a = max(a, 1e-12)
     reported = sum(s.reported for s in inside)

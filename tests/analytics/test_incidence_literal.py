@@ -36,8 +36,7 @@ class Network:
         self.sent = rng.random(cases.shape) > 0.2
         # Two sentinels of each pool never miss, so that there is always a ratio and a variance to borrow.
         self.sent[np.add.outer(np.searchsorted(self.stratum, range(POOLS)), [0, 1])] = True
-        # With whole counts, expansion can have Σw·e = 0 exactly. Then λ is 0/0, and rounding decides it.
-        by_domain = 1.01 * np.dstack([cases, rng.binomial(cases, 0.3)])
+        by_domain = np.dstack([cases, rng.binomial(cases, 0.3)]).astype(float)
         self.reports = Reports(self.stratum, x[:, None] * self.sent, by_domain)
         self.figures = [{region} for region in range(count)] + [set(range(count))]
 

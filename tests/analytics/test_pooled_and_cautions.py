@@ -3,8 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import t as student
 
-from analytics.incidence import incidence
+from analytics.incidence import incidence, pooled
+from analytics.incidence.design import SampleDesign
+from analytics.incidence.fit import Frame, IncidenceFit
+from analytics.incidence.sums import Reports
 
 
 def estimate(cases, outpatients=100, institutions=50, **options):
@@ -36,6 +40,51 @@ def test_limits_hold_the_estimate_and_widen_with_the_level(seed):
     narrow, wide = (estimate(cases, level=level) for level in (0.8, 0.99))
     limits = [wide["pooled_lower"], narrow["pooled_lower"], wide["estimate"], narrow["pooled_upper"]]
     assert (np.diff([wide["reported_cases"], *limits, wide["pooled_upper"]], axis=0) >= 0).all()
+
+
+# The spread of a beyond Poisson noise is just what b, c and d lack, and e has none. So φ is 0, but φ′ is large.
+NO_DISPERSION = {"a": [12, 24], "b": [18, 18], "c": [18, 18], "d": [18, 18], "e": [45, 55]}
+
+
+@pytest.mark.parametrize("more", [0, 1e-12, 1e-6, 0.01, 0.1, 1])
+def test_dispersion_near_zero_leaves_the_limits_of_the_estimates_order(more):
+    found = estimate(NO_DISPERSION | {"a": [12, 24 + more]}, method="expansion").loc["a"]
+    assert 0.1 < found["pooled_lower"] / found["estimate"] < 0.7
+    assert 1.5 < found["pooled_upper"] / found["estimate"] < 5
+
+
+def test_one_uneven_region_among_even_ones_does_not_multiply_the_scatter_between_them():
+    """φ is small but real, so λ is large. The regions' levels differ, so φ′ is large too."""
+    even = {f"r{index}": [cases, cases] for index, cases in enumerate([3, 5, 10, 40] * 4)}
+    found = estimate(even | {"a": [2, 30]}, method="expansion").loc["a"]
+    assert 0.25 < found["pooled_lower"] / found["estimate"] < 0.7
+    assert 1.5 < found["pooled_upper"] / found["estimate"] < 3
+
+
+@pytest.mark.parametrize("freedom", [2, 3, 30, 1000])
+def test_t_does_not_jump_at_whole_degrees_of_freedom(freedom):
+    found = pooled._student_t(freedom + np.array([-1e-12, 0, 1e-12, 0.9]), 0.95)
+    np.testing.assert_allclose(found, student.ppf(0.975, freedom), rtol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("method", ["expansion", "ratio"])
+def test_tiny_change_in_the_counts_hardly_moves_a_limit(method, seed):
+    """Each week is a small network of its own. With few whole cases, φ can be 0 and ν whole but for rounding."""
+    rng, weeks = np.random.default_rng(seed), 2000
+    region, pool = np.divmod(np.arange(8), 2)
+    stratum = np.repeat(np.arange(8), 2)
+    design, frame = SampleDesign(method, region, pool, stratum), Frame(np.full(8, 50.0), np.full(8, 5000.0))
+    x = np.tile(rng.choice([80.0, 100.0, 100.0], (16, 1)), weeks)
+    cases = rng.poisson(rng.lognormal(0, 0.8, (4, weeks, 1))[region[stratum]]).astype(float)
+
+    def limits(counts):
+        fit = IncidenceFit.of_weeks(design, frame.sums(method, Reports(stratum, x, counts))[0])
+        found = fit.estimates(np.vstack([design.regions, np.ones(8)]))
+        return np.array([found.pooled_lower, found.pooled_upper])
+
+    nudged = cases + rng.uniform(0, 1e-9, cases.shape)
+    np.testing.assert_allclose(limits(nudged), limits(cases), rtol=1e-5, atol=1e-5, equal_nan=False)
 
 
 @pytest.mark.parametrize(
