@@ -44,7 +44,7 @@ def test_command_in_the_manual_parses(line, whole):
 
 
 def test_commands_are_found_and_a_wrong_flag_fails():
-    assert ("update inbox --publish exports --wait 600", True) in FOUND
+    assert ("update inbox --hold --publish exports --wait 600", True) in FOUND
     assert sum(whole for _, whole in FOUND) > 50
     with pytest.raises(Exception, match="No such option"):
         parse("signals --no-such-flag", whole=True)

@@ -15,6 +15,10 @@ class RefusedError(TeitenError):
     """Some files were refused, each whole. Any others that were given have been loaded."""
 
 
+class HeldError(TeitenError):
+    """Nothing was published, because a finding of the checks moves a recent figure and has not been accepted."""
+
+
 def require_choice(option: str, value: str, choices: Collection[str]) -> None:
     if value not in choices:
         raise TeitenError(f'{option} takes {", ".join(choices)}; not "{value}".')

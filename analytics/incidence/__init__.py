@@ -12,6 +12,7 @@ Read `published` first: it is the paper, and nothing else. The other modules are
     strata      the paper's formulas applied to each stratum
     thin        the rules for a stratum with one reporting sentinel, or none
     periods     from weeks to a period
+    late        filling in the reports of late sentinels
     dispersion  the variance model behind the pooled interval
     pooled      the limits of the pooled interval
     regions     from strata to regions

@@ -8,6 +8,7 @@ import numpy as np
 from analytics.incidence import dispersion, exponent, periods, power, regions, strata, terms
 from analytics.incidence.arrays import Floats, add_up
 from analytics.incidence.design import SampleDesign
+from analytics.incidence.late import FilledStrata, Filling
 from analytics.incidence.periods import PeriodSums
 from analytics.incidence.regions import Estimates
 from analytics.incidence.sample import Sample
@@ -49,11 +50,22 @@ class IncidenceFit:
     design: SampleDesign
     sample: Sample
     errors: Errors
+    filled: FilledStrata | None = None
 
     @classmethod
     def of_weeks(cls, design: SampleDesign, weeks: WeeklySums) -> "IncidenceFit":
         sample = strata.weekly(design, weeks)
         return cls(design, sample, strata.errors(design, sample))
+
+    @classmethod
+    def of_filled_weeks(
+        cls, design: SampleDesign, frame: Frame, x: Floats, filling: Filling
+    ) -> tuple["IncidenceFit", SentinelSums]:
+        """`x` is each sentinel's size in each week, whether or not it has reported; 1 for the expansion method."""
+        reports = Reports(design.stratum, x * (filling.reported | filling.is_filled), filling.cases)
+        weeks, sentinels = frame.sums(design.method, reports)
+        filled = FilledStrata.of_weeks(design, filling, x > 0, weeks)
+        return replace(cls.of_weeks(design, weeks), filled=filled), sentinels
 
     def period_sums(self, sentinels: SentinelSums) -> PeriodSums:
         """What a period needs of these weeks. Add the sums of all its weeks, and pass them to `of_period`."""
@@ -73,7 +85,9 @@ class IncidenceFit:
 
     def estimates(self, membership: Floats, domains: slice = slice(None), level: float = 0.95) -> Estimates:
         """`membership` has a row for each region, with 1 for its strata."""
-        return regions.estimates(self.design, self.sample, self.errors, self._model, membership, domains, level)
+        return regions.estimates(
+            self.design, self.sample, self.errors, self._model, membership, domains, level, self.filled
+        )
 
     def explain(self, region: Floats, time: int = 0, domain: int = 0) -> Terms:
         """`region` is one row of a membership."""

@@ -10,6 +10,7 @@ from analytics.incidence.arrays import Flags, Floats, Integers, divide, total
 from analytics.incidence.cautions import MOST_BORROWED
 from analytics.incidence.design import SampleDesign
 from analytics.incidence.dispersion import VarianceModel
+from analytics.incidence.late import FilledStrata
 from analytics.incidence.sample import Sample
 from analytics.incidence.strata import Errors, Fault
 
@@ -28,6 +29,7 @@ class Estimates:
     caution: Integers  # For `cautions.note`.
     # By time and region.
     sentinels: Floats
+    filled_reports: Floats
     borrowed_share: Floats
     lone_strata: Floats
     census_strata: Floats
@@ -43,6 +45,7 @@ def estimates(
     regions: Floats,
     domains: slice = slice(None),
     level: float = 0.95,
+    filled: FilledStrata | None = None,
 ) -> Estimates:
     """`regions` has a row for each region, with 1 for its strata."""
     estimate = total(regions, sample.estimate[..., domains])
@@ -50,8 +53,12 @@ def estimates(
     added_variance = sum(shared.values(), total(regions, errors.borrowed[..., domains]))
     if design.method == "power":
         added_variance = added_variance + exponent_variance(sample, regions, domains)
+    reported, sentinels = total(regions, sample.cases[..., domains]), sample.n @ regions.T
+    if filled:
+        added_variance = added_variance + filling_variance(filled, regions, domains)
+        reported = (reported - total(regions, filled.cases[..., domains])).round()
+        sentinels = sentinels - filled.unheard @ regions.T
     se = np.sqrt(total(regions, errors.sampling[..., domains]) + added_variance)
-    reported = total(regions, sample.cases[..., domains])
     pooled_variance = pooled.total_variance(design, sample, model, regions, domains, estimate, added_variance)
     pooled_lower, pooled_upper = pooled.interval(estimate, reported, pooled_variance, level)
 
@@ -73,7 +80,8 @@ def estimates(
         reported_cases=reported,
         too_short=cautions.is_too_short(upper - lower, pooled_upper - pooled_lower),
         caution=np.where(is_uncertain, cautions.codes(sample, errors, regions, domains, se, reported), 0),
-        sentinels=sample.n @ regions.T,
+        sentinels=sentinels,
+        filled_reports=filled.reports @ regions.T if filled else np.zeros(sentinels.shape),
         borrowed_share=borrowed_share,
         lone_strata=(sample.lone_level[..., 0] > 0) @ regions.T,
         census_strata=((sample.n == sample.v) & (sample.n > 0)) @ regions.T,
@@ -96,6 +104,11 @@ def _worst_faults(sample: Sample, regions: Floats) -> tuple[Integers, Integers]:
 def exponent_variance(sample: Sample, regions: Floats, domains: slice) -> Floats:
     """(D·√V)², from the error of the power method's k. It moves all strata and all weeks of a period together."""
     return total(regions, sample.k_shift[..., domains]) ** 2
+
+
+def filling_variance(filled: FilledStrata, regions: Floats, domains: slice) -> Floats:
+    """Σw²·Var(y) + (Σw·μ)²·Var(g)/g², over the filled reports."""
+    return total(regions, filled.variance[..., domains]) + total(regions, filled.growth_error[..., domains]) ** 2
 
 
 def shared_variances(

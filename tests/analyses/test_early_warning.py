@@ -185,6 +185,7 @@ def nation_of_four(db, starts_of_three, sentinels_in=()):
 
 @pytest.mark.parametrize("sentinels_in", [(), STARTS[:-1].strftime("%G-W%V")])
 def test_sum_with_late_parts_is_neither_graded_nor_called_normal(db, sentinels_in):
+    db.init(min_completeness=0.2)
     whole, partial = nation_of_four(db, STARTS[:-1], sentinels_in)
     assert whole[:3] == ("2019-W09", "no alarm", "farrington")
     assert whole[3] is not None

@@ -185,6 +185,7 @@ def test_lone_sentinel_with_none_to_borrow_from_has_no_interval(tokyo):
 
 
 def test_period_has_no_interval_if_one_of_its_weeks_has_none(tokyo):
+    tokyo.init(min_completeness=0)
     load(tokyo, reports("2015-W02", a=10))
     row = estimate(tokyo, "2015-W01", "2015-W02")
     assert (row.estimate, np.isnan(row.se)) == (approx(200), True)
@@ -379,6 +380,7 @@ def test_claims_check_says_when_weeks_have_no_reports(tokyo):
 
 
 def test_claims_check_does_not_take_a_withheld_week_for_zero(tokyo):
+    tokyo.init(min_completeness=0)
     load(tokyo, CLAIMS, strata(("Osaka", 5, 500)), clinics("Osaka", d=100), reports("2015-W02", d=20))
     tokyo.refresh()
     assert rows(tokyo, CHECK) == [(None, "No estimate: incidence_estimates withholds 2015-W02, and says why.")]

@@ -1,13 +1,14 @@
 import base64
 import re
 
+import open_network
 import pytest
 from bulletins import AREAS, bulletin, words
+from open_network import week
 from support import cli, load
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 from warehouse.report import charts
-from warehouse.report.change import change
 from warehouse.report.drawing import Figure
 from warehouse.report.facts import Facts
 from warehouse.report.issue import choose
@@ -96,20 +97,26 @@ def test_totals_of_different_regions_are_not_compared(db):
     assert "Change – other regions reported the week before" in words(bulletin(db))
 
 
-@pytest.mark.parametrize(
-    ("now", "before", "expected"),
-    [
-        pytest.param((50, 5, 10), (100, 10, 10), 0, id="fewer sentinels are not fewer cases"),
-        pytest.param((78, None, 0.02), (65, None, 0.01), 0.2, id="rounding is not a doubling"),
-        pytest.param((3000, None, 1), (5000, None, 1), 0, id="published rates outrank counts"),
-        pytest.param((0, 5, 0), (10, 5, 2), -1, id="down to none"),
-        pytest.param((3, None, 0), (0, None, 0), float("inf"), id="up from none"),
-        pytest.param((3, None, None), (None, None, None), None, id="no week before"),
-    ],
-)
-def test_change_is_in_cases_per_sentinel(now, before, expected):
-    names = ("cases", "sentinels", "rate", "cases_before", "sentinels_before", "rate_before")
-    assert change(dict(zip(names, (*now, *before), strict=True))) == pytest.approx(expected)
+def test_rise_from_none_is_no_percentage(db):
+    load(db, "region,disease,week,cases\nJP,mumps,2015-W01,0\nJP,mumps,2015-W02,3")
+    assert "Change from 0" in words(bulletin(db))
+
+
+def test_bulletin_stays_on_the_last_week_that_is_not_open_and_allows_for_the_late(db):
+    on_time = ["T1", "T2", "T3", "C1", "C2", "C3"]
+    reports = week(4, T5=100, C5=100) + week(5, 1.4, only=on_time) + week(6, only=["T1"])
+    load(db, open_network.FRAME, open_network.HEADER + reports)
+    db.refresh()
+    page = words(bulletin(db))
+    assert "2015-W06 has begun. The week is still open: 1 of the usual 8 sentinels reported so far." in page
+    assert "Change +40% on the sentinels that reported in both weeks: 6" in page
+    assert "4 of 10 sentinels have not reported this week" in page
+    assert "Ratio estimate 840" in page
+    assert "Once the late are in 1,110" in page
+    page = words(bulletin(db, week="2015-W06"))
+    assert "reported so far. Its counts will grow, and it has no estimate, level or alert yet." in page
+    assert not any(text in page for text in ("Ratio estimate", "Once the late", "advisory level", "has begun"))
+    assert "2015年第6週の報告が届き始めています。この週はまだ集計中です" in words(bulletin(db, lang="ja"))
 
 
 def test_headline_gives_the_pooled_interval(network, tokyo):

@@ -97,12 +97,18 @@ def test_no_step_of_a_model_has_the_name_of_a_table_or_another_model():
 
 
 def test_no_stored_model_depends_on_the_day_or_on_results():
-    """The builder would not know that they had changed."""
+    """The builder would not know that they had changed. Setting the least completeness tells it."""
     models = catalog.definitions()
     upstream = [models[name] for name in catalog.upstream(*STORED)]
     assert [model.name for model in upstream if re.search(r"current_date|now\(|today\(", model.text)] == []
     tables = {word for model in upstream for word in model.reads if word in metadata.tables}
-    assert {name for name in tables if not name.startswith("loaded_")} == {"loads", "load_weeks", "reporters", "weeks"}
+    assert {name for name in tables if not name.startswith("loaded_")} == {
+        "loads",
+        "load_weeks",
+        "reporters",
+        "weeks",
+        "settings",
+    }
 
 
 def test_show_tables_lists_no_internal_view_or_derived_table(db):

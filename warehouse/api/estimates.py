@@ -31,8 +31,12 @@ class Estimating(Connected):
         separate_types: bool = False,
         level: float = 0.95,
         as_of: str | date | None = None,
+        fill_late: bool = False,
     ) -> pd.DataFrame:
-        """Estimated cases from `start` to `end`, by any of week, region, sex and age_group."""
+        """Estimated cases from `start` to `end`, by any of week, region, sex and age_group.
+
+        `fill_late` gives the estimate to expect once the late sentinels are in.
+        """
         from warehouse.analyses.incidence.query import incidence
 
         with self._session.open(as_of=as_of) as connection:
@@ -47,6 +51,7 @@ class Estimating(Connected):
                 separate_types=separate_types,
                 age_groups=to_list(ages),
                 level=level,
+                fill_late=fill_late,
             )
         return in_english_strings(rows)
 

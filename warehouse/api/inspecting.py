@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING
 
+from warehouse.api.arguments import When, code_of, period_of
 from warehouse.api.base import Connected
+from warehouse.errors import TeitenError
 from warehouse.operations import adhoc, checks, status
+from warehouse.store.session import to_list
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,10 +24,43 @@ class Inspecting(Connected):
         with self._session.open() as connection:
             return pd.DataFrame(status.findings(connection), columns=list(status.COLUMNS))
 
-    def check(self, *, as_of: str | date | None = None) -> pd.DataFrame:
-        """What a careful person would query in the data: check, disease, region, period, sentinel_id and detail."""
+    def check(
+        self, *, as_of: str | date | None = None, accept: str | Sequence[str] | None = None, why: str | None = None
+    ) -> pd.DataFrame:
+        """What a careful person would query in the data, with each finding's identifier and effect.
+
+        `accept` first records that these findings were queried and are right, and `why`.
+        """
+        self._accept(accept, why, as_of)
         with self._session.open(as_of=as_of) as connection:
             return connection.execute(checks.FINDINGS).df()
+
+    def _accept(self, findings: str | Sequence[str] | None, why: str | None, as_of: str | date | None) -> None:
+        if findings is None and why is None:
+            return
+        if as_of is not None:
+            raise TeitenError("A finding is accepted as it stands today. Leave out --as-of.")
+        with self._session.open(write=self.path.exists()) as connection:
+            checks.accept(connection, to_list(findings), why)
+
+    def late(
+        self,
+        disease: str | None = None,
+        week: When | None = None,
+        *,
+        region: str | None = None,
+        all: bool = False,
+        as_of: str | date | None = None,
+    ) -> pd.DataFrame:
+        """The sentinels, or regions, that have not reported a week: by default the latest. `all` lists the others too.
+
+        Those with the largest usual share of the estimate come first.
+        """
+        from warehouse.analyses.late.query import late
+
+        with self._session.open(as_of=as_of) as connection:
+            code, place = code_of(connection, "disease", disease), code_of(connection, "region", region)
+            return late(connection, code, period_of(connection, week, None), region=place, everyone=all)
 
     def sql(
         self, query: str, parameters: adhoc.Parameters = None, *, write: bool = False, as_of: str | date | None = None

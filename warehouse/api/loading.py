@@ -8,6 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from warehouse.analyses import open_weeks
 from warehouse.api.base import Connected
 from warehouse.dimensions.weeks import calendar_of, check_season_start, start_seasons_in
 from warehouse.errors import TeitenError
@@ -26,14 +27,19 @@ OUTCOME_COLUMNS = ("file_name", "outcome", "layout", "load_id", "row_count", "is
 
 
 class Loading(Connected):
-    def init(self, *, weeks: str | None = None, season_start: int | None = None) -> None:
+    def init(
+        self, *, weeks: str | None = None, season_start: int | None = None, min_completeness: float | None = None
+    ) -> None:
         """Create the warehouse, with `iso` (the default) or `mmwr` weeks, or bring it up to date.
 
         Seasons start in week `season_start`, by default 36. It can be set until the first load.
+        A week is open until `min_completeness` of the usual number have reported, by default 0.5. It can be set
+        at any time.
         """
         check_season_start(season_start)
+        open_weeks.check_min_completeness(min_completeness)
         with self._session.open(write=not self.path.exists(), weeks=weeks or "iso") as connection:
-            calendar = calendar_of(connection)
+            calendar, share = calendar_of(connection), open_weeks.min_completeness(connection)
             if weeks not in (None, calendar.system):
                 raise TeitenError(
                     f"{self.path} has {calendar.system} weeks, which cannot be changed."
@@ -42,6 +48,9 @@ class Loading(Connected):
         if season_start not in (None, calendar.season_start):
             with self._session.open(write=True) as connection:
                 start_seasons_in(connection, season_start)
+        if min_completeness is not None and min_completeness != share:
+            with self._session.open(write=True) as connection:
+                open_weeks.set_min_completeness(connection, min_completeness)
 
     def load(
         self,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -39,17 +38,6 @@ class Publishing(Connected):
         publish_results(
             self._session, target, request, file_format=file_format, schema=schema, tables=to_list(tables), start=start
         )
-
-    def _publish_to_all(self, targets: PathLike | Sequence[PathLike], public: bool) -> None:
-        """A target that fails does not hold back the others."""
-        failures = []
-        for target in [targets] if isinstance(targets, str | os.PathLike) else targets:
-            try:
-                self.publish(target, public=public or None)
-            except TeitenError as error:
-                failures.append(str(error))
-        if failures:
-            raise TeitenError("\n".join(failures))
 
     def dashboard(self, target: str, path: PathLike = "dashboard.zip", *, schema: str = "teiten") -> Path:
         """Write a Superset dashboard, as a bundle to import, for the copy at postgresql://... It holds no password."""

@@ -19,13 +19,13 @@ from typer.core import TyperGroup
 
 from warehouse.api import connect
 from warehouse.cli import console
-from warehouse.errors import LockedError, RefusedError, TeitenError
+from warehouse.errors import HeldError, LockedError, RefusedError, TeitenError
 from warehouse.messages import log
 from warehouse.passwords import redact
 from warehouse.store.location import DEFAULT_WAIT
 from warehouse.version import __version__
 
-FAILED, USAGE, REFUSED, LOCKED = 1, 2, 3, 4
+FAILED, USAGE, REFUSED, LOCKED, HELD = 1, 2, 3, 4, 5
 _stopped_by = [signal.SIGINT]
 
 
@@ -125,7 +125,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
                     raise TeitenError("--db is given twice. Give it once.")
                 function(connect(database or context.obj, wait=wait, memory_limit=memory_limit), **given)
             except TeitenError as error:
-                code = {RefusedError: REFUSED, LockedError: LOCKED}.get(type(error), FAILED)
+                code = {RefusedError: REFUSED, LockedError: LOCKED, HeldError: HELD}.get(type(error), FAILED)
                 _fail(str(error), code)
             except KeyboardInterrupt:
                 number = _stopped_by[-1]

@@ -25,6 +25,9 @@ def incidence(
         bool, typer.Option("--separate-types", help="Expansion on five types, not four.")
     ] = False,
     level: Level = 0.95,
+    fill_late: Annotated[
+        bool, typer.Option("--fill-late", help="The estimate to expect once the late sentinels are in.")
+    ] = False,
     as_of: AsOf = None,
     style: Format = Formats.table,
 ) -> None:
@@ -40,6 +43,7 @@ def incidence(
         interval=interval,
         separate_types=separate_types,
         level=level,
+        fill_late=fill_late,
         as_of=as_of,
     )
     domains = [name for name in ("sex", "age_group") if (rows[name] != "all").any()]

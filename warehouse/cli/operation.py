@@ -94,10 +94,20 @@ def update(
         LogFormats, typer.Option(help="JSON is one object a line, on standard error.")
     ] = LogFormats.json,
     public: AllPublic = False,
+    hold: Annotated[
+        bool,
+        typer.Option("--hold", help="Publish nothing, and exit with 5, while a recent finding moves a figure by 5%."),
+    ] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Write the bulletin too: an .html file, or a folder for all.")
+    ] = None,
+    backup: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep a verified, dated backup of each new state there.")
+    ] = None,
 ) -> None:
     """For a scheduler: load what is new in a folder, refresh, publish. A bad file does not hold back the others."""
     try:
-        db._update(inbox, targets or (), public)
+        db._update(inbox, targets or (), public, hold, report, backup)
     except TeitenError:
         raise
     except Exception as error:  # Nobody is watching, so a fault of ours must reach the log in its format too.

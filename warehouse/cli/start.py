@@ -53,7 +53,13 @@ def init(
     season_start: Annotated[
         int | None, typer.Option(metavar="WEEK", help="A season's first week; else 36. In the south, try 1 or 10.")
     ] = None,
+    min_completeness: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE", help="A week is open until this share of the usual number has reported; else 0.5."
+        ),
+    ] = None,
 ) -> None:
     """Create the warehouse, or bring it up to date with this release."""
-    db.init(weeks=weeks, season_start=season_start)
+    db.init(weeks=weeks, season_start=season_start, min_completeness=min_completeness)
     log.info(f"{db.path} is ready.")

@@ -1,6 +1,7 @@
 """Backups: a copy of the warehouse, verified against it before it is renamed into place."""
 
 import shutil
+from datetime import UTC, datetime
 from pathlib import Path
 
 import duckdb
@@ -33,6 +34,12 @@ def backup(source: Location, target: Path) -> int:
             raise TeitenError(f"No backup was made, since the copy differs from {source.path}. Check the disk.")
         put_in_place(draft, target)
     return sum(rows for rows, _ in digests.values())
+
+
+def dated_name(source: Path) -> str:
+    """A name for the warehouse as it is now, from the time when it was last written. Such names sort by time."""
+    written = datetime.fromtimestamp(source.stat().st_mtime, UTC)
+    return f"{source.stem}-{written:%Y%m%d-%H%M%S}-{written.microsecond // 1000:03}.duckdb"
 
 
 def _copy(original: Original, source: Location, draft: Path) -> dict[str, tuple[int, int]]:

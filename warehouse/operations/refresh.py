@@ -22,7 +22,7 @@ def refresh(connection: Connection, *, full: bool = False) -> int | None:
     """Returns the run's number, or None if there was nothing to do."""
     if not full and not is_needed(connection):
         return None
-    from warehouse.analyses.incidence.warnings import warn_after_refresh
+    from warehouse.analyses.incidence.warnings import uneven_years, warn_after_refresh
     from warehouse.operations.recompute import update
 
     run_id: int = scalar(connection, "select coalesce(max(run_id), 0) + 1 from refresh_runs")
@@ -38,6 +38,7 @@ def refresh(connection: Connection, *, full: bool = False) -> int | None:
     def record(outcome: str, note: str) -> None:
         connection.execute(insertion("refresh_runs", run | {"outcome": outcome, "finished_at": now(), "note": note}))
 
+    known_uneven = [] if full else uneven_years(connection)
     try:
         builder.build(connection, full=full)
         with cursor_of(connection) as reader, transaction(connection):
@@ -49,5 +50,5 @@ def refresh(connection: Connection, *, full: bool = False) -> int | None:
             record("failed", str(error))
         raise
     log.info(f"Refreshed: {count(changed, 'partition')} of the results changed (run {run_id}).")
-    warn_after_refresh(connection, run_id)
+    warn_after_refresh(connection, run_id, known_uneven)
     return run_id

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import pairwise
 
+from warehouse.analyses.open_weeks import announcements, open_weeks
 from warehouse.dimensions.sentinels import unknown_sentinels
 from warehouse.dimensions.weeks import calendar_of
 from warehouse.messages import count, some
@@ -24,6 +25,7 @@ def findings(connection: Connection) -> list[Finding]:
         _results(connection),
         *_series(connection),
         *_weeks(connection),
+        *(("open week", OK, sentence) for sentence in announcements(open_weeks(connection))),
         *_checks(connection),
         *_sentinels(connection),
         *_frame(connection),

@@ -8,6 +8,7 @@ from warehouse.ingest.read.files import Unpacker
 from warehouse.operations import checks
 from warehouse.operations.inbox import complete_files, load_inbox, outcomes_if_all_loaded
 from warehouse.operations.refresh import is_needed, refresh
+from warehouse.operations.weekly_log import tell_of_week
 from warehouse.store.scratch import scratch_folder
 from warehouse.store.session import Session
 
@@ -28,4 +29,5 @@ def _load_and_refresh(session: Session, inbox: Path, unpacker: Unpacker) -> list
         outcomes = load_inbox(connection, files, unpacker) if known is None else known
         refresh(connection)
         checks.tell_of(connection, [each.load_id for each in outcomes if each.load_id and each.outcome == LOADED])
+        tell_of_week(connection)
     return outcomes

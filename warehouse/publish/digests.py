@@ -10,6 +10,9 @@ from warehouse.store.catalog import definitions, stored_inputs
 from warehouse.store.database import INTERNAL, ROW_HASH, Connection, column
 from warehouse.version import __version__
 
+# This derived table changes every week, but bears only on the seasons of its own rows.
+_OPEN_WEEKS = "open_weeks"
+
 
 def digest(*facts: object) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
@@ -25,9 +28,9 @@ def of_warehouse(connection: Connection) -> str:
 def of_seasons(connection: Connection) -> dict[str, str]:
     """The digest of the seasonal views' inputs, for each season that may have rows."""
     inputs = _inputs(SEASONAL) - builder.BY_WEEK
-    always = [fact for fact in sorted(builder.fingerprints(connection).items()) if fact[0] in inputs]
+    always = [fact for fact in sorted(builder.fingerprints(connection).items()) if fact[0] in inputs - {_OPEN_WEEKS}]
     facts: dict[str | None, list[object]] = defaultdict(list)
-    for table in builder.tables_among(connection, inputs):
+    for table in [*builder.tables_among(connection, inputs), _OPEN_WEEKS]:
         for season, fingerprint in connection.execute(_by_season(connection, table)).fetchall():
             facts[season].append((table, fingerprint))
     # Whether a sentinel is expected in a week can depend on the rest of the calendar year.

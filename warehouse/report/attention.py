@@ -6,12 +6,13 @@ from collections import Counter
 import pandas as pd
 
 from analytics.notes import from_json
-from warehouse.report.change import TOO_COARSE
 from warehouse.report.issue import Issue, Row, records
 from warehouse.store.sqltext import literal
 from warehouse.store.week_table import WEEK
 
 _ALARMS_SHOWN, _CHECKS_SHOWN = 10, 6
+# Below this, the rounding of a published rate would be most of its curve.
+_TOO_COARSE = 0.1
 # The small curves' drawing area.
 _WIDTH, _HEIGHT = 104, 20
 
@@ -27,9 +28,10 @@ def attention(issue: Issue) -> Row:
     ]
     checks = records(
         issue.rows(
-            f"""select * replace (to_json(detail) as detail) from coded_checks({day}, {day})
+            f"""select * replace (to_json(detail) as detail) from raised_checks({day}, {day})
             where coalesce(region in {inside}, true)
-            order by row_number() over (partition by "check" order by disease, region, sentinel_id), "check" """
+            order by if(effect > 0.05, effect, 0) desc,
+                row_number() over (partition by "check" order by disease, region, sentinel_id), "check" """
         )
     )
     return {
@@ -75,7 +77,7 @@ def _curves(issue: Issue) -> dict[str, Row]:
     for code, row in issue.diseases.items():
         own = rows[rows["disease"] == code].set_index("start_date").reindex(weeks)
         rates = own["rate"].where(own["rate_unit"] == row["rate_unit"])
-        is_coarse = row["rate"] is None or (rates.max() < TOO_COARSE and row["cases"] is not None)
+        is_coarse = row["rate"] is None or (rates.max() < _TOO_COARSE and row["cases"] is not None)
         values = own["cases"] if is_coarse else rates
         curves[code] = small_curve(values.astype(float).tolist())
     return curves

@@ -37,7 +37,11 @@ def write(
         raise TeitenError(f"The bulletin is an HTML file, so its name ends in .html, unlike {path}.")
     issue, disease = _issue(connection, disease, region, week, lang)
     render, beside = _renderer(issue), path.with_stem(f"{path.stem}-studies")
-    page = {"attention": attention(issue), "laboratory": laboratory(issue, disease)}
+    page = {
+        "attention": attention(issue),
+        "open_week": issue.open_week(disease),
+        "laboratory": laboratory(issue, disease),
+    }
     _save(path, render(**page, part=disease and disease_part(issue, disease)))
     if disease in _STUDIED and (plots := studies(issue)):
         _save(beside, render(studies=plots))
@@ -51,13 +55,24 @@ def write_all(connection: Connection, folder: Path, region: str | None, week: Pe
     files = {disease: _file_name(disease) for disease in issue.diseases}
     for disease, name in files.items():
         log.debug(f"Writing {name}")
-        page = render(part=disease_part(issue, disease), laboratory=laboratory(issue, disease), home=_INDEX)
+        page = render(
+            part=disease_part(issue, disease),
+            laboratory=laboratory(issue, disease),
+            open_week=issue.open_week(disease),
+            home=_INDEX,
+        )
         _save(folder / name, page)
     if plots:
         _save(folder / _STUDIES, render(studies=plots, home=_INDEX))
     links = {disease: quote(name) for disease, name in files.items()}
     results = [] if main else laboratory(issue, None)
-    index = render(attention=attention(issue), laboratory=results, links=links, studies_link=plots and _STUDIES)
+    index = render(
+        attention=attention(issue),
+        laboratory=results,
+        open_week=issue.open_week(main),
+        links=links,
+        studies_link=plots and _STUDIES,
+    )
     _save(folder / _INDEX, index)
     log.info(f"Wrote a page for each of {count(len(files), 'disease')}.")
     return folder / _INDEX
@@ -103,7 +118,7 @@ def _renderer(issue: Issue) -> Callable[..., str]:
         "today": date.today(),
         "version": __version__,
     }
-    absent: Row = dict.fromkeys(("attention", "part", "laboratory", "studies", "home", "studies_link"))
+    absent: Row = dict.fromkeys(("attention", "part", "laboratory", "studies", "home", "studies_link", "open_week"))
     template = environment.get_template("page.html")
     # Japanese has no space between sentences.
     return lambda **parts: re.sub(r"(?<=[。：])\s+", "", template.render(absent | {"links": {}} | parts))

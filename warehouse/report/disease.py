@@ -25,6 +25,8 @@ def disease_part(issue: Issue, disease: str) -> Row:
     thresholds = next((row for row in records(facts.thresholds()) if row["graded_on"] in (None, _unit(headline))), None)
     reporting = sum(part["has_figure"] for part in headline["parts"])
     nowcast = recent[recent["nowcast"].notna()]
+    completeness, has_estimate = _completeness(facts, history), bool((estimates["period"] == issue.week.label).any())
+    awaited = facts.awaited_estimate()
     return {
         "headline": headline,
         "parts": headline["parts"] if reporting else [],
@@ -45,7 +47,9 @@ def disease_part(issue: Issue, disease: str) -> Row:
         "map": _map(headline["parts"]),
         "people": _age_and_sex(facts, history, estimates) if headline["cases"] is not None else None,
         "rates_by_age": records(facts.rates_by_age()),
-        "completeness": _completeness(facts, history),
+        "completeness": completeness,
+        "filled": facts.filled_estimate() if completeness["late"] and (has_estimate or awaited) else None,
+        "awaited": awaited,
         "issued": facts.last_issue(),
     }
 
@@ -138,12 +142,13 @@ def _age_and_sex(facts: Facts, history: pd.DataFrame, estimates: pd.DataFrame) -
 
 
 def _completeness(facts: Facts, history: pd.DataFrame) -> Row:
-    rows = facts.completeness()
+    rows, (expected, late) = facts.completeness(), facts.expected_and_late()
     known = set(history["start_date"])
     past_year = [day for day in pd.date_range(end=facts.issue.week.first, periods=53, freq="7D") if day >= min(known)]
     missing = [day.date() for day in past_year if day not in known]
     return {
-        "now": next(iter(records(rows[rows["period"] == facts.issue.week.label])), None),
+        "expected": expected,
+        "late": late,
         "since": facts.issue.calendar.label(past_year[0].date()),
         "missing_weeks": facts.issue.calendar.spans(missing) if missing else None,
         "chart": chart(charts.completeness, rows, STRIP),

@@ -8,12 +8,13 @@ import pandas as pd
 from analytics.ages import ALL, UNKNOWN
 from analytics.errors import AnalysisError
 from warehouse.analyses.incidence.query import incidence
+from warehouse.analyses.open_weeks import OpenWeek, open_weeks
 from warehouse.analyses.sex_ratios import query as sex_ratios
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Period
 from warehouse.errors import TeitenError
 from warehouse.messages import log
-from warehouse.report.issue import Issue
+from warehouse.report.issue import Issue, Row, records
 from warehouse.store.database import scalar
 from warehouse.store.sqltext import literal
 from warehouse.store.week_table import WEEK
@@ -88,18 +89,7 @@ class Facts:
 
     def by_age(self, period: Period, age_groups: list[str]) -> pd.DataFrame:
         """By the ratio method, or by expansion where the frame has no sizes."""
-        rows = incidence(
-            self.issue.connection,
-            self.disease,
-            period,
-            region=self.issue.region,
-            by=["sex", "age_group"],
-            method="both",
-            interval="pooled",
-            separate_types=False,
-            age_groups=age_groups,
-            level=0.95,
-        )
+        rows = self._incidence(period, ["sex", "age_group"], age_groups)
         rows = rows[rows["estimate"].notna() & (rows["sex"] != UNKNOWN) & (rows["age_group"] != UNKNOWN)]
         return rows[rows["method"] == ("ratio" if (rows["method"] == "ratio").any() else "expansion")]
 
@@ -126,4 +116,45 @@ class Facts:
     def completeness(self) -> pd.DataFrame:
         return self.issue.rows(
             f"from reporting_completeness where {self._ours} and {self.issue.past_year} order by start_date"
+        )
+
+    def expected_and_late(self) -> tuple[int, int]:
+        """Of the sentinels, in a week in which any reported singly."""
+        disease, day = literal(self.disease), literal(self.issue.week.first)
+        [(expected, late)] = self.issue.connection.execute(
+            f"""select count(*), count(*) filter (not has_reported) from expected_senders({day})
+            where disease = {disease} and region in {literal(self.issue.inside())} and sentinel_id is not null
+                and exists (from active_weeks where layout = 'reports' and disease = {disease} and {self.issue.now})"""
+        ).fetchall()
+        return expected, late
+
+    def awaited_estimate(self) -> OpenWeek | None:
+        """This week, if it has its counts and waits only for its estimate."""
+        found = open_weeks(self.issue.connection, f"{self._series} and {self.issue.now}")
+        return next((week for week in found if not week.affects_counts), None)
+
+    def filled_estimate(self) -> Row | None:
+        """This week's once the late sentinels are in, if any can be filled in; by the ratio method if it has one."""
+        try:
+            rows = records(self._incidence(self.issue.week, [], None, fill_late=True).dropna(subset="estimate"))
+        except TeitenError:  # There is no frame to estimate from.
+            return None
+        filled = [row for row in rows if row["note"] and any(part.kind == "late" for part in row["note"].parts)]
+        return min(filled, key=lambda row: row["method"] != "ratio", default=None)
+
+    def _incidence(
+        self, period: Period, by: list[str], age_groups: list[str] | None, *, fill_late: bool = False
+    ) -> pd.DataFrame:
+        return incidence(
+            self.issue.connection,
+            self.disease,
+            period,
+            region=self.issue.region,
+            by=by,
+            method="both",
+            interval="pooled",
+            separate_types=False,
+            age_groups=age_groups,
+            level=0.95,
+            fill_late=fill_late,
         )

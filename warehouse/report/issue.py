@@ -1,5 +1,6 @@
 """One issue of the bulletin: its region, its week, and every disease's figures there. None is of a later week."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from analytics.notes import Note
+from warehouse.analyses.open_weeks import OpenWeek, open_weeks
+from warehouse.analyses.series.reading import chosen
 from warehouse.dimensions.weeks import Calendar, Period, calendar_of
 from warehouse.errors import TeitenError
-from warehouse.report.change import change
 from warehouse.report.language import Language
 from warehouse.store import coded_notes
-from warehouse.store.database import Connection, column
+from warehouse.store.database import Connection, column, scalar
 from warehouse.store.sqltext import literal, within
 from warehouse.store.week_table import WEEK
 
@@ -55,6 +57,17 @@ class Issue:
             and {literal(self.week.first)} between first_week and last_week order by all""",
         )
 
+    def open_week(self, disease: str | None) -> OpenWeek | None:
+        """This week if it is open, or else the open week that follows it. Without a disease, that of any."""
+        ours = f"affects_counts and {chosen([disease] if disease else None, self.region)}"
+        found = [week for week in open_weeks(self.connection, ours) if week.start >= self.week.first]
+        is_latest = found and not scalar(
+            self.connection,
+            f"""select count(*) from weekly_series where {chosen([found[0].disease], self.region)}
+            and start_date > {literal(self.week.first)} and not is_open""",
+        )
+        return found[0] if is_latest else None
+
     @cached_property
     def region_names(self) -> dict[str, str]:
         return self._names("region", "regions")
@@ -69,17 +82,20 @@ class Issue:
 
     def figures(self, regions: list[str]) -> list[Row]:
         """One row for each disease of this issue and each of the regions, with the week before beside it."""
-        before = literal(self.week.first - WEEK)
+        day, before = literal(self.week.first), literal(self.week.first - WEEK)
         rows = self.rows(
             f"""with latest as materialized (from area_weekly where {self.now}),
             earlier as (
-                select disease, region, cases as cases_before, sentinels as sentinels_before, rate as rate_before,
-                    rate_unit as rate_unit_before, source as source_before
+                select disease, region, cases as cases_before, rate as rate_before, rate_unit as rate_unit_before
                 from area_weekly where start_date = {before}
             ), alerted as (
                 select disease, region, alert, start_level, end_level, advisory_level, rate as alert_rate,
                     rate_unit as alert_unit
                 from alerts where {self.now}
+            ), changed as (
+                select disease, region, change, compared, basis from changes_between({day}, {day})
+            ), opened as (
+                select disease, region, is_open from weekly_series where {self.now}
             ), graded as (
                 select disease, region, level, level_order from weekly_levels where {self.now}
             )
@@ -87,6 +103,8 @@ class Issue:
             cross join (select disease from weekly_series where region = {literal(self.region)} and {self.now})
             left join latest using (disease, region)
             left join earlier using (disease, region)
+            left join changed using (disease, region)
+            left join opened using (disease, region)
             left join alerted using (disease, region)
             left join graded using (disease, region)
             order by rate_unit, rate desc nulls last, cases desc nulls last, region, disease"""
@@ -97,7 +115,8 @@ class Issue:
                 "region_name": self.region_names[row["region"]],
                 "disease_name": self.disease_names[row["disease"]],
                 "has_figure": row["cases"] is not None or row["rate"] is not None,
-                "change": change(row),
+                # Of those compared, none had a case the week before.
+                "change": math.inf if row["change"] is None and row["compared"] else row["change"],
             }
             for row in records(rows)
         ]
@@ -110,14 +129,14 @@ class Issue:
             if row["region"] == self.region:
                 parts = [part for part in rows if part["disease"] == row["disease"] and part is not row]
                 alerts = Counter(part["alert"] for part in parts if part["alert"])
-                diseases[row["disease"]] = row | {"parts": parts, "change": change(row, parts), "alerts": alerts}
+                diseases[row["disease"]] = row | {"parts": parts, "alerts": alerts}
         return diseases
 
 
 def choose(
     connection: Connection, disease: str | None, region: str | None, week: Period | None, language: Language
 ) -> tuple[Issue, str | None]:
-    """The issue of the latest week, and its disease. That is None where there are only laboratory results."""
+    """The issue of the latest week that is not open, and its disease: None where there are only laboratory results."""
     if week and week.kind != "week":
         raise TeitenError(f"A bulletin is for one week, such as 2015-W05, not {week.label}.")
     where = f"region = {literal(region)}" if region else "region in (select region from regions where parent is null)"
@@ -143,8 +162,9 @@ def choose(
 
 def _main_series(where: str) -> str:
     """Influenza, else influenza-like illness, else the disease with the most cases; in a region that is up to date."""
-    return f"""select disease, region, max(start_date) from weekly_series where {where}
+    return f"""select disease, region, coalesce(max(start_date) filter (not is_open), max(start_date)) as latest
+        from weekly_series where {where}
         group by disease, region
         order by disease = 'influenza' desc, disease = 'ili' desc,
-            max(start_date) = max(max(start_date)) over (partition by disease) desc,
+            latest = max(latest) over (partition by disease) desc,
             sum(cases) desc nulls last, count(*) desc, disease, region limit 1"""

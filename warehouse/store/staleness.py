@@ -34,7 +34,9 @@ def staleness(connection: Connection) -> str | None:
     ]
     if computed_by != release:
         reasons.append("teiten has changed")
-    return "; ".join(f"{reason} since the last refresh" for reason in reasons or ["the history of issues has changed"])
+    return "; ".join(
+        f"{reason} since the last refresh" for reason in reasons or ["the history of issues or a setting has changed"]
+    )
 
 
 def warn_if_stale(connection: Connection) -> None:

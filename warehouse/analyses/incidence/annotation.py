@@ -37,13 +37,15 @@ def _of_surveyed(
     """By period. Most weeks are alike, and share one note."""
 
     @cache
-    def note(fault: int, stratum: int, *thin: float) -> Note | None:
+    def note(filled: float, fault: int, stratum: int, *thin: float) -> Note | None:
         of_strata = cautions.of_strata(fault, network.methods[axes.method].name(stratum), *thin)
         needs_links = fault == Fault.NO_DONOR and axes.method != "expansion"
-        return sentences(of_strata, notes.of_unlinked(axes.method) if needs_links else None, of_frame)
+        remedy = notes.of_unlinked(axes.method) if needs_links else None
+        return sentences(of_strata, remedy, of_frame, notes.of_filling(int(filled)))
 
     thin = (estimates.borrowed_share, estimates.lone_strata, estimates.census_strata)
-    return list(map(note, *(each[:, place].tolist() for each in (estimates.fault, estimates.faulty_stratum, *thin))))
+    by_period = (estimates.filled_reports, estimates.fault, estimates.faulty_stratum, *thin)
+    return list(map(note, *(each[:, place].tolist() for each in by_period)))
 
 
 def _of_frame(network: Network, axes: Axes, frames: list[Coverage], region: str) -> Note | None:

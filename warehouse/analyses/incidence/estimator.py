@@ -9,17 +9,23 @@ from operator import add
 
 from analytics.incidence.exponent import LEAST_WEEKS, LOOK_BACK, Exponent
 from analytics.incidence.fit import IncidenceFit, PeriodSums
+from analytics.incidence.late import FilledStrata
+from analytics.incidence.sums import SentinelSums
+from analytics.notes import Note, sentences
 from warehouse.analyses.incidence import exponents, notes
 from warehouse.analyses.incidence.axes import Axes
 from warehouse.analyses.incidence.blocks import Block
 from warehouse.analyses.incidence.domains import Domains
+from warehouse.analyses.incidence.filling import filled_fits
 from warehouse.analyses.incidence.network import Era, Network
 from warehouse.analyses.incidence.report_problems import ReportProblems
 from warehouse.analyses.incidence.sums import sentinel_sums, weekly_sums
 from warehouse.analyses.incidence.table import Columns, Tabulator
+from warehouse.analyses.open_weeks import open_weeks
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.weeks import Calendar, Period
 from warehouse.store.database import Connection
+from warehouse.store.sqltext import literal
 from warehouse.store.week_table import FIRST_YEAR, WEEK
 
 # The paper's two, which are stored.
@@ -40,6 +46,7 @@ class Request:
     level: float = 0.95
     # Whether each period is wanted as a whole, and not only week by week.
     whole: bool = True
+    fill_late: bool = False
 
 
 class Estimator:
@@ -50,7 +57,11 @@ class Estimator:
     ) -> None:
         self.connection, self.network, self.calendar, self.request = connection, network, calendar, request
         first, last = min(each.first for each in request.periods), max(each.last for each in request.periods)
-        self._tabulator = Tabulator(network, populations, calendar, ReportProblems(connection, network, first, last))
+        ours = f"disease = {literal(network.disease)} and region = {literal(network.top)}"
+        self.open_weeks = {week.start: week for week in open_weeks(connection, ours)}
+        problems = ReportProblems(connection, network, first, last, self._closed)
+        self._tabulator = Tabulator(network, populations, calendar, problems)
+        self._filled: dict[tuple[Block, Domains, str], FilledStrata] = {}
         self._blocks: dict[tuple[date, date], Block] = {}
         self._totals: dict[tuple[Block, Domains], dict[str, PeriodSums]] = {}
         self._membership = {
@@ -58,10 +69,16 @@ class Estimator:
             for method in request.methods
         }
 
+    def _closed(self, period: Period) -> Period:
+        """The period without its open weeks, which come last. A single week is answered even if it is open."""
+        if period.kind == "week" or not self.open_weeks:
+            return period
+        return replace(period, last=min(period.last, min(self.open_weeks) - WEEK))
+
     def blocks(self, period: Period) -> list[Block]:
         """Runs of weeks in one era that have reports. Unless only weekly totals are wanted, in one year and season."""
         request = self.request
-        short = request.whole or request.broken_down or "power" in request.methods
+        short = request.whole or request.broken_down or request.fill_late or "power" in request.methods
 
         def place(start: date) -> tuple[Era, int, int]:
             if short:
@@ -69,7 +86,7 @@ class Estimator:
             return self.network.era(start), (start - period.first).days // 7 // _LONGEST_BLOCK, 0
 
         found = []
-        for (era, *_), run in groupby(period.starts, place):
+        for (era, *_), run in groupby(self._closed(period).starts, place):
             starts = list(run)
             block = Block(self.connection, self.network, era, starts[0], starts[-1])
             found.append(self._blocks.setdefault((block.first, block.last), block))
@@ -111,22 +128,43 @@ class Estimator:
         for block in blocks if weekly else ():
             weeks = [self.calendar.week(start) for start in block.starts]
             for method, fit in self._fit_weeks(block, domains):
-                chunks += self._rows(Axes(method, weeks, (), domains.pairs, [block.era]), fit)
+                chunks += self._rows(Axes(method, weeks, (), domains.pairs, [block.era], 1, self._if_open(period)), fit)
         if self.request.whole and blocks:
             starts = {start for block in blocks for start in block.starts}
-            absent = [start for start in period.starts if start not in starts]
-            note = (
-                notes.of_absent_weeks(len(starts), len(period.starts), self.calendar.spans(absent, 3))
-                if absent
-                else None
-            )
+            note = self._if_open(period) or self._of_weeks_left_out(period, starts)
             eras = list(dict.fromkeys(block.era for block in blocks))
             for method in self.request.methods:
                 axes = Axes(method, [period], (), domains.pairs, eras, len(starts), note)
                 chunks += self._rows(axes, self.fit_period(blocks, domains, method))
         return chunks
 
+    def _if_open(self, period: Period) -> Note | None:
+        if period.kind != "week" or not (week := self.open_weeks.get(period.first)):
+            return None
+        return sentences(week.note, notes.PROVISIONAL) if week.affects_counts else notes.WAITING
+
+    def _of_weeks_left_out(self, period: Period, used: set[date]) -> Note | None:
+        still_open = [start for start in period.starts if start in self.open_weeks]
+        absent = [start for start in period.starts if start not in used and start not in self.open_weeks]
+        return sentences(
+            notes.of_open_weeks(len(still_open), self.calendar.spans(still_open)) if still_open else None,
+            notes.of_absent_weeks(len(period.starts) - len(absent), len(period.starts), self.calendar.spans(absent, 3))
+            if absent
+            else None,
+        )
+
     def _fit_weeks(self, block: Block, domains: Domains) -> Iterator[tuple[str, IncidenceFit]]:
+        fits = (
+            filled_fits(block, self.request.methods, domains) if self.request.fill_late else self._fits(block, domains)
+        )
+        for method, fit, sentinels in fits:
+            if self.request.whole and sentinels:
+                self._totals.setdefault((block, domains), {})[method] = fit.period_sums(sentinels)
+            if fit.filled:
+                self._filled[block, domains, method] = fit.filled
+            yield method, fit
+
+    def _fits(self, block: Block, domains: Domains) -> Iterator[tuple[str, IncidenceFit, SentinelSums | None]]:
         if "power" in self.request.methods:
             sums, members = exponents.power_sums(block, self.looked_back(block), domains)
             weeks, sentinels = {"power": sums}, {"power": members}
@@ -134,17 +172,18 @@ class Estimator:
             weeks = weekly_sums(block, self.request.methods, domains)
             sentinels = sentinel_sums(block, weeks, domains) if self.request.whole else {}
         for method, sums in weeks.items():
-            fit = IncidenceFit.of_weeks(self.network.methods[method].design, sums)
-            if self.request.whole:
-                self._totals.setdefault((block, domains), {})[method] = fit.period_sums(sentinels[method])
-            yield method, fit
+            yield method, IncidenceFit.of_weeks(self.network.methods[method].design, sums), sentinels.get(method)
 
     def fit_period(self, blocks: list[Block], domains: Domains, method: str) -> IncidenceFit:
         for block in blocks:
             if (block, domains) not in self._totals:
                 list(self._fit_weeks(block, domains))
         added = reduce(add, (self._totals[block, domains][method] for block in blocks))
-        return IncidenceFit.of_period(self.network.methods[method].design, added)
+        fit = IncidenceFit.of_period(self.network.methods[method].design, added)
+        if not self.request.fill_late:
+            return fit
+        filled = FilledStrata.of_period(fit.design, [self._filled[block, domains, method] for block in blocks])
+        return replace(fit, filled=filled)
 
     def _rows(self, axes: Axes, fit: IncidenceFit) -> list[Columns]:
         wanted = ((self.request.broken_down, slice(None)), (self.request.totals, slice(0, 1)))

@@ -27,6 +27,8 @@ REDRAWN = Note(
 )
 NO_POPULATION = Note("no_rate.no_population", "No rate: no population is loaded that adds up to this group.")
 _IN_PROGRESS = Note("inexact.week_in_progress", "A week is still in progress, so the figure will grow.")
+PROVISIONAL = Note("open.provisional", "The estimate may change a great deal, and is not published.")
+WAITING = Note("open.waiting", "The week is still open for want of some sentinels, and has no published estimate.")
 SEX, AGE, SEX_OR_AGE = Note("trait.sex", "sex"), Note("trait.age", "age"), Note("trait.sex_or_age", "sex or age")
 
 
@@ -143,4 +145,25 @@ def of_unknowns(share: float, trait: Note) -> Note | None:
         "Leaves out the {share} of reported cases of unknown {trait}.",
         share=percentage(share),
         trait=trait,
+    )
+
+
+def of_open_weeks(number: int, weeks: Note) -> Note:
+    return plural(
+        "open.left_out",
+        "Leaves out {weeks}, which is still open.",
+        "Leaves out {weeks}, which are still open.",
+        number,
+        weeks=weeks,
+    )
+
+
+def of_filling(reports: int) -> Note | None:
+    if not reports:
+        return None
+    return plural(
+        "late.filled",
+        "{number:,} late report is filled in from the sentinel's recent weeks.",
+        "{number:,} late reports are filled in from those sentinels' recent weeks.",
+        reports,
     )

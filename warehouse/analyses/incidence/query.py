@@ -9,6 +9,8 @@ from warehouse.analyses.incidence import exponents
 from warehouse.analyses.incidence.estimator import ALL_METHODS, METHODS, Estimator, Request
 from warehouse.analyses.incidence.network import Surveys, networks
 from warehouse.analyses.incidence.table import to_frame
+from warehouse.analyses.open_weeks import open_weeks
+from warehouse.analyses.series.reading import chosen
 from warehouse.dimensions.populations import Populations
 from warehouse.dimensions.sentinels import warn_of_unknown_sentinels
 from warehouse.dimensions.weeks import Period, calendar_of
@@ -32,6 +34,7 @@ def incidence(
     separate_types: bool,
     age_groups: Sequence[str] | None,
     level: float,
+    fill_late: bool = False,
 ) -> pd.DataFrame:
     for item in by:
         require_choice("--by", item, BY)
@@ -41,6 +44,8 @@ def incidence(
         raise TeitenError(
             f"--separate-types is for the expansion method; the {method} method always keeps types apart."
         )
+    if fill_late and method == "power":
+        raise TeitenError("--fill-late is for the ratio and expansion methods, not for the power method.")
     by = [*by, "age_group"] if age_groups else by
     methods, split = METHODS if method == "both" else [method], "sex" in by or "age_group" in by
     calendar, chunks = calendar_of(connection), []
@@ -55,9 +60,13 @@ def incidence(
             age_groups,
             level,
             whole="week" not in by,
+            fill_late=fill_late,
         )
         estimator = Estimator(connection, network, populations, calendar, request)
         chunks += estimator.estimate(period, weekly="week" in by)
+        if "week" in by and period.kind != "week":
+            for start in estimator.open_weeks.keys() & period.starts:
+                chunks += estimator.estimate(calendar.week(start), weekly=True)
         if "ratio" in methods and (blocks := estimator.blocks(period)):
             exponent = estimator.exponent(blocks)
             if exponent.differs_from_one:
@@ -109,6 +118,12 @@ def why_nothing(connection: Connection, disease: str, period: Period, region: st
         )
     if not inside:
         return f"There are no reports of {disease} in {period.label}. They run from {first} to {last}."
+    ours = f"{chosen([disease], region)} and {within(period.first, period.last)}"
+    if period.kind != "week" and has_frame and (still_open := open_weeks(connection, ours)):
+        return (
+            f"{period.label} has no estimate yet, since {still_open[0].period} is left out of it."
+            f" {still_open[0].note} Ask for that week alone, with --from {still_open[0].period}."
+        )
     if not has_frame:
         return (
             "There is no frame to estimate from. Load a file of institutions or strata;"

@@ -1,6 +1,6 @@
 """Reports that a figure leaves out, or that are not exact: counted by week and region, for its note."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 
 import numpy as np
@@ -14,7 +14,11 @@ from warehouse.store.sqltext import literal, within
 
 
 class ReportProblems:
-    def __init__(self, connection: Connection, network: Network, first: date, last: date) -> None:
+    def __init__(
+        self, connection: Connection, network: Network, first: date, last: date, used: Callable[[Period], Period]
+    ) -> None:
+        """`used` gives the weeks of a period that its estimate rests on."""
+        self._used = used
         self._first, self._places = first, {region: place for place, region in enumerate(network.regions)}
         wanted = f"disease = {literal(network.disease)} and {within(first, last)}"
         rows = connection.execute(
@@ -46,7 +50,8 @@ class ReportProblems:
     def counts(self, periods: Sequence[Period], regions: Sequence[str], method: str) -> Floats:
         """By period, region and kind of problem."""
         by_week = self._counts[:, [self._places[region] for region in regions]]
-        found = np.array([by_week[self._week(each.first) : self._week(each.last) + 1].sum(axis=0) for each in periods])
+        used = map(self._used, periods)
+        found = np.array([by_week[self._week(each.first) : self._week(each.last) + 1].sum(axis=0) for each in used])
         if method == "expansion":  # It needs no link to the survey.
             found[..., notes.PROBLEMS.index(notes.NOT_LINKED)] = 0
         return found

@@ -13,6 +13,7 @@ from warehouse.analyses.incidence import ANALYSIS, exponents
 from warehouse.analyses.incidence.estimator import Estimator, Request
 from warehouse.analyses.incidence.network import Network, Surveys, during, networks
 from warehouse.analyses.incidence.table import to_frame
+from warehouse.analyses.open_weeks import open_weeks
 from warehouse.analyses.partitions import Inputs, Partition, row_digests
 from warehouse.dimensions.weeks import Period
 from warehouse.messages import log
@@ -51,6 +52,7 @@ def partitions(inputs: Inputs) -> Iterator[Partition]:
     frame, types = _digested(surveys.frame, "lineage"), _digested(surveys.types)
     reporters = _digested(surveys.reporters, "stratum_key", "member_key")
     sources = inputs.loads("regions", "institution_types", "diseases", "institutions", "strata", "sentinels", "links")
+    still_open = open_weeks(inputs.connection)
     for (disease, label), load_ids in inputs.weekly_loads.items():
         if not (own := [load_id for load_id in load_ids if load_id in reports]):
             continue
@@ -70,12 +72,17 @@ def partitions(inputs: Inputs) -> Iterator[Partition]:
             if tree.top(region) in surveys.tops
         ]
         people = [source for day, region, *_ in boundaries for source in populations.provenance(region, year, on=day)]
+        own_open = [
+            (week.top_region, week.start)
+            for week in still_open
+            if week.disease == disease and period.first <= week.start <= period.last
+        ]
         yield inputs.partition(
             RESULT,
             disease,
             label,
             loads=own,
-            facts=([_digest(rows, period) for rows in spans], surveys.groups, boundaries, people),
+            facts=([_digest(rows, period) for rows in spans], surveys.groups, boundaries, people, own_open),
             sources=[*sources, *(source[2] for source in people)],
         )
 

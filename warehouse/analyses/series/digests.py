@@ -33,7 +33,8 @@ class WeekDigests:
                     bit_xor(rates) over (partition by start_date) as all_rates
                 from (
                     select *, hash(hash(disease, region, start_date, cases, sentinels, visits, catchment, rate,
-                        rate_unit, cases_per_sentinel, source, in_progress, coded_note, coverage)) as row_digest
+                        rate_unit, cases_per_sentinel, source, in_progress, is_open, coded_note, coverage))
+                        as row_digest
                     from weekly_series
                 ) group by disease, start_date
             ) group by disease order by disease"""

@@ -36,7 +36,7 @@ def weekly_series(
     )
     query = f"""select disease, region, start_date, cases::double as cases, rate, rate_unit, visits::double as visits,
             catchment::double as catchment, coalesce(own.sentinels, implied.sentinels)::double as sentinels,
-            in_progress, coverage, coded_note
+            in_progress, is_open, coverage, coded_note
         from (from weekly_series where {wanted}) own
         left join (
             select disease, region, start_date, (fewest_sentinels + most_sentinels) / 2 as sentinels

@@ -10,6 +10,7 @@ import pandas as pd
 from analytics.notes import Note, as_sentence, from_json, sentences
 from analytics.signals import METHODS, coded_signals
 from analytics.signals.series import DENOMINATORS
+from warehouse.analyses.open_weeks import announcements, open_weeks
 from warehouse.analyses.series.exclusions import Exclusions
 from warehouse.analyses.series.reading import chosen, comparable, nothing_reported, weekly_series
 from warehouse.dimensions.weeks import Period, calendar_of
@@ -30,6 +31,7 @@ _BY_DEFAULT = Note(
 _OTHER_COVERAGE = Note(
     "not_assessed.other_coverage", "Not assessed: earlier weeks' cases come from more or fewer of the region's parts."
 )
+_OPEN = Note("not_assessed.open", "Not assessed: the week is still open.")
 _IN_PROGRESS = Note("not_assessed.in_progress", "Not assessed: the week is still in progress.")
 
 
@@ -52,7 +54,8 @@ def signals(
     rows["weakness"] = -rows["exceedance"].where(rows["verdict"] == "alarm")
     rows = rows.sort_values(["start_date", "weakness", "disease", "region"], ignore_index=True)
     shown = rows[list(COLUMNS)].copy()
-    shown.attrs = {"summary": _summary(rows), "alarms_by_chance": float(rows["chance"].sum())}
+    begun = [] if period else announcements(open_weeks(connection, f"affects_counts and {chosen(weeks, region)}"))
+    shown.attrs = {"summary": " ".join([_summary(rows), *begun]), "alarms_by_chance": float(rows["chance"].sum())}
     return shown
 
 
@@ -66,19 +69,28 @@ def _method(name: str | None) -> str | None:
 def _weeks_to_test(
     connection: Connection, disease: str | None, region: str | None, period: Period | None
 ) -> dict[str, tuple[date, date]]:
-    """Without a period, the latest whole week of each disease that is still reported, and any week in progress."""
+    """Without a period, the latest whole week of each disease that is still reported, and any week in progress.
+
+    An open week is not the default. Where it is open in only some countries, the others' last week is shown too.
+    """
     found = connection.execute(
-        f"""select disease, min(start_date), max(start_date) filter (not in_progress), max(start_date)
+        f"""select disease, min(start_date), max(start_date),
+            max(start_date) filter (not in_progress and not is_open),
+            min(start_date) filter (is_open) - 7, max(start_date) filter (not is_open)
         from weekly_series where {chosen([disease] if disease else None, region)} group by disease"""
     ).fetchall()
     if period:
         spans = {
             name: (max(first, period.first), min(last + SILENT_WEEKS * WEEK, period.last))
-            for name, first, _, last in found
+            for name, first, last, *_ in found
         }
         return {name: (first, last) for name, (first, last) in spans.items() if first <= last}
-    newest = max((last for *_, last in found), default=date.min)
-    return {name: (whole or last, last) for name, _, whole, last in found if newest - last <= SILENT_WEEKS * WEEK}
+    newest = max((closed or last for _, _, last, _, _, closed in found), default=date.min)
+    return {
+        name: (min(whole or last, before_open or last), closed or last)
+        for name, _, last, whole, before_open, closed in found
+        if newest - last <= SILENT_WEEKS * WEEK
+    }
 
 
 def _summary(rows: pd.DataFrame) -> str:
@@ -123,17 +135,22 @@ def assess(
 
 def _assess(reported: pd.DataFrame, first: date, last: date, method: str | None) -> pd.DataFrame:
     counts = _with_silent_weeks(reported, first, last)
-    in_progress, excluded = (counts[name].eq(True).fillna(False).to_numpy(bool) for name in ("in_progress", "excluded"))
-    rows = _test(counts.assign(cases=counts["cases"].mask(in_progress), excluded=excluded), first, last, method)
-    tested = counts.loc[rows.index]
-    rows["cases"] = tested["cases"]
-    notes = [
-        _IN_PROGRESS if is_in_progress else _note(of_test, of_figure, is_fallback=not method and used != "farrington")
-        for used, of_test, of_figure, is_in_progress in zip(
-            rows["method"], rows["note"], tested["coded_note"].fillna(""), in_progress[rows.index], strict=True
-        )
-    ]
-    return rows.assign(note=np.array(notes, dtype=object))
+    flags = counts[["in_progress", "is_open", "excluded"]].eq(True).fillna(False).astype(bool)
+    finished = counts["cases"].mask(flags["in_progress"] | flags["is_open"])
+    rows = _test(counts.assign(cases=finished, excluded=flags["excluded"]), first, last, method)
+    tested, flags = counts.loc[rows.index], flags.loc[rows.index]
+    notes = np.array(
+        [
+            _note(of_test, of_figure, is_fallback=not method and used != "farrington")
+            for used, of_test, of_figure in zip(
+                rows["method"], rows["note"], tested["coded_note"].fillna(""), strict=True
+            )
+        ],
+        dtype=object,
+    )
+    notes[flags["is_open"]] = _OPEN
+    notes[flags["in_progress"]] = _IN_PROGRESS
+    return rows.assign(cases=tested["cases"], note=notes)
 
 
 def _test(counts: pd.DataFrame, first: date, last: date, method: str | None) -> pd.DataFrame:

@@ -62,7 +62,7 @@ def read(
     for disease, rows in weekly_series(
         connection, dict.fromkeys(diseases, (date.min, last)), exclusions, region=region
     ):
-        finished = {name: rows[name].mask(rows["in_progress"]) for name in ("cases", "rate")}
+        finished = {name: rows[name].mask(rows["in_progress"] | rows["is_open"]) for name in ("cases", "rate")}
         yield from _series_in(disease, rows.assign(**finished), calendar, exclusions)
 
 

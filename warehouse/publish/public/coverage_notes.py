@@ -8,7 +8,7 @@ from warehouse.store import coded_notes
 from warehouse.store.database import Connection, column
 from warehouse.store.sqltext import rows_query
 
-_KEPT = "coverage"
+_KEPT = ("coverage", "open")
 _ESTIMATES = "from incidence_estimates where method = 'ratio' and sex = 'all' and age_group = 'all'"
 
 
@@ -17,13 +17,13 @@ def prepare(cursor: Connection) -> None:
     of_estimates = [
         (text, str(kept))
         for text, note in coded_notes.among(cursor, _ESTIMATES).items()
-        if (kept := sentences(*(part for part in note.parts if part.kind == _KEPT)))
+        if (kept := sentences(*(part for part in note.parts if part.kind in _KEPT)))
     ]
     # A week's note has no counts, so it stays whole.
     of_reports = [
         (coded, str(as_sentence(from_json(coded))))
         for coded in column(cursor, "select distinct coded_note from weekly_series where coded_note is not null")
-        if any(part.kind == _KEPT for part in from_json(coded).parts)
+        if any(part.kind in _KEPT for part in from_json(coded).parts)
     ]
     estimated = rows_query({"note": "varchar", "estimated": "varchar"}, of_estimates)
     reported = rows_query({"coded_note": "varchar", "reported": "varchar"}, of_reports)

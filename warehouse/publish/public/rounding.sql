@@ -31,6 +31,7 @@ weighed as (
         / sum(reported_cases / sentinels) filter (where estimate > 0 and sentinels > 0) over series
         / greatest(sentinels, 1) as weight
     from weekly
+    where not is_open
     window series as (partition by disease, region, region = top_region and is_remainder is null)
     qualify count(estimate) over (partition by disease) > 0
 ),

@@ -24,10 +24,11 @@ _KINDS = dict(zip(FIGURES, ("totals", "regions", "ages", "seasons"), strict=True
 _LABELS = {
     *("disease", "disease_name", "disease_local_name", "region", "region_name", "region_local_name", "top_region"),
     *("period", "year", "week", "season", "week_of_season", "week_date", "sex", "age_group", "age_order", "age_label"),
+    "is_open",
 }
 _AS_THEY_ARE = {
     *("reported_cases", "sentinels", "completeness", "rate", "rate_unit", "level", "level_order", "graded_on"),
-    *("from_week", "to_week", "weeks", "is_remainder"),
+    *("from_week", "to_week", "estimated_to_week", "weeks", "is_remainder"),
 }
 _PEAKS = {"peak_week", "peak_figure", "peak_level"}
 _ROUNDED = {
@@ -43,6 +44,7 @@ def public_tables(cursor: Connection, limits: Limits) -> list[Table]:
     seasons = list(digests.of_seasons(cursor))
     for table in tables[: len(FIGURES)]:
         read_seasons(cursor, table, seasons, f"full_{table.name}")
+    cursor.execute(f"create or replace temp table full_bi_seasons as {query(_HERE / 'closed_seasons.sql')}")
     withheld = rows_query({"kind": "varchar", "row_number": "bigint"}, _withheld_rows(cursor, limits))
     cursor.execute(f"create temp table withheld as {withheld}")
     cursor.execute(f"create temp table steps as {query(_HERE / 'rounding.sql', min_cases=limits.min_cases)}")
@@ -62,23 +64,27 @@ def _withheld_rows(cursor: Connection, limits: Limits) -> Iterator[tuple[str, in
         """select disease, season, region from full_bi_seasons as seasons
         where (select max(period) from weeks where weeks.season = seasons.season) > (
             select max(period) from full_bi_weekly_totals as totals
-            where totals.disease = seasons.disease and totals.region = seasons.top_region
+            where totals.disease = seasons.disease and totals.region = seasons.top_region and not is_open
         )"""
     ).fetchall()
+    still_open = set(
+        cursor.execute("select disease, period, region from full_bi_weekly_totals where is_open").fetchall()
+    )
     for disease, of_disease in groupby(stream(cursor, query(_HERE / "cells.sql")), lambda row: row[0]):
         withholder = Withholder(limits)
         for season, rows in groupby(of_disease, lambda row: row[1]):
             weeks, seasons = _gather(rows)
-            for week in weeks:
+            for week in weeks.values():
                 withholder.week(week)
-            withholder.season(weeks, seasons, {row[2] for row in under_way if row[:2] == (disease, season)})
-            for week in weeks:
+            closed = [week for key, week in weeks.items() if (disease, *key) not in still_open]
+            withholder.season(closed, seasons, {row[2] for row in under_way if row[:2] == (disease, season)})
+            for week in weeks.values():
                 for kind, cells in (("totals", [week.total]), ("regions", week.regions), ("ages", week.ages)):
                     yield from ((kind, cell.row) for cell in cells if cell.withheld and cell.row >= 0)
             yield from (("seasons", cell.row) for cell in seasons if cell.withheld)
 
 
-def _gather(rows: Iterator[tuple[Any, ...]]) -> tuple[list[Week], list[Cell]]:
+def _gather(rows: Iterator[tuple[Any, ...]]) -> tuple[dict[tuple[str, str], Week], list[Cell]]:
     """One season's rows of cells.sql, in which each total comes before its parts."""
     weeks: dict[tuple[str, str], Week] = {}
     seasons = []
@@ -92,7 +98,7 @@ def _gather(rows: Iterator[tuple[Any, ...]]) -> tuple[list[Week], list[Cell]]:
             if (period, top_region) not in weeks:  # Rates alone are not added up, so they may have no total.
                 weeks[period, top_region] = Week(Cell(-1, top_region, None, None))
             getattr(weeks[period, top_region], kind).append(cell)
-    return list(weeks.values()), seasons
+    return weeks, seasons
 
 
 def _public(table: Table) -> Table:
@@ -110,7 +116,7 @@ def _column(name: str) -> str:
     if name in _ROUNDED:
         return f"if(rounded > 0, {_ROUNDED[name]}, null)"
     if name == "note":
-        return """if(is_withheld, 'Withheld.', nullif(concat_ws(' ',
+        return """if(is_withheld, 'Withheld.', nullif(concat_ws(' ', open_note,
             if(note is null, null, coverage_note),
             if(rounded > 0, format('The estimate is rounded to the nearest {:,}.', step::bigint), null)), ''))"""
     if name in _PEAKS:  # The peak may be a withheld week, or a bound on one.
@@ -127,6 +133,8 @@ def _judged(name: str) -> str:
     gaps = (
         "(select * from full_bi_weekly_regions where rowid in (select row_number from withheld where kind = 'regions'))"
     )
+    if kind == "seasons":
+        gaps = f"(from {gaps} where not is_open)"
     beside_a_gap = f"(disease, {time}, top_region) in (select disease, {time}, top_region from {gaps})"
     # Such an estimate may be of other cases than the row's count, and so a subtotal of withheld ones.
     is_subtotal = f"(is_remainder or reported_cases is null) and {beside_a_gap}"
@@ -140,12 +148,14 @@ def _judged(name: str) -> str:
         "seasons": f"where reported_cases is not null or estimate is null or not {beside_a_gap}",
     }[kind]
     hidden = "is_withheld" if kind in ("totals", "ages") else f"is_withheld or ({is_subtotal})"
+    open_note = "null" if kind == "seasons" else "if(is_open, 'The week is still open.', null)"
     notes = coverage_notes.query(time, of_reports=kind in ("totals", "regions"))
     return f"""
         with flagged as (
             select *, rowid in (select row_number from withheld where kind = '{kind}') as is_withheld from full_{name}
         )
         select *, if({hidden}, null, round(estimate / step) * step) as rounded,
+            {open_note} as open_note,
             (disease, season, region) in (select disease, season, region from {gaps}) as has_withheld_weeks
         from flagged
         left join (select disease, {time}, region, max(step) as step from steps group by all)

@@ -12,7 +12,7 @@ DATASETS = {
     "weeks": dict.fromkeys(("disease_name", "country", "place", "region", "season", "rate_unit"), _TEXT)
     | dict.fromkeys(("reported_cases", "estimate", "pooled_lower", "pooled_upper", "figure"), _NUMBER)
     | dict.fromkeys(("completeness", "sentinels", *_THRESHOLDS), _NUMBER)
-    | {"week_date": "DATE"},
+    | {"week_date": "DATE", "is_open": "BOOLEAN"},
     "map": dict.fromkeys(("disease_name", "season", "region"), _TEXT) | {"figure": _NUMBER},
     "ages": dict.fromkeys(("disease_name", "country", "season", "sex", "age_label"), _TEXT)
     | {"reported_cases": _NUMBER},
@@ -98,7 +98,9 @@ def rows(country: str | None) -> list[tuple[int, list[Chart]]]:
         "Estimate__yhat_lower": "max(pooled_lower)",
         "Estimate__yhat_upper": "max(pooled_upper)",
     }
-    graded = {"Reported": "max(figure)"} | {label: f"max({name})" for name, label in _THRESHOLDS.items()}
+    graded = {"Reported": "max(case when not is_open then figure end)"} | {
+        label: f"max({name})" for name, label in _THRESHOLDS.items()
+    }
     ages = {
         "viz_type": "echarts_timeseries_bar",
         "x_axis": "age_label",
@@ -123,7 +125,7 @@ def rows(country: str | None) -> list[tuple[int, list[Chart]]]:
     )
     headlines = [
         _number("Estimated cases", "sum(estimate)", "at all institutions, in the season's weeks that have an estimate"),
-        _number("Reported cases", "sum(reported_cases)", "in the season so far"),
+        _number("Reported cases", "sum(reported_cases)", "in the season so far, with any open week"),
         _table("About this copy", "copy", 4, ["about"], column_config={"about": {"customColumnName": " "}}),
     ]
     curves = [

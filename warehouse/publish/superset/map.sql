@@ -1,4 +1,5 @@
--- One row per disease, season and smallest region, for the season's last week, in the unit that most regions have.
+-- One row per disease, season and smallest region, for the season's last week that is not open, in the unit that most
+-- regions have.
 
 with last_weeks as (
     select
@@ -6,6 +7,7 @@ with last_weeks as (
         season,
         max(period) as period
     from bi_weekly_totals
+    where not is_open
     group by disease, season
 ),
 

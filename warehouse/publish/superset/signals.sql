@@ -1,4 +1,5 @@
--- One row per disease and region with an alarm, an alert or a raised level in its country's latest week.
+-- One row per disease and region with an alarm, an alert or a raised level in its country's latest week that is
+-- not open.
 
 with latest as (
     select
@@ -6,6 +7,7 @@ with latest as (
         max(region_name) as country,
         max(period) as period
     from bi_weekly_totals
+    where not is_open
     group by region
 ),
 

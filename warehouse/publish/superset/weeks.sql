@@ -20,7 +20,8 @@ with figures as (
         high,
         very_high,
         completeness,
-        sentinels
+        sentinels,
+        is_open
     from bi_weekly_totals
     union all
     select
@@ -42,7 +43,8 @@ with figures as (
         high,
         very_high,
         completeness,
-        sentinels
+        sentinels,
+        is_open
     from bi_weekly_regions
     where region != top_region and not coalesce(is_remainder, false)
 )

@@ -1,6 +1,6 @@
 """Settings, and the record of loads and refreshes."""
 
-from sqlalchemy import ARRAY, BigInteger, Boolean, Date, DateTime, Integer, String
+from sqlalchemy import ARRAY, BigInteger, Boolean, Date, DateTime, Double, Integer, String
 
 from warehouse.store.tables.define import table, text
 
@@ -46,4 +46,11 @@ table(
     "One row per distinct note of the result tables, with the codes and parameters that it was written from.",
     text("note coded"),
     internal=True,
+)
+table(
+    "accepted_findings",
+    "One row per time that a finding of the checks was queried, and accepted as right.",
+    text("finding check detail why") | {"accepted_at": DateTime},
+    **text("disease region period sentinel_id"),
+    doubted_figure=Double,
 )

@@ -3,20 +3,27 @@
 -- Key: disease, period, region
 -- Internal: yes
 select
-    disease,
-    period,
-    start_date,
-    region,
-    cases,
-    rate,
-    rate_unit,
-    cases_per_sentinel,
-    sentinels,
-    visits,
-    catchment,
-    source,
-    in_progress,
-    cover as coverage,
-    coded_note
+    area_weeks.disease,
+    area_weeks.period,
+    area_weeks.start_date,
+    area_weeks.region,
+    area_weeks.cases,
+    area_weeks.rate,
+    area_weeks.rate_unit,
+    area_weeks.cases_per_sentinel,
+    area_weeks.sentinels,
+    area_weeks.visits,
+    area_weeks.catchment,
+    area_weeks.source,
+    area_weeks.in_progress,
+    open_weeks.region is not null as is_open,
+    area_weeks.cover as coverage,
+    area_weeks.coded_note
 from area_weeks
-where cases is not null or rate is not null
+left join open_weeks
+    on
+        area_weeks.disease = open_weeks.disease
+        and area_weeks.start_date = open_weeks.start_date
+        and area_weeks.region = open_weeks.region
+        and open_weeks.affects_counts
+where area_weeks.cases is not null or area_weeks.rate is not null

@@ -34,6 +34,18 @@ estimates as (
     where period_type = 'season' and method = 'ratio' and sex = 'all' and age_group = 'all'
 ),
 
+estimated as (
+    select
+        weekly.disease,
+        weeks.season,
+        weekly.region,
+        max(weekly.period) as to_week
+    from incidence_estimates as weekly
+    inner join weeks on weekly.start_date = weeks.start_date
+    where weekly.period_type = 'week' and weekly.method = 'ratio' and weekly.sex = 'all' and weekly.age_group = 'all'
+    group by all
+),
+
 seasons as (
     select
         spans.disease,
@@ -81,11 +93,14 @@ select
     if(seasons.has_all_cases, season_course.graded_on, null) as graded_on,
     if(seasons.has_all_cases, season_course.peak_level, null) as peak_level,
     estimates.note,
-    seasons.is_remainder
+    seasons.is_remainder,
+    if(seasons.estimate is null, null, estimated.to_week) as estimated_to_week
 from seasons
 inner join bi_names on seasons.disease = bi_names.disease and seasons.region = bi_names.region
 left join estimates
     on seasons.disease = estimates.disease and seasons.season = estimates.period and seasons.region = estimates.region
+left join estimated
+    on seasons.disease = estimated.disease and seasons.season = estimated.season and seasons.region = estimated.region
 left join season_course
     on
         seasons.disease = season_course.disease

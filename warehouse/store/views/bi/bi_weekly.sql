@@ -39,10 +39,17 @@ select
     thresholds.high,
     thresholds.very_high,
     signals.alarm,
-    nullif(concat_ws(' ', upper(reports.note[1]) || reports.note[2:] || '.', estimates.note), '') as note
+    nullif(concat_ws(' ', open_weeks.note, upper(reports.note[1]) || reports.note[2:] || '.', estimates.note), '')
+        as note,
+    coalesce(open_weeks.affects_counts, false) as is_open
 from bi_reports as reports
 inner join bi_weeks on reports.start_date = bi_weeks.start_date
 inner join bi_names on reports.disease = bi_names.disease and reports.region = bi_names.region
+left join bi_open_weeks as open_weeks
+    on
+        reports.disease = open_weeks.disease
+        and reports.start_date = open_weeks.start_date
+        and reports.region = open_weeks.region
 left join estimates
     on reports.disease = estimates.disease and reports.period = estimates.period and reports.region = estimates.region
 left join reporting_completeness

@@ -147,10 +147,16 @@ select
     estimates.rate_per_1000,
     merged.rate,
     if(merged.rate is null, null, merged.rate_unit) as rate_unit,
-    estimates.note
+    coalesce(open_weeks.note, estimates.note) as note,
+    coalesce(open_weeks.affects_counts, false) as is_open
 from merged
 inner join bi_weeks on merged.period = bi_weeks.period
 inner join bi_names on merged.disease = bi_names.disease and merged.region = bi_names.region
+left join bi_open_weeks as open_weeks
+    on
+        merged.disease = open_weeks.disease
+        and bi_weeks.start_date = open_weeks.start_date
+        and merged.region = open_weeks.region
 left join age_groups on merged.age_group = age_groups.age_group
 left join estimates
     on

@@ -35,7 +35,8 @@ select
     if(not bi_cases.is_remainder, bi_weekly.very_high, null) as very_high,
     if(not bi_cases.is_remainder, bi_weekly.alarm, null) as alarm,
     bi_weekly.note,
-    coalesce(bi_cases.is_remainder or bi_estimates.is_remainder, false) as is_remainder
+    coalesce(bi_cases.is_remainder or bi_estimates.is_remainder, false) as is_remainder,
+    bi_weekly.is_open
 from bi_weekly
 left join bi_cases
     on

@@ -1,4 +1,5 @@
--- One row per finding about regions' weekly figures, in the weeks from one date to another.
+-- One row per finding about regions' weekly figures, in the weeks from one date to another. coded_checks explains
+-- `subject`, `figure` and `plausible`.
 -- Key: "check", disease, start_date, region, detail
 -- Arguments: from_date, to_date
 -- Internal: yes
@@ -42,6 +43,8 @@ parts_and_total as (
         figures.start_date,
         figures.region,
         if(of_parts.cases > figures.cases, 'parts_above_total', 'parts_below_total') as "check",
+        figures.cases as figure,
+        of_parts.cases as plausible,
         coded_note(
             'check.parts_and_total',
             'Its parts add up to {parts:,} cases, but its own report has {own:,}.',
@@ -81,6 +84,12 @@ part_missing as (
             figures.disease = earlier.disease
             and figures.region = earlier.region
             and figures.start_date = earlier.start_date + 7
+    anti join open_weeks
+        on
+            figures.disease = open_weeks.disease
+            and figures.start_date = open_weeks.start_date
+            and figures.region = open_weeks.region
+            and open_weeks.affects_counts
     where figures.is_partial and length(earlier.summed_regions) > 0 and length(lacking) > 0
 ),
 
@@ -90,6 +99,8 @@ spike as (
         figures.start_date,
         figures.region,
         'spike' as "check",
+        figures.cases as figure,
+        greatest(earlier.cases, later.cases) as plausible,
         coded_note(
             'check.spike',
             '{cases:,} cases are over ten times the {before:,} of the week before.',
@@ -113,12 +124,50 @@ spike as (
         and figures.cases > 10 * coalesce(later.cases, 0)
 ),
 
+-- A rate that comes without its count. It must stand out from the whole year, since rates near 0 jump by chance.
+rates as (
+    select
+        disease,
+        start_date,
+        region,
+        rate,
+        max(rate) over (in_time range between interval 14 days preceding and interval 7 days preceding) as recent,
+        max(rate) over (in_time range between interval 364 days preceding and interval 7 days preceding) as highest
+    from area_weeks
+    where start_date between from_date - 364 and to_date and cases is null and rate is not null
+    window in_time as (partition by disease, region, rate_unit order by start_date)
+),
+
+rate_spike as (
+    select
+        disease,
+        start_date,
+        region,
+        'spike' as "check",
+        rate as figure,
+        recent as plausible,
+        true as is_rate,
+        coded_note(
+            'check.rate_spike',
+            'The rate of {rate:,.2f} is over five times the {before:,.2f} of the weeks before.',
+            rate, recent
+        ) as detail
+    from rates
+    where recent > 0 and rate > 5 * recent and rate > 2 * highest
+),
+
 impossible as (
     select
         disease,
         start_date,
         region,
         'impossible' as "check",
+        cases as figure,
+        case
+            when cases > visits then visits
+            when cases > catchment then catchment
+            else cases_per_sentinel * sentinels
+        end as plausible,
         case
             when cases > visits
                 then
@@ -148,6 +197,8 @@ impossible as (
         start_date,
         region,
         'impossible' as "check",
+        concat_ws(' ', start_date, source, pathogen) as subject,
+        sum(positive) as figure,
         coded_note(
             'check.above_tested',
             '{positive:,} specimens positive for {pathogen} are more than the {tested:,} tested (source: {source}).',
@@ -166,6 +217,8 @@ found as (
     union all by name
     select * from spike
     union all by name
+    select * from rate_spike
+    union all by name
     select * from impossible
 )
 
@@ -174,6 +227,10 @@ select
     disease,
     region,
     start_date,
-    detail
+    detail,
+    subject,
+    figure,
+    plausible,
+    is_rate
 from found
 where start_date between from_date and to_date

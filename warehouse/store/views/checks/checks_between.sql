@@ -1,5 +1,14 @@
 -- One row per finding of data_checks in the weeks that start from one date to another. For a few weeks it is far
 -- quicker than a filter on that view.
--- Key: "check", disease, region, period, sentinel_id, detail
+-- Key: finding
 -- Arguments: from_date, to_date
-select * replace (detail.text as detail) from coded_checks(from_date, to_date)  -- noqa: AM04
+select
+    "check",
+    disease,
+    region,
+    period,
+    sentinel_id,
+    detail.text as detail,  -- noqa: RF01
+    finding,
+    effect
+from raised_checks(from_date, to_date)

@@ -1,4 +1,5 @@
--- One row per finding about single sentinels' reports, in the weeks from one date to another.
+-- One row per finding about single sentinels' reports, in the weeks from one date to another. coded_checks explains
+-- `subject`, `figure` and `plausible`.
 -- Key: "check", disease, start_date, region, sentinel_id
 -- Arguments: from_date, to_date
 -- Internal: yes
@@ -55,6 +56,8 @@ large as (
 beyond_size as (
     select
         *,
+        cases as figure,
+        least(mean_of_others, outpatients) as plausible,
         'beyond_size' as "check",
         coded_note(
             'check.beyond_size',
@@ -72,6 +75,8 @@ beyond_history as (
         large.disease,
         large.start_date,
         large.region,
+        large.cases as figure,
+        max(earlier.cases) as plausible,
         'beyond_history' as "check",
         coded_note(
             'check.beyond_history',
@@ -94,11 +99,12 @@ beyond_history as (
         )
 ),
 
--- Silence and zeros are judged once, in the latest week.
+-- Silence and zeros are judged once, in the latest week that is not open.
 latest as (
     select max(start_date) as start_date from active_weeks
-    where layout = 'reports' and start_date <= current_date
-    having max(start_date) between from_date and to_date
+    anti join open_weeks using (disease, start_date)  -- noqa: ST07
+    where active_weeks.layout = 'reports' and active_weeks.start_date <= current_date
+    having max(start_date) between from_date and to_date  -- noqa: RF02
 ),
 
 closed as (
@@ -132,6 +138,7 @@ silent as (
         last_year.sentinel_id,
         any_value(last_year.region) as region,
         'silent' as "check",
+        weeks.period as subject,
         coded_note(
             'check.silent',
             'The sentinel has sent nothing since {week}, while others in its region have.',
@@ -143,6 +150,7 @@ silent as (
             last_year.disease = by_region.disease
             and last_year.region = by_region.region
             and last_year.last_report < by_region.start_date
+    inner join latest on by_region.start_date <= latest.start_date
     inner join weeks on last_year.last_report = weeks.start_date
     group by last_year.sentinel_id, weeks.period
     having count(distinct by_region.start_date) >= 4
@@ -153,6 +161,7 @@ only_zeros as (
         sentinel_id,
         any_value(region) as region,
         'only_zeros' as "check",
+        '' as subject,
         coded_note(
             'check.only_zeros',
             'The sentinel''s {reports:,} reports in the past year are all 0, '
@@ -162,6 +171,28 @@ only_zeros as (
     from last_year
     group by sentinel_id
     having sum(cases) = 0 and max(reports) >= 8 and sum(mean_of_others) >= 50
+),
+
+-- Once for each sentinel, in the last week that it reported although the roster has it retired.
+retired as (
+    select
+        sentinel_weeks.sentinel_id,
+        sentinels.region,
+        max(sentinel_weeks.start_date) as start_date,
+        'retired' as "check",
+        sentinels.active_to::varchar as subject,
+        coded_note(
+            'check.retired',
+            'The roster says that the sentinel left on {day}, yet it has reported since. Those reports count.',
+            sentinels.active_to
+        ) as detail
+    from sentinel_weeks
+    inner join sentinels on sentinel_weeks.sentinel_id = sentinels.sentinel_id
+    where
+        sentinel_weeks.start_date > sentinels.active_to
+        and sentinel_weeks.start_date >= from_date  -- noqa: RF02
+        and sentinel_weeks.cases is not null
+    group by sentinel_weeks.sentinel_id, sentinels.region, sentinels.active_to
 ),
 
 published as (
@@ -183,6 +214,7 @@ sources_disagree as (
         published.start_date,
         published.region,
         'sources_disagree' as "check",
+        published.cases as figure,
         coded_note(
             'check.sources_disagree',
             'The area report has {published:,} cases, '
@@ -195,6 +227,12 @@ sources_disagree as (
             published.disease = by_region.disease
             and published.start_date = by_region.start_date
             and published.region = by_region.region
+    anti join open_weeks
+        on
+            published.disease = open_weeks.disease
+            and published.start_date = open_weeks.start_date
+            and published.region = open_weeks.region
+            and open_weeks.layout = 'reports'
     where
         abs(published.cases - by_region.cases) > greatest(5, 0.1 * published.cases)
         and not coalesce(
@@ -228,6 +266,8 @@ found as (
     from only_zeros
     cross join latest
     union all by name
+    select * from retired
+    union all by name
     select * from sources_disagree
 )
 
@@ -237,5 +277,8 @@ select
     region,
     start_date,
     sentinel_id,
-    detail
+    detail,
+    subject,
+    figure,
+    plausible
 from found

@@ -1,5 +1,6 @@
 -- One row per disease, region and week, from one date to another, in which the number of reporting sentinels steps up
 -- or down: each of four weeks from then on lies beyond each of the four weeks before. A dip over a holiday is no step.
+-- Nor are late reports: a count of those who have reported steps down only once all four weeks are there.
 -- Key: disease, start_date, region
 -- Arguments: from_date, to_date
 -- Internal: yes
@@ -11,16 +12,18 @@ with counted as (
         start_date,
         region,
         sentinels as fewest,
-        sentinels as most
-    from area_weekly
-    where start_date between from_date - 35 and to_date + 28 and sentinels is not null and not in_progress
+        sentinels as most,
+        true as may_be_late
+    from weekly_series
+    where start_date between from_date - 35 and to_date + 28 and sentinels is not null and not (in_progress or is_open)
     union all
     select
         coalesce(leaders.disease, bounds.sentinel_group) as disease,
         bounds.start_date,
         bounds.region,
         bounds.fewest_sentinels as fewest,
-        coalesce(bounds.most_sentinels, 1000000000) as most
+        coalesce(bounds.most_sentinels, 1000000000) as most,
+        false as may_be_late
     from sentinel_bounds as bounds
     left join sentinel_groups as leaders on bounds.sentinel_group = leaders.sentinel_group and leaders.is_commonest
     where bounds.start_date between from_date - 35 and to_date + 28  -- noqa: RF02
@@ -30,6 +33,7 @@ compared as (
     select
         *,
         count(*) over before as weeks_before,
+        count(*) over onwards as weeks_onwards,
         min(fewest) over before as fewest_before,
         max(most) over before as most_before,
         min(fewest) over onwards as fewest_onwards,
@@ -58,7 +62,10 @@ steps as (
         compared.weeks_before >= 2
         and compared.most < 1.2 * compared.fewest
         and (
-            compared.fewest_before - compared.most_onwards >= greatest(5, least_step * compared.fewest_before)
+            (
+                compared.fewest_before - compared.most_onwards >= greatest(5, least_step * compared.fewest_before)
+                and (compared.weeks_onwards = 4 or not compared.may_be_late)
+            )
             or compared.fewest_onwards - compared.most_before >= greatest(5, least_step * compared.fewest_onwards)
         )
 )

@@ -4,8 +4,8 @@
 select
     md5(concat(
         (
-            select settings.value from settings
-            where settings.setting = 'definition'
+            select string_agg(settings.value, ' ' order by settings.setting) from settings
+            where settings.setting in ('definition', 'min_completeness')
         ),
         string_agg(concat_ws(' ', loads.load_id, loads.replaced_on), ',' order by loads.load_id)
     )) as digest

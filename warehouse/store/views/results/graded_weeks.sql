@@ -14,7 +14,7 @@ with figures as (
         area_weeks.cases,
         area_weeks.rate,
         area_weeks.rate_unit,
-        area_weeks.in_progress,
+        area_weeks.in_progress or open_weeks.region is not null as is_unfinished,
         least(area_weeks.cover, thresholds.cover) >= 0.9 * greatest(area_weeks.cover, thresholds.cover) as is_alike,
         thresholds.epidemic,
         thresholds.medium,
@@ -22,6 +22,12 @@ with figures as (
         thresholds.very_high
     from area_weeks
     inner join weeks on area_weeks.start_date = weeks.start_date
+    left join open_weeks
+        on
+            area_weeks.disease = open_weeks.disease
+            and area_weeks.start_date = open_weeks.start_date
+            and area_weeks.region = open_weeks.region
+            and open_weeks.affects_counts
     left join thresholds
         on
             area_weeks.disease = thresholds.disease
@@ -33,7 +39,7 @@ graded as (
     select
         *,
         case
-            when in_progress then null
+            when is_unfinished then null
             when graded_on = 'cases' then if(is_alike, cases, null)
             when graded_on = rate_unit then rate
         end as figure,
@@ -59,7 +65,7 @@ select
     ['baseline', 'low', 'medium', 'high', 'very high'][level_order + 1] as level,  -- noqa: RF04
     level_order,
     case
-        when figure is not null or in_progress or (coalesce(cases, 0) = 0 and rate is null) then null
+        when figure is not null or is_unfinished or (coalesce(cases, 0) = 0 and rate is null) then null
         when graded_on = 'cases' and not is_alike then 'coverage'
         else 'unit'
     end as differs_in
