@@ -5,6 +5,7 @@ import shlex
 import zipfile
 from pathlib import Path
 
+import pytest
 from support import ROOT
 from typer.testing import CliRunner
 
@@ -45,6 +46,7 @@ def test_small_network_leads_to_an_explained_estimate(tmp_path, monkeypatch):
     assert Path("results.xlsx").exists()
 
 
+@pytest.mark.exhaustive
 def test_public_files_lead_to_a_bulletin(real, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with zipfile.ZipFile(real / "idwr-history.zip") as archive:

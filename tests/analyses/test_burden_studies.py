@@ -165,6 +165,7 @@ def test_mistakes_name_the_way_out(new_db, tokyo):
         assert result.exit_code and message in result.stderr
 
 
+@pytest.mark.exhaustive
 def test_incremental_refresh_equals_a_full_one_and_the_command(new_db, tokyo):
     db = new_db(tokyo)
     cases = load(db, patients(*SARI, *ILI))["load_id"][0]

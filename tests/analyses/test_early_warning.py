@@ -356,7 +356,7 @@ def test_incremental_warnings_equal_full_ones(history, new_db, seed):
         pd.testing.assert_frame_equal(*(each.sql(f"from {name} order by all") for each in (db, twin)), rtol=1e-9)
 
 
-@pytest.mark.parametrize("first_week", [1, 10])
+@pytest.mark.parametrize("first_week", [10, *in_ci(1)])
 def test_southern_seasons(new_db, first_week):
     db = new_db()
     assert cli(db, "init", "--season-start", first_week).exit_code == 0

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from support import in_ci
 
 from analytics.incidence import cautions
 from analytics.incidence.dataframes import METHODS
@@ -140,7 +141,7 @@ def test_arrays_give_the_warehouses_figures(db):
                 np.testing.assert_allclose(males[name], getattr(arrays, name)[0, :, 1], rtol=1e-9, err_msg=name)
 
 
-@pytest.mark.parametrize("name", ["england_flu", "sierra_leone_malaria"])
+@pytest.mark.parametrize("name", ["sierra_leone_malaria", *in_ci("england_flu")])
 def test_study_measures_what_the_warehouse_gives_on_a_real_census(db, real, name):
     folder = real / "censuses" / name
     census = Census.read(folder)

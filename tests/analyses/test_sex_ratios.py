@@ -206,6 +206,7 @@ def test_refresh_stores_each_disease_and_year_that_tells_the_sexes_apart(db):
     assert list(stored["ratio"]) == list(db.sex_ratio("mumps", 2015)["ratio"])
 
 
+@pytest.mark.exhaustive
 def test_incremental_refresh_equals_a_full_one(new_db, mumps):
     db = new_db(mumps)
     load(db, UNIT_REPORTS, AREA + "JP,mumps,2016-W01,male,0-4,60\nJP,mumps,2016-W01,female,0-4,50")

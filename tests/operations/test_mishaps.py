@@ -70,6 +70,7 @@ def test_sql_still_exports_elsewhere(db, monkeypatch):
         db.sql("copy weeks to ?", ["teiten.duckdb"])
 
 
+@pytest.mark.exhaustive
 def test_two_readers_spill_to_folders_of_their_own(db):
     query = "select sum(n) as total from (select count(*) as n from range(3000000) group by md5(range::varchar))"
     readers = [start(db, "sql", query, "--memory-limit", "100MB", "--format", "csv") for _ in range(2)]

@@ -106,7 +106,7 @@ def test_incremental_refresh_equals_a_full_one(new_db, seed):
     rng, db = random.Random(seed), new_db()
     load(db, *(make(rng) for make in (institutions, sentinels, reports, reports, populations)), issued="2016-02-01")
     db.refresh()
-    for step in rng.sample([*FILES, None, None, None], 7 if EXHAUSTIVE else 4):
+    for step in rng.sample([*FILES, None, None, None], 7 if EXHAUSTIVE else 2):
         with draft(db, save=True):
             if step:
                 load(db, step(rng), issued=f"2016-0{rng.randint(1, 4)}-01")

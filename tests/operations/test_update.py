@@ -153,6 +153,7 @@ def test_run_goes_on_when_the_lock_is_released(db, tmp_path):
     assert run.returncode == 0
 
 
+@pytest.mark.exhaustive
 def test_two_runs_at_once_create_one_warehouse_and_load_each_file_once(inbox, tmp_path):
     db = warehouse.connect(tmp_path / "new.duckdb")
     runs = [start(db, "update", inbox, "--publish", "out.duckdb", "--wait", 600) for _ in range(2)]

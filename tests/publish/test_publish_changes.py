@@ -5,6 +5,7 @@ import os
 import random
 import shutil
 import signal
+from itertools import product
 from pathlib import Path
 
 import duckdb
@@ -121,8 +122,15 @@ def test_new_week_writes_only_its_rows_to_postgresql(db, place, server):
     assert {period for period in after if after[period] != before.get(period)} == {"2015-W02", "2015-W09"}
 
 
-@pytest.mark.parametrize("kind", [*KINDS, "csv", "xlsx"])
-@pytest.mark.parametrize("public", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "public"),
+    [
+        ("duckdb", True),
+        ("parquet", False),
+        ("postgresql", False),
+        *in_ci(("duckdb", False), ("parquet", True), ("postgresql", True), *product(("csv", "xlsx"), (False, True))),
+    ],
+)
 def test_nothing_new_writes_nothing(one_week, place, request, tmp_path, kind, public):
     db, target = one_week, place(kind)
     db.publish(target.location, public=public, **target.options)
@@ -166,7 +174,7 @@ def test_rows_that_someone_changed_at_the_target_are_put_right(one_week, place, 
     assert [row["cases"] for row in target.read("area_weekly")[0]] == [50, 50]
 
 
-@pytest.mark.parametrize("kind", ["duckdb", "parquet"])
+@pytest.mark.parametrize("kind", ["duckdb", *in_ci("parquet")])
 def test_target_follows_a_restored_backup_whose_loads_have_the_same_numbers(db, place, tmp_path, kind):
     target, rates = place(kind), "disease,week,region,cases_per_sentinel\ninfluenza,"
     load(db, rates + "2016-W01,13,1")

@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from publishing import Target
-from support import cli, load, rows
+from support import cli, in_ci, load, rows
 from tiny_network import INSTITUTIONS, POPULATIONS, reports
 
 import warehouse
@@ -28,7 +28,7 @@ def weekly_cases(target):
     return sorted(round(float(row["estimate"])) for row in estimates if wanted.items() <= row.items())
 
 
-@pytest.mark.parametrize("kind", ["duckdb", "xlsx", "parquet", "csv", "postgresql"])
+@pytest.mark.parametrize("kind", ["xlsx", "csv", *in_ci("duckdb", "parquet", "postgresql")])
 def test_results_go_out_and_nothing_about_one_institution_or_patient(network, kind, request, tmp_path):
     place = tmp_path / (f"out.{kind}" if kind in ("duckdb", "xlsx") else "out")
     if kind == "postgresql":

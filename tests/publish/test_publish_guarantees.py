@@ -20,6 +20,7 @@ from publishing import (
     publish_on_cue,
     publish_until_killed,
 )
+from support import in_ci
 
 from warehouse.errors import TeitenError
 from warehouse.publish import publish
@@ -54,7 +55,7 @@ def test_failure_in_the_last_table_leaves_the_old_version(target, source, tmp_pa
 
 
 @posix_only
-@pytest.mark.parametrize("kind", ["duckdb", "xlsx", "parquet", "folder without links", "postgresql"])
+@pytest.mark.parametrize("kind", ["duckdb", *in_ci("xlsx", "parquet", "folder without links", "postgresql")])
 def test_kill_at_any_point_leaves_one_whole_version(target, source, tmp_path):
     with process(publish_until_killed, target, 2, None) as child:
         steps = child.recv()

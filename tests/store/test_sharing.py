@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import duckdb
 import pytest
-from support import cli, load, rows, start, write
+from support import cli, in_ci, load, rows, start, write
 
 import warehouse
 from warehouse.operations import backup
@@ -187,7 +187,9 @@ def test_dry_run_and_a_refused_file_leave_the_very_file(db):
     assert [path.name for path in db.path.parent.iterdir() if path.suffix != ".csv"] == [db.path.name]
 
 
-@pytest.mark.parametrize("name", ["memory.duckdb", "main.duckdb", "週報 2015.v2.duckdb", "a,b'c\".duckdb", "plain"])
+@pytest.mark.parametrize(
+    "name", ["main.duckdb", "a,b'c\".duckdb", *in_ci("memory.duckdb", "週報 2015.v2.duckdb", "plain")]
+)
 def test_any_file_name_will_do(db, tmp_path, name):
     named = warehouse.connect(shutil.copy(db.path, tmp_path / name))
     named.load(write(db, week(1)))
