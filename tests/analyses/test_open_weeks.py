@@ -175,3 +175,11 @@ def test_week_that_is_open_for_want_of_regions_has_no_estimate_either(new_draft)
     load(db, FRAME, HEADER + week(4) + week(5), AREAS + totals.replace("mumps", "influenza"))
     assert rows(db, OPEN) == [("2015-W05",)]
     assert db.incidence("influenza", "2015", method="ratio")["estimate"][0] == pytest.approx(600)
+
+
+def test_thin_week_of_area_reports_is_closed_by_later_weeks_of_sentinels(new_draft):
+    db = new_draft()
+    totals = areas(1, p20=9, p21=9, p22=9) + areas(2, p20=9)
+    load(db, FRAME, AREAS + totals.replace("mumps", "influenza"), HEADER + week(4) + week(5))
+    assert rows(db, OPEN) == []
+    assert db.incidence("influenza", "2015", method="ratio")["estimate"][0] == pytest.approx(1200)

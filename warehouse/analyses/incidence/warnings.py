@@ -57,7 +57,9 @@ def _warn_of_missing_estimates(connection: Connection, run_id: int) -> None:
                 by_code[part.code].setdefault(f"{disease} in {region} in {period}", part)
     for reasons in by_code.values():
         (place, reason), *others = reasons.items()
-        likewise = f" So it is for {some([place for place, _ in others], 2)}." if others else ""
+        likewise = (
+            f" Nor is there one, for a like reason, for {some([place for place, _ in others], 2)}." if others else ""
+        )
         log.warning(f"{place}: {reason}{likewise}")
 
 

@@ -38,10 +38,16 @@ horizon as (
 unfinished as (
     select
         judged.*,
-        not bool_or(judged.is_enough) over latest_first as has_too_few
+        not bool_or(judged.is_enough) over latest_first
+        -- A later week closes the counts whichever kind of report fills it.
+        and judged.start_date >= coalesce(
+            max(judged.start_date) filter (where judged.is_enough) over of_series,
+            judged.start_date
+        ) as has_too_few
     from judged
     inner join horizon on judged.start_date >= horizon.first_week
     window
+        of_series as (partition by judged.disease, judged.top_region),
         latest_first as (
             partition by judged.disease, judged.layout, judged.top_region order by judged.start_date desc
         )
