@@ -16,7 +16,7 @@ class OpenWeek:
     top_region: str
     period: str
     start: date
-    # If not, enough have reported for its counts, level and alert, and it waits only for its estimate.
+    # False if the week has its counts, level and alert, and waits only for its estimate.
     affects_counts: bool
     # What it is waiting for.
     note: Note
@@ -31,8 +31,8 @@ def open_weeks(connection: Connection, where: str = "true") -> list[OpenWeek]:
         group by all order by start_date, disease, top_region"""
     ).fetchall()
     return [
-        OpenWeek(disease, top, period, start, is_open, from_json(note))
-        for disease, top, period, start, is_open, note in rows
+        OpenWeek(disease, top, period, start, affects_counts, from_json(note))
+        for disease, top, period, start, affects_counts, note in rows
     ]
 
 
@@ -45,9 +45,9 @@ def announcements(weeks: list[OpenWeek]) -> list[str]:
         )
     return [
         f"{period} has begun for {some(names, 3)} in {top}. {note}"
-        if has_too_few
+        if affects_counts
         else f"{period}, {some(names, 3)} in {top}: {note}"
-        for (period, top, has_too_few, note), names in diseases.items()
+        for (period, top, affects_counts, note), names in diseases.items()
     ]
 
 

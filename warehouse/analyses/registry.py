@@ -12,4 +12,4 @@ ANALYSES = (
     models.ANALYSIS,
 )
 # The tables that only a refresh writes.
-RESULT_TABLES = tuple(table for analysis in ANALYSES for table in analysis.tables)
+RESULT_TABLES = frozenset(table for analysis in ANALYSES for table in analysis.tables)

@@ -39,7 +39,7 @@ class Operating(Publishing):
         if has_work:
             with self._session.open(write=True) as connection:
                 run_id = refresh(connection, full=full)
-        run_all(self._publishing_steps(targets, public))
+        _run_all(self._publishing_steps(targets, public))
         return run_id
 
     def update(
@@ -71,21 +71,19 @@ class Operating(Publishing):
         from warehouse.operations.update import load_and_refresh
 
         page, folder = (to_path(path) if path else None for path in (report, backup))
-        if any(
-            path and to_path(inbox).resolve() in (path.resolve(), *path.resolve().parents) for path in (page, folder)
-        ):
+        if any(path and path.resolve().is_relative_to(to_path(inbox).resolve()) for path in (page, folder)):
             raise TeitenError(
                 "--report and --backup must lie outside the inbox, or the next run would try to load them."
             )
         outcomes = load_and_refresh(self._session, to_path(inbox))
         steps: list[Callable[[], object]] = [partial(self._back_up_to, folder)] if folder else []
         if hold and (reason := self._reason_to_hold()):
-            failures = failures_of([*steps, partial(raise_if_refused, outcomes)])
+            failures = _failures_of([*steps, partial(raise_if_refused, outcomes)])
             raise HeldError("\n".join([reason, *failures]))
         steps += self._publishing_steps(targets, public)
         if page:
             steps.append(partial(self._write_bulletin, page))
-        run_all(steps)
+        _run_all(steps)
         raise_if_refused(outcomes)
         return outcomes
 
@@ -122,7 +120,7 @@ class Operating(Publishing):
         return target
 
 
-def failures_of(steps: Sequence[Callable[[], object]]) -> list[str]:
+def _failures_of(steps: Sequence[Callable[[], object]]) -> list[str]:
     """Runs them all: a step that fails does not hold back the others."""
     failures = []
     for step in steps:
@@ -133,6 +131,6 @@ def failures_of(steps: Sequence[Callable[[], object]]) -> list[str]:
     return failures
 
 
-def run_all(steps: Sequence[Callable[[], object]]) -> None:
-    if failures := failures_of(steps):
+def _run_all(steps: Sequence[Callable[[], object]]) -> None:
+    if failures := _failures_of(steps):
         raise TeitenError("\n".join(failures))

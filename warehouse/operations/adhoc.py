@@ -19,14 +19,15 @@ from warehouse.store.session import Session
 from warehouse.store.staleness import staleness
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
-_RESULTS = set(RESULT_TABLES)
 
 
 def _result_in(text: str) -> str | None:
     """The first name in a query that is a result table, or a view that reads one."""
     views = definitions()
     for name in dict.fromkeys(re.findall(r"\w+", text.lower())):
-        if name in _RESULTS or (name in views and any(views[each].reads & _RESULTS for each in upstream(name))):
+        if name in RESULT_TABLES or (
+            name in views and any(views[each].reads & RESULT_TABLES for each in upstream(name))
+        ):
             return str(name)
     return None
 

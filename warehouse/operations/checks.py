@@ -9,6 +9,7 @@ from warehouse.dimensions.weeks import calendar_of
 from warehouse.errors import TeitenError
 from warehouse.messages import count, log
 from warehouse.store.database import Connection, now, scalar, transaction
+from warehouse.store.spans import ALL_TIME
 from warehouse.store.sqltext import literal
 
 COLUMNS = ("check", "disease", "region", "period", "sentinel_id", "detail", "finding", "effect")
@@ -16,9 +17,10 @@ FINDINGS = """from data_checks
     order by period desc nulls first, effect desc nulls last, "check", disease, region, sentinel_id, detail"""
 # `update --hold` publishes nothing while a finding in this many weeks has a larger effect than this.
 HELD_WEEKS, HELD_EFFECT = 4, 0.05
-_MOST_TOLD = 10
+_MOST_LISTED = 10
 _YEAR = timedelta(weeks=51)
-_START, _END = date(1800, 1, 1), date(2200, 1, 1)
+# A series that ended this many weeks before the latest holds nothing back.
+_ENDED_WEEKS = 26
 _WEEKS = "(select load_id, start_date from active_weeks union all select load_id, start_date from lab_reports)"
 
 
@@ -85,7 +87,7 @@ def of_last_year(connection: Connection) -> tuple[bool, str] | None:
         return None
     since = max(first, (latest or first) - _YEAR)
     when = f" since {calendar_of(connection).label(since)}" if since > first else ""
-    if findings := _between(connection, since, _END):
+    if findings := _between(connection, since, ALL_TIME.last):
         return True, f'{_summary(findings)}{when}. "teiten check" lists them.'
     return False, f'no findings{when}; "teiten check" looks at earlier weeks too' if when else "no findings"
 
@@ -96,38 +98,42 @@ def tell_of(connection: Connection, load_ids: Sequence[int]) -> None:
     first, last = scalar(connection, span) if load_ids else (None, None)
     if first and last and (findings := _between(connection, first, last)):
         large = sorted((each for each in findings if each.is_large), key=lambda each: each.period or "", reverse=True)
-        for finding in large[:_MOST_TOLD]:
+        for finding in large[:_MOST_LISTED]:
             finding.warn()
         log.warning(f'The weeks just loaded have {_summary(findings)}. "teiten check" lists them.')
 
 
-def reason_to_hold(connection: Connection) -> str | None:
+def _large_and_recent(connection: Connection) -> list[Finding]:
     """The large findings of each series' last four weeks that are not open, and of the open ones after them.
 
-    A series is a disease in a top region. One that ended half a year before the latest holds nothing back.
+    A series is a disease in a top region.
     """
     series = connection.execute(
         f"""select disease, top_region, max(start_date) - {7 * (HELD_WEEKS - 1)} as first
         from weekly_series join region_ancestor_terms using (region)
         where distance = 0 and not is_open and start_date <= current_date + 7
-        group by disease, top_region qualify first >= max(first) over () - 182"""
+        group by disease, top_region qualify first >= max(first) over () - {7 * _ENDED_WEEKS}"""
     ).fetchall()
     calendar = calendar_of(connection)
     first_weeks = {(disease, top): calendar.label(first) for disease, top, first in series}
-    large = [
+    latest_first_week = max(first_weeks.values(), default="")
+    earliest = min((first for *_, first in series), default=ALL_TIME.first)
+    return [
         each
-        for each in _between(connection, min((first for *_, first in series), default=_START), _END)
-        if each.is_large
-        and (each.period or "")
-        >= first_weeks.get((each.disease, each.top_region), max(first_weeks.values(), default=""))
+        for each in _between(connection, earliest, ALL_TIME.last)
+        if each.is_large and (each.period or "") >= first_weeks.get((each.disease, each.top_region), latest_first_week)
     ]
-    if not large:
+
+
+def reason_to_hold(connection: Connection) -> str | None:
+    """What `update --hold` says, or None if the figures may go out."""
+    if not (large := _large_and_recent(connection)):
         return None
-    more = [f"And {len(large) - _MOST_TOLD:,} more."] if len(large) > _MOST_TOLD else []
+    more = [f"And {len(large) - _MOST_LISTED:,} more."] if len(large) > _MOST_LISTED else []
     return "\n".join(
         [
             f"Nothing was published: {count(len(large), 'finding')} must be queried first.",
-            *map(str, large[:_MOST_TOLD]),
+            *map(str, large[:_MOST_LISTED]),
             *more,
             "Load a corrected report or, if the count is right, run:"
             f' teiten check --accept {large[0].finding} --why "..."',
@@ -145,7 +151,7 @@ def accept(connection: Connection, findings: Sequence[str], why: str | None) -> 
     connection.execute(
         f"""create or replace temp table accepted as
         select finding, "check", detail.text as detail, disease, region, period, sentinel_id, figure as doubted_figure
-        from coded_checks({literal(_START)}, {literal(_END)}) where finding in {wanted}"""
+        from coded_checks({literal(ALL_TIME.first)}, {literal(ALL_TIME.last)}) where finding in {wanted}"""
     )
     details = dict(connection.execute("select finding, detail from temp.accepted").fetchall())
     if unknown := [finding for finding in findings if finding.lower() not in details]:

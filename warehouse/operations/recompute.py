@@ -24,8 +24,10 @@ def _update(connection: Connection, inputs: Inputs, analysis: Analysis, run_id: 
     current = list(analysis.stored.partitions(inputs))
     stale = [each for each in current if full or fingerprints.get(each.key) != each.fingerprint]
     gone = fingerprints.keys() - {each.key for each in current}
-    if full or (outdated := gone | (fingerprints.keys() & {each.key for each in stale})):
-        _delete(connection, analysis, None if full else outdated)
+    if full:
+        _delete(connection, analysis, None)
+    elif outdated := gone | (fingerprints.keys() & {each.key for each in stale}):
+        _delete(connection, analysis, outdated)
     forget(connection, gone)
     if stale:
         analysis.stored.compute(connection, inputs, stale)
